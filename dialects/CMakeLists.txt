@@ -1,0 +1,4 @@
+add_subdirectory(Packet)
+add_subdirectory(State)
+
+vela_library(VelaIntegerBuilder MLIR IntegerBuilder.cpp)

@@ -1,0 +1,99 @@
+// state.mutex, state.lock and state.yield.
+
+#include "mlir/Dialect/ControlFlow/IR/ControlFlowOps.h"
+#include "vela/Dialect/State/StateOps.h"
+
+using namespace mlir;
+using namespace vela;
+using namespace vela::state;
+
+LogicalResult MutexOp::verify() {
+  if (!llvm::isPowerOf2_64(getInstances()) || getInstances() > maxElementCount)
+    return emitOpError() << "needs a power of two of instances, up to "
+                         << maxElementCount << ", not " << getInstances();
+  return success();
+}
+
+static bool isInsideLockOn(Operation *op, MutexOp mutex) {
+  for (auto lock = op->getParentOfType<LockOp>(); lock;
+       lock = lock->getParentOfType<LockOp>())
+    if (lock.getMutex() == mutex.getSymName())
+      return true;
+  return false;
+}
+
+LogicalResult MutexOp::verifySymbolUses(SymbolTableCollection &symbols) {
+  DenseSet<StringAttr> guarded;
+  for (auto name : getGuards().getAsRange<FlatSymbolRefAttr>()) {
+    if (!symbols.lookupNearestSymbolFrom<StateObjectOpInterface>(*this, name))
+      return emitOpError() << "guards " << name
+                           << ", which is not a state object";
+    guarded.insert(name.getAttr());
+  }
+  WalkResult walk =
+      (*this)->getParentOp()->walk([&](StateAccessOpInterface op) {
+        if (!guarded.contains(op.getObjectName()) || isInsideLockOn(op, *this))
+          return WalkResult::advance();
+        op.emitOpError("is outside the lock that guards its object")
+                .attachNote(getLoc())
+            << "mutex declared here";
+        return WalkResult::interrupt();
+      });
+  return failure(walk.wasInterrupted());
+}
+
+LogicalResult LockOp::verifySymbolUses(SymbolTableCollection &symbols) {
+  auto mutex = symbols.lookupNearestSymbolFrom<MutexOp>(*this, getMutexAttr());
+  if (!mutex)
+    return emitOpError() << "names " << getMutexAttr()
+                         << ", which is not a mutex";
+  if (getKey().empty() && mutex.getInstances() > 1)
+    return emitOpError() << "needs a key to choose among "
+                         << mutex.getInstances() << " locks";
+  auto outer = (*this)->getParentOfType<LockOp>();
+  if (!outer)
+    return success();
+  auto outerMutex =
+      symbols.lookupNearestSymbolFrom<MutexOp>(outer, outer.getMutexAttr());
+  if (!outerMutex || outerMutex->isBeforeInBlock(mutex))
+    return success();
+  InFlightDiagnostic diagnostic =
+      emitOpError("could deadlock: its mutex must be declared after that of "
+                  "the enclosing lock");
+  diagnostic.attachNote(outer.getLoc()) << "enclosing lock";
+  return diagnostic;
+}
+
+LogicalResult LockOp::verifyRegions() {
+  for (Block &block : getBody())
+    if (block.hasNoSuccessors() && !isa<YieldOp>(block.back()))
+      return block.back().emitOpError(
+          "leaves a lock region without releasing the lock; use 'state.yield'");
+  return success();
+}
+
+LogicalResult YieldOp::verify() {
+  if (getValues().getTypes() != getParentOp().getResultTypes())
+    return emitOpError("does not give the types of the lock's results");
+  return success();
+}
+
+Block *state::inlineLock(LockOp lock) {
+  Block *before = lock->getBlock();
+  Block *after = before->splitBlock(lock->getNextNode());
+  for (Value result : lock.getResults())
+    result.replaceAllUsesWith(
+        after->addArgument(result.getType(), lock.getLoc()));
+  OpBuilder builder(lock);
+  cf::BranchOp::create(builder, lock.getLoc(), &lock.getBody().front());
+  for (auto yield :
+       llvm::make_early_inc_range(lock.getBody().getOps<YieldOp>())) {
+    builder.setInsertionPoint(yield);
+    cf::BranchOp::create(builder, yield.getLoc(), after, yield.getValues());
+    yield.erase();
+  }
+  before->getParent()->getBlocks().splice(after->getIterator(),
+                                          lock.getBody().getBlocks());
+  lock.erase();
+  return after;
+}

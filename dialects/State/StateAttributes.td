@@ -1,0 +1,73 @@
+#ifndef VELA_STATE_ATTRIBUTES_TD
+#define VELA_STATE_ATTRIBUTES_TD
+
+include "State/StateDialect.td"
+include "mlir/IR/AttrTypeBase.td"
+include "mlir/IR/EnumAttr.td"
+
+class State_Enum<string name, string summary, list<I32EnumAttrCase> cases>
+    : I32EnumAttr<name, summary, cases> {
+  let cppNamespace = "::vela::state";
+}
+
+def State_AtomicKind : State_Enum<"AtomicKind", "a read-modify-write", [
+  I32EnumAttrCase<"Add", 0, "add">,
+  I32EnumAttrCase<"And", 1, "and">,
+  I32EnumAttrCase<"Or", 2, "or">,
+  I32EnumAttrCase<"Xor", 3, "xor">,
+  I32EnumAttrCase<"Exchange", 4, "exchange">]>;
+
+def State_InsertMode : State_Enum<"InsertMode", "when an insert stores", [
+  I32EnumAttrCase<"Always", 0, "always">,
+  I32EnumAttrCase<"IfAbsent", 1, "if_absent">,
+  I32EnumAttrCase<"IfPresent", 2, "if_present">]>;
+
+def State_Engine : State_Enum<"Engine", "a way to reach memory", [
+  I32EnumAttrCase<"Bulk", 0, "bulk">,
+  I32EnumAttrCase<"Atomic", 1, "atomic">]>;
+
+def State_RefKind : State_Enum<"RefKind", "a part of an object's storage", [
+  I32EnumAttrCase<"Elements", 0, "elements">,
+  I32EnumAttrCase<"Keys", 1, "keys">,
+  I32EnumAttrCase<"Locks", 2, "locks">,
+  I32EnumAttrCase<"Contents", 3, "contents">]>;
+
+class State_Attr<string name, string attrMnemonic>
+    : AttrDef<State_Dialect, name> {
+  let mnemonic = attrMnemonic;
+}
+
+def State_TierAttr : State_Attr<"Tier", "tier"> {
+  let summary = "where state lives, and how it is reached";
+  let description = [{
+    `#state.tier<"imem", atomic>` names a tier of the device profile and the
+    engine that serves the elements. With `granule 64`, whatever is written
+    starts on a multiple of 64 bytes, for memory that is not coherent. With
+    `spares 216`, a table has that many elements beyond its capacity, to keep
+    the ones that threads have just replaced or erased.
+  }];
+  let parameters = (ins StringRefParameter<>:$name,
+                        EnumParameter<State_Engine>:$engine,
+                        DefaultValuedParameter<"uint64_t", "4">:$granuleBytes,
+                        DefaultValuedParameter<"uint32_t", "0">:$spares);
+  let assemblyFormat = [{
+    `<` $name `,` $engine (`granule` $granuleBytes^)? (`spares` $spares^)? `>`
+  }];
+  let genVerifyDecl = 1;
+}
+
+def State_EntryAttr : State_Attr<"Entry", "entry"> {
+  let summary = "an element that is there before the first packet";
+  let description = [{
+    `#state.entry<[7] = [1, 0]>` gives an index (or a table's key) and the
+    element's value, both as 32-bit words. A scalar's index is 0. Words left
+    out at the end of a value are zero.
+  }];
+  let parameters = (ins "::mlir::DenseI32ArrayAttr":$key,
+                        "::mlir::DenseI32ArrayAttr":$value);
+  let assemblyFormat = "`<` $key `=` $value `>`";
+}
+
+def State_EntryArrayAttr : TypedArrayAttrBase<State_EntryAttr, "entries">;
+
+#endif // VELA_STATE_ATTRIBUTES_TD

@@ -1,0 +1,307 @@
+#ifndef VELA_STATE_OPS_TD
+#define VELA_STATE_OPS_TD
+
+include "State/StateAttributes.td"
+include "State/StateInterfaces.td"
+include "State/StateTypes.td"
+include "mlir/IR/SymbolInterfaces.td"
+include "mlir/Interfaces/ControlFlowInterfaces.td"
+include "mlir/Interfaces/InferTypeOpInterface.td"
+include "mlir/Interfaces/SideEffectInterfaces.td"
+
+class State_Op<string mnemonic, list<Trait> traits = []>
+    : Op<State_Dialect, mnemonic, traits>;
+
+def State_Resource : Resource<"::vela::state::StateResource">;
+defvar State_Reads = [MemoryEffects<[MemRead<State_Resource>]>];
+defvar State_Writes = [MemoryEffects<[MemWrite<State_Resource>]>];
+defvar State_Updates =
+    [MemoryEffects<[MemRead<State_Resource>, MemWrite<State_Resource>]>];
+defvar State_Word = AnyTypeOf<[I8, I16, I32, I64]>;
+
+//===----------------------------------------------------------------------===//
+// Declarations
+//===----------------------------------------------------------------------===//
+
+def State_ObjectOp : State_Op<"object", [Symbol,
+    DeclareOpInterfaceMethods<StateObjectOpInterface, ["getAtomicGroup"]>]> {
+  let summary = "declares a scalar, an array or a table";
+  let description = [{
+    Without a tier the object is not placed yet. Without `entries` it starts as
+    zeros, or as an empty table. Objects with the same `group` are made atomic
+    together even where no dependence ties them.
+
+    ```mlir
+    state.object @limit : !state.scalar<i32> entries [#state.entry<[0] = [100]>]
+    state.object @hits : !state.array<1024 x i32> in #state.tier<"imem", atomic>
+    state.object @flows : !state.table<4096 x i64 -> !state.record<16>> group "nat"
+    ```
+  }];
+  let arguments = (ins SymbolNameAttr:$sym_name,
+                       TypeAttrOf<State_ObjectType>:$type,
+                       OptionalAttr<StrAttr>:$group,
+                       OptionalAttr<State_TierAttr>:$tier,
+                       OptionalAttr<State_EntryArrayAttr>:$entries);
+  let assemblyFormat = [{
+    $sym_name `:` $type
+    oilist(`group` $group | `in` qualified($tier) | `entries` $entries) attr-dict
+  }];
+  let builders = [
+    OpBuilder<(ins "::llvm::StringRef":$name, "::mlir::Type":$type), [{
+      $_state.addAttribute("sym_name", $_builder.getStringAttr(name));
+      $_state.addAttribute("type", ::mlir::TypeAttr::get(type));
+    }]>];
+  let extraClassDeclaration = [{
+    ::mlir::Type getElementType();
+  }];
+  let hasVerifier = 1;
+}
+
+def State_MutexOp : State_Op<"mutex",
+    [Symbol, DeclareOpInterfaceMethods<SymbolUserOpInterface>]> {
+  let summary = "declares the locks of an atomic block";
+  let description = [{
+    A family of `instances` locks, a power of two. Every access to an object
+    that it `guards` must be inside a `state.lock` on it. A key selects a lock
+    by its low bits, or by its hash if the mutex guards a table.
+
+    ```mlir
+    state.mutex @least_locks instances 256 guards [@min_load, @min_dip]
+    ```
+  }];
+  let arguments = (ins SymbolNameAttr:$sym_name, I64Attr:$instances,
+                       FlatSymbolRefArrayAttr:$guards,
+                       OptionalAttr<State_TierAttr>:$tier);
+  let assemblyFormat = [{
+    $sym_name `instances` $instances `guards` $guards (`in` qualified($tier)^)?
+    attr-dict
+  }];
+  let hasVerifier = 1;
+}
+
+//===----------------------------------------------------------------------===//
+// Accesses by index
+//===----------------------------------------------------------------------===//
+
+class State_ElementOp<string mnemonic, list<Trait> traits, dag extraArguments>
+    : State_Op<mnemonic, traits # [AttrSizedOperandSegments,
+        DeclareOpInterfaceMethods<SymbolUserOpInterface>,
+        DeclareOpInterfaceMethods<StateAccessOpInterface, ["getByteRange"]>]> {
+  // Type inference miscounts operands that follow an optional one.
+  let arguments = !con(extraArguments,
+                       (ins FlatSymbolRefAttr:$object, Optional<I32>:$index,
+                            DefaultValuedAttr<I32Attr, "0">:$offset,
+                            Optional<I32>:$dynamicOffset));
+  string place = [{
+    $object (`[` $index^ `]`)? (`at` $offset^)? (`+` $dynamicOffset^)?
+  }];
+  let extraClassDefinition = [{
+    ::mlir::StringAttr $cppClass::getObjectName() {
+      return getObjectAttr().getAttr();
+    }
+    ::mlir::ValueRange $cppClass::getSelector() {
+      return ::mlir::OperandRange(getIndexMutable());
+    }
+    ::vela::ByteRange $cppClass::getByteRange() {
+      return detail::getElementRange(getOffset(), getDynamicOffset(),
+                                     }] # !if(!eq(mnemonic, "write"),
+                                              "getValue", "getResult") # [{());
+    }
+    ::llvm::LogicalResult
+    $cppClass::verifySymbolUses(::mlir::SymbolTableCollection &symbols) {
+      return detail::verifyElementAccess(*this, getOffset(), symbols);
+    }
+  }];
+}
+
+def State_ReadOp : State_ElementOp<"read", State_Reads, (ins)> {
+  let summary = "reads an element, or a part of one";
+  let description = [{
+    A scalar takes no index. The byte offset is the sum of a constant and a
+    value, either of which may be left out, and must be a multiple of the size
+    of the access. An integer element is accessed whole.
+
+    ```mlir
+    %count = state.read @hits[%slot] : i32
+    %port = state.read @flows[%found] at 4 + %extra : i16
+    ```
+  }];
+  let results = (outs State_Word:$result);
+  let assemblyFormat = place # "attr-dict `:` type($result)";
+}
+
+def State_WriteOp
+    : State_ElementOp<"write", State_Writes, (ins State_Word:$value)> {
+  let summary = "writes an element, or a part of one";
+  let description = [{
+    The place is given as for `state.read`.
+
+    ```mlir
+    state.write @hits[%slot], %count : i32
+    ```
+  }];
+  let assemblyFormat = place # "`,` $value attr-dict `:` type($value)";
+}
+
+def State_AtomicOp : State_ElementOp<"atomic",
+    State_Updates # [AllTypesMatch<["value", "result"]>],
+    (ins State_AtomicKind:$kind, State_Word:$value)> {
+  let summary = "combines a value into an element, and gives the old contents";
+  let description = [{
+    Where the target has no such instruction, the block takes a lock instead.
+    Leaving the result unused can make the difference.
+
+    ```mlir
+    %before = state.atomic add @hits[%slot], %one : i32
+    ```
+  }];
+  let results = (outs State_Word:$result);
+  let assemblyFormat = "$kind" # place # "`,` $value attr-dict `:` type($value)";
+}
+
+def State_CompareExchangeOp : State_ElementOp<"compare_exchange",
+    State_Updates # [AllTypesMatch<["expected", "value", "result"]>],
+    (ins State_Word:$expected, State_Word:$value)> {
+  let summary = "writes a value if another is there, and gives the old contents";
+  let description = [{
+    ```mlir
+    %before = state.compare_exchange @owner[%slot], %free, %me : i32
+    ```
+  }];
+  let results = (outs State_Word:$result);
+  let assemblyFormat =
+      place # "`,` $expected `,` $value attr-dict `:` type($value)";
+}
+
+//===----------------------------------------------------------------------===//
+// Accesses by key
+//===----------------------------------------------------------------------===//
+
+class State_KeyedOp<string mnemonic, list<Trait> traits,
+                    list<string> overrides = ["getFoundIndex"]>
+    : State_Op<mnemonic, traits # [
+        DeclareOpInterfaceMethods<SymbolUserOpInterface>,
+        DeclareOpInterfaceMethods<StateAccessOpInterface, overrides>]> {
+  let extraClassDefinition = [{
+    ::mlir::StringAttr $cppClass::getObjectName() {
+      return getObjectAttr().getAttr();
+    }
+    ::mlir::ValueRange $cppClass::getSelector() { return getKey(); }
+  }];
+}
+
+def State_LookupOp : State_KeyedOp<"lookup", State_Reads> {
+  let summary = "finds the index of a key's element";
+  let description = [{
+    On a miss the index is -1, which no access may use.
+
+    ```mlir
+    %found, %index = state.lookup @flows[%source, %destination]
+    ```
+  }];
+  let arguments = (ins FlatSymbolRefAttr:$object, Variadic<I32>:$key);
+  let results = (outs I1:$found, I32:$index);
+  let assemblyFormat = "$object `[` $key `]` attr-dict";
+}
+
+def State_InsertOp
+    : State_KeyedOp<"insert", State_Updates # [AttrSizedOperandSegments]> {
+  let summary = "gives a key a new element";
+  let description = [{
+    The value comes as `i32` words. `stored` is false if the mode forbade the
+    insert or the table is full. `index` is that of the key's element
+    afterwards, or -1 if it has none.
+
+    As in the kernel's hash maps, an element is replaced, not overwritten: an
+    index from before still names the old contents, until this packet's next
+    insert or erase on the table.
+
+    ```mlir
+    %existed, %stored, %index = state.insert if_absent @flows[%key] = [%low, %high]
+    ```
+  }];
+  let arguments = (ins FlatSymbolRefAttr:$object, State_InsertMode:$mode,
+                       Variadic<I32>:$key, Variadic<I32>:$value);
+  let results = (outs I1:$existed, I1:$stored, I32:$index);
+  let assemblyFormat = "$mode $object `[` $key `]` `=` `[` $value `]` attr-dict";
+}
+
+def State_EraseOp : State_KeyedOp<"erase", State_Updates, []> {
+  let summary = "removes a key";
+  let description = [{
+    An index from before stays usable for as long as after `state.insert`.
+
+    ```mlir
+    %existed = state.erase @flows[%key]
+    ```
+  }];
+  let arguments = (ins FlatSymbolRefAttr:$object, Variadic<I32>:$key);
+  let results = (outs I1:$existed);
+  let assemblyFormat = "$object `[` $key `]` attr-dict";
+}
+
+//===----------------------------------------------------------------------===//
+// Locks
+//===----------------------------------------------------------------------===//
+
+def State_LockOp : State_Op<"lock", State_Updates # [RecursiveMemoryEffects,
+    NoRegionArguments, DeclareOpInterfaceMethods<SymbolUserOpInterface>]> {
+  let summary = "runs a region while holding a lock";
+  let description = [{
+    The key selects one lock of a `state.mutex`; a mutex with one instance needs
+    none. The region may be any control-flow graph, but `state.yield` is the
+    only way out, so the lock is released on every path. A lock inside another
+    must be on a mutex that is declared later, so no two packets can deadlock.
+
+    The lock is taken when control first reaches an access that it guards, or
+    an inner lock. A path that reaches neither pays nothing.
+
+    ```mlir
+    %old = state.lock @least_locks[%group] -> i32 {
+      %least = state.read @min_load[%group] : i32
+      state.write @min_load[%group], %load : i32
+      state.yield %least : i32
+    }
+    ```
+  }];
+  let arguments = (ins FlatSymbolRefAttr:$mutex, Variadic<I32>:$key);
+  let results = (outs Variadic<AnyType>:$results);
+  let regions = (region MinSizedRegion<1>:$body);
+  let assemblyFormat = [{
+    $mutex (`[` $key^ `]`)? (`->` type($results)^)? $body attr-dict
+  }];
+  let hasRegionVerifier = 1;
+}
+
+def State_YieldOp
+    : State_Op<"yield", [Pure, Terminator, HasParent<"LockOp">]> {
+  let summary = "leaves a lock region";
+  let description = [{
+    Releases the lock. The operands become the results of the `state.lock`.
+  }];
+  let arguments = (ins Variadic<AnyType>:$values);
+  let assemblyFormat = "attr-dict ($values^ `:` type($values))?";
+  let hasVerifier = 1;
+}
+
+//===----------------------------------------------------------------------===//
+// Lowering
+//===----------------------------------------------------------------------===//
+
+def State_RefOp : State_Op<"ref",
+    [Pure, DeclareOpInterfaceMethods<SymbolUserOpInterface>]> {
+  let summary = "names storage in a call to the runtime";
+  let description = [{
+    Stands for the address and the layout of one part of an object, or of a
+    mutex's locks. It appears once accesses have become calls.
+
+    ```mlir
+    %hits = state.ref elements @hits
+    ```
+  }];
+  let arguments = (ins State_RefKind:$kind, FlatSymbolRefAttr:$target);
+  let results = (outs State_RefType:$result);
+  let assemblyFormat = "$kind $target attr-dict";
+}
+
+#endif // VELA_STATE_OPS_TD

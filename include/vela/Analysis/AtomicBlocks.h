@@ -1,0 +1,59 @@
+#ifndef VELA_ANALYSIS_ATOMICBLOCKS_H
+#define VELA_ANALYSIS_ATOMICBLOCKS_H
+
+#include "vela/Analysis/DependencyGraph.h"
+
+#include <set>
+#include <string>
+
+namespace vela {
+
+/// An indivisible operation that hardware may offer, such as an 8-byte
+/// "fetch_add". The names are those of a device profile's "atomics".
+struct HardwareAtomic {
+  std::string operation;
+  uint64_t bytes = 0;
+
+  friend bool operator<(const HardwareAtomic &left,
+                        const HardwareAtomic &right) {
+    return std::tie(left.operation, left.bytes) <
+           std::tie(right.operation, right.bytes);
+  }
+};
+
+/// Objects at which packets must appear to take turns.
+struct AtomicBlock {
+  /// Indices into the inventory, in rising order.
+  std::vector<unsigned> objects;
+  /// In the order of the program.
+  std::vector<StateAccessOpInterface> accesses;
+  /// Why the block needs a lock on any hardware; empty if it does not.
+  std::string lockReason;
+  /// Otherwise, what the hardware must have for it to go without.
+  std::set<HardwareAtomic> atomics;
+};
+
+/// Splits the state under an op into atomic blocks: the strongly connected
+/// components of the dependency graph, widened by the objects' groups.
+class AtomicBlocks {
+public:
+  explicit AtomicBlocks(mlir::Operation *root);
+
+  const StateInventory &getInventory() const { return inventory; }
+  const DependencyGraph &getGraph() const { return graph; }
+  /// In the order of their first objects.
+  llvm::ArrayRef<AtomicBlock> getBlocks() const { return blocks; }
+  unsigned getBlockOf(unsigned object) const { return blockOfObject[object]; }
+  /// "hits", or "{min_load, min_dip}".
+  std::string getName(const AtomicBlock &block) const;
+
+private:
+  StateInventory inventory;
+  DependencyGraph graph;
+  std::vector<AtomicBlock> blocks;
+  std::vector<unsigned> blockOfObject;
+};
+
+} // namespace vela
+
+#endif // VELA_ANALYSIS_ATOMICBLOCKS_H

@@ -1,0 +1,25 @@
+#ifndef VELA_ANALYSIS_FLOWGROUPKEY_H
+#define VELA_ANALYSIS_FLOWGROUPKEY_H
+
+#include "vela/Dialect/State/StateInterfaces.h"
+
+#include <string>
+#include <vector>
+
+namespace vela {
+
+/// The values that select an element group: an index, or a table's key.
+using FlowGroupKey = llvm::SmallVector<mlir::Value, 2>;
+
+/// The key that all of `accesses` use, if they provably use the same one. An
+/// index that a lookup found stands for that lookup's key. Scalars have none.
+std::optional<FlowGroupKey>
+inferCommonKey(llvm::ArrayRef<StateAccessOpInterface> accesses);
+
+/// What `key` is computed from, in words: "packet[26:30]" for those bytes of a
+/// buffer, or an object's name. Empty for a constant.
+std::vector<std::string> describeKeyInputs(llvm::ArrayRef<mlir::Value> key);
+
+} // namespace vela
+
+#endif // VELA_ANALYSIS_FLOWGROUPKEY_H

@@ -1,0 +1,43 @@
+#ifndef VELA_ANALYSIS_STORAGELAYOUT_H
+#define VELA_ANALYSIS_STORAGELAYOUT_H
+
+#include "vela/Dialect/State/StateInterfaces.h"
+
+namespace vela {
+
+/// How the runtime lays out an object, in 32-bit words. Placement counts bytes
+/// with it and the back ends declare storage with it, so the two agree.
+/// lib/Runtime/common/vela_table.h explains a table's parts.
+struct StorageLayout {
+  /// `granuleBytes` aligns whatever may be written; `spares` are a table's
+  /// elements beyond its capacity.
+  StorageLayout(const ObjectShape &shape, uint64_t granuleBytes,
+                uint64_t spares, uint64_t maxBuckets = UINT64_MAX);
+
+  static uint64_t getBucketCount(const ObjectShape &shape);
+
+  uint64_t getElementWords() const { return slots * elementStride; }
+  /// Zero unless the object is a table.
+  uint64_t getKeyWords() const {
+    return bucketsAt + buckets * bucketStride + slots * nodeStride;
+  }
+  uint64_t getBytes() const {
+    return getAllocatedBytes(getElementWords()) +
+           getAllocatedBytes(getKeyWords());
+  }
+  /// Every piece of storage starts on a line of its own.
+  static uint64_t getAllocatedBytes(uint64_t words) {
+    return llvm::alignTo(4 * words, 64);
+  }
+
+  uint64_t slots = 0;
+  uint64_t elementStride = 0;
+  uint64_t buckets = 0;
+  uint64_t bucketsAt = 0;
+  uint64_t bucketStride = 0;
+  uint64_t nodeStride = 0;
+};
+
+} // namespace vela
+
+#endif // VELA_ANALYSIS_STORAGELAYOUT_H

@@ -1,0 +1,18 @@
+#ifndef VELA_CONVERSION_PASSES_H
+#define VELA_CONVERSION_PASSES_H
+
+#include "mlir/IR/BuiltinOps.h"
+#include "mlir/Pass/Pass.h"
+
+namespace vela {
+
+#define GEN_PASS_DECL
+#define GEN_PASS_REGISTRATION
+#include "vela/Conversion/Passes.h.inc"
+
+/// With `track-sites`, the module's array of the locations of the numbered ops.
+constexpr llvm::StringLiteral sitesAttrName = "vela.sites";
+
+} // namespace vela
+
+#endif // VELA_CONVERSION_PASSES_H

@@ -1,0 +1,72 @@
+#ifndef VELA_CONVERSION_RUNTIMESTORAGE_H
+#define VELA_CONVERSION_RUNTIMESTORAGE_H
+
+#include "mlir/IR/BuiltinOps.h"
+#include "vela/Dialect/State/StateOps.h"
+
+#include <string>
+#include <vector>
+
+namespace vela {
+
+/// The module attribute that says how many words of scratch a thread needs.
+constexpr llvm::StringLiteral scratchWordsAttrName = "vela.scratch_words";
+
+/// An array of 32-bit words that the runtime is handed.
+struct Storage {
+  /// The object or the mutex that it belongs to.
+  mlir::Operation *owner = nullptr;
+  state::RefKind kind = state::RefKind::Elements;
+  /// A C identifier that stays unique in upper case.
+  std::string symbol;
+  uint64_t words = 0;
+  /// Null if the owner is not placed.
+  state::TierAttr tier;
+  /// The runtime's functions take the address, then the engine if there is one,
+  /// then these.
+  std::optional<state::Engine> engine;
+  llvm::SmallVector<uint32_t> parameters;
+  /// For `RefKind::Contents`; all other storage starts as zeros.
+  std::vector<uint32_t> contents;
+};
+
+/// All the storage of a module. The JIT and every back end declare it, and call
+/// the runtime with it, from this one description.
+class RuntimeStorage {
+public:
+  explicit RuntimeStorage(mlir::ModuleOp module);
+
+  llvm::ArrayRef<Storage> getAll() const { return all; }
+  const Storage &get(state::RefKind kind, mlir::StringAttr owner) const {
+    return all[indices.at({unsigned(kind), owner})];
+  }
+  const Storage &get(state::RefOp ref) const {
+    return get(ref.getKind(), ref.getTargetAttr().getAttr());
+  }
+
+  /// The sizes of the arrays of `struct vela_thread`, by their macros' names.
+  std::vector<std::pair<llvm::StringRef, uint64_t>> getThreadSizes() const;
+
+private:
+  Storage &add(mlir::Operation *owner, state::RefKind kind,
+               state::TierAttr tier, uint64_t words);
+  void addObject(state::ObjectOp object);
+
+  std::vector<Storage> all;
+  llvm::DenseMap<std::pair<unsigned, mlir::StringAttr>, unsigned> indices;
+  llvm::StringMap<unsigned> timesNamed;
+  uint64_t keyWords = 1;
+  uint64_t valueWords = 1;
+  uint64_t scratchWords = 1;
+  uint32_t tables = 0;
+  uint32_t mutexes = 0;
+};
+
+/// `name` with everything but ASCII letters and digits turned to underscores.
+std::string toIdentifier(llvm::StringRef name);
+/// `text` made safe for the inside of a C comment.
+std::string toCommentText(llvm::StringRef text);
+
+} // namespace vela
+
+#endif // VELA_CONVERSION_RUNTIMESTORAGE_H

@@ -1,0 +1,38 @@
+#ifndef VELA_DIALECT_PACKET_PACKETOPS_H
+#define VELA_DIALECT_PACKET_PACKETOPS_H
+
+#include "mlir/Bytecode/BytecodeOpInterface.h"
+#include "mlir/Dialect/Arith/IR/Arith.h"
+#include "mlir/Dialect/Func/IR/FuncOps.h"
+#include "mlir/IR/BuiltinOps.h"
+#include "vela/Dialect/State/StateInterfaces.h"
+
+#include "vela/Dialect/Packet/PacketDialect.h.inc"
+#define GET_TYPEDEF_CLASSES
+#include "vela/Dialect/Packet/PacketTypes.h.inc"
+
+namespace vela::packet {
+
+/// The most that all of a handler's scratch may add up to.
+constexpr uint32_t maxScratchBytes = 1 << 16;
+
+/// The contents of a buffer.
+struct BytesResource : mlir::SideEffects::Resource::Base<BytesResource> {
+  llvm::StringRef getName() final { return "packet bytes"; }
+};
+
+/// Where the frame starts and ends.
+struct BoundsResource : mlir::SideEffects::Resource::Base<BoundsResource> {
+  llvm::StringRef getName() final { return "packet bounds"; }
+};
+
+/// The module's handler. Reports an error and gives null unless there is
+/// exactly one, with the right signature.
+mlir::func::FuncOp findHandler(mlir::ModuleOp module);
+
+} // namespace vela::packet
+
+#define GET_OP_CLASSES
+#include "vela/Dialect/Packet/PacketOps.h.inc"
+
+#endif // VELA_DIALECT_PACKET_PACKETOPS_H

@@ -1,0 +1,65 @@
+#ifndef VELA_DIALECT_STATE_STATEINTERFACES_H
+#define VELA_DIALECT_STATE_STATEINTERFACES_H
+
+#include "mlir/IR/BuiltinAttributes.h"
+#include "mlir/IR/OpDefinition.h"
+
+#include <cstdint>
+#include <optional>
+
+namespace vela {
+
+/// The size of a state object.
+struct ObjectShape {
+  uint64_t elementCount = 1;
+  uint64_t elementBytes = 0;
+  /// Zero unless the object is a table.
+  uint64_t keyBytes = 0;
+
+  bool isTable() const { return keyBytes != 0; }
+  uint64_t getKeyWords() const { return (keyBytes + 3) / 4; }
+  uint64_t getElementWords() const { return (elementBytes + 3) / 4; }
+};
+
+enum class AccessKind : uint8_t {
+  Read,
+  Write,
+  Add,
+  And,
+  Or,
+  Xor,
+  Exchange,
+  CompareExchange,
+  Lookup,
+  /// An insert that never replaces an element.
+  InsertIfAbsent,
+  Insert,
+  Erase,
+};
+
+/// "read", "compare_exchange" and so on.
+llvm::StringRef getName(AccessKind kind);
+inline bool isWrite(AccessKind kind) {
+  return kind != AccessKind::Read && kind != AccessKind::Lookup;
+}
+/// Whether the access selects its element by key, not by index.
+inline bool isKeyed(AccessKind kind) { return kind >= AccessKind::Lookup; }
+
+/// Some bytes of an element or a buffer.
+struct ByteRange {
+  /// Nothing if it is known only at run time.
+  std::optional<int64_t> offset;
+  uint64_t size = 0;
+
+  bool mayOverlap(const ByteRange &other) const {
+    return !offset || !other.offset ||
+           (*offset < *other.offset + int64_t(other.size) &&
+            *other.offset < *offset + int64_t(size));
+  }
+};
+
+} // namespace vela
+
+#include "vela/Dialect/State/StateInterfaces.h.inc"
+
+#endif // VELA_DIALECT_STATE_STATEINTERFACES_H

@@ -1,0 +1,110 @@
+#ifndef VELA_MODEL_DEVICEPROFILE_H
+#define VELA_MODEL_DEVICEPROFILE_H
+
+#include "vela/Model/Curve.h"
+#include "llvm/ADT/StringRef.h"
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace vela::model {
+
+/// Whether a figure was observed on a card or worked out from other figures.
+enum class Provenance : uint8_t { Measured, Derived };
+/// On-chip and scarce, or off-chip and plentiful.
+enum class TierKind : uint8_t { Sram, Dram };
+/// The two ways to reach memory.
+enum class Engine : uint8_t { Bulk, Atomic };
+enum class Operation : uint8_t { Read, Write, Update };
+
+llvm::StringRef getName(Provenance provenance);
+llvm::StringRef getName(TierKind kind);
+llvm::StringRef getName(Engine engine);
+llvm::StringRef getName(Operation operation);
+
+/// One level of a card's shared memory.
+struct Tier {
+  std::string name;
+  TierKind kind = TierKind::Dram;
+  uint64_t capacityBytes = 0;
+  /// Records that different threads write must start this far apart.
+  uint64_t writeGranuleBytes = 4;
+  /// The tier that holds the locks of this tier's state.
+  unsigned lockTier = 0;
+  /// Indices into `DeviceProfile::bottlenecks`. Without an atomic engine,
+  /// nothing in the tier is atomic.
+  unsigned bulkBottleneck = 0;
+  std::optional<unsigned> atomicBottleneck;
+  /// For each indivisible operation, such as "fetch_add", its widths in bytes.
+  std::map<std::string, std::vector<uint64_t>, std::less<>> atomics;
+
+  bool hasAtomic(llvm::StringRef operation, uint64_t bytes) const;
+};
+
+/// A memory operation, as far as its speed is concerned.
+struct Primitive {
+  unsigned tier = 0;
+  Engine engine = Engine::Bulk;
+  Operation operation = Operation::Read;
+  uint64_t transferBytes = 4;
+  /// The size of the array that is accessed.
+  uint64_t arrayBytes = 0;
+};
+
+/// A curve, the primitives that it describes, and where it comes from.
+struct ProfiledCurve {
+  std::string name;
+  unsigned tier = 0;
+  std::vector<Engine> engines;
+  std::vector<Operation> operations;
+  /// It serves transfers up to this size.
+  uint64_t transferBytes = 4;
+  /// Curves that differ only in this are interpolated.
+  uint64_t arrayBytes = 0;
+  Provenance provenance = Provenance::Derived;
+  std::string source;
+  Curve curve;
+  /// Of the fit, for a curve that was fitted to samples.
+  std::optional<double> meanError;
+};
+
+/// A curve and the fraction of an operation's time that it accounts for.
+struct CurveShare {
+  unsigned curve = 0;
+  double weight = 0;
+};
+
+/// Everything that Vela knows about a card. See docs/model.md for the format.
+struct DeviceProfile {
+  static constexpr uint64_t formatVersion = 1;
+
+  std::string name;
+  /// The kind of C to generate: "nfp" or "dpa".
+  std::string backend;
+  uint64_t threads = 0;
+  /// The packet rate of a program that touches no state.
+  double basePacketRateMpps = 0;
+  std::string basePacketRateSource;
+  /// Fastest first.
+  std::vector<Tier> tiers;
+  /// The names of the resources that operations queue for.
+  std::vector<std::string> bottlenecks;
+  std::vector<ProfiledCurve> curves;
+
+  /// Loads a profile that ships with Vela by name, or any other by path.
+  static llvm::Expected<DeviceProfile> load(llvm::StringRef target);
+  static llvm::Expected<DeviceProfile> parse(llvm::StringRef text);
+
+  std::optional<unsigned> findTier(llvm::StringRef tierName) const;
+  unsigned getBottleneck(const Primitive &primitive) const;
+  /// The curves that together stand for `primitive`. A transfer wider than any
+  /// curve counts as several. Empty if the profile has no such curve.
+  std::vector<CurveShare> findCurves(const Primitive &primitive) const;
+};
+
+} // namespace vela::model
+
+#endif // VELA_MODEL_DEVICEPROFILE_H

@@ -1,0 +1,96 @@
+#ifndef VELA_MODEL_PREDICTOR_H
+#define VELA_MODEL_PREDICTOR_H
+
+#include "vela/Model/DeviceProfile.h"
+
+#include <map>
+#include <vector>
+
+namespace vela::model {
+
+/// A primitive and how often it runs.
+struct Load {
+  Primitive primitive;
+  double count = 0;
+};
+
+/// One family of locks, such as those of one atomic block.
+struct LockDemand {
+  /// What runs from taking a lock to releasing it, both included.
+  std::vector<Load> section;
+  /// How often the busiest lock of the family is taken, per packet.
+  double hottestRate = 0;
+};
+
+/// What an average packet asks of the card.
+struct Demand {
+  std::vector<Load> loads;
+  std::vector<LockDemand> locks;
+};
+
+struct EnginePrediction {
+  /// Operations per packet.
+  double intensity = 0;
+  /// The packet rate that this engine alone would allow.
+  double limitMpps = 0;
+  /// The engine's saturation rate for this mix; 0 if it is idle.
+  double roofMops = 0;
+};
+
+struct LockPrediction {
+  /// How many threads one lock can keep busy.
+  double criticalThreads = 0;
+  /// How often one lock can be taken, in millions a second.
+  double maxRateMpps = 0;
+  /// The packet rate at which the busiest lock saturates; may be infinite.
+  double limitMpps = 0;
+};
+
+/// Something that caps the packet rate.
+struct Limit {
+  enum class Kind : uint8_t { BaseRate, Engine, Lock };
+  Kind kind = Kind::BaseRate;
+  /// Into `Prediction::engines` or `Prediction::locks`.
+  unsigned index = 0;
+  double rateMpps = 0;
+};
+
+struct Prediction {
+  double throughputMpps = 0;
+  double lockFreeMpps = 0;
+  /// The most binding first. Engines that barely slow the card come after the
+  /// base rate, since that is what holds them back.
+  std::vector<Limit> limits;
+  /// One for each of the profile's bottlenecks.
+  std::vector<EnginePrediction> engines;
+  /// One for each of the demand's locks.
+  std::vector<LockPrediction> locks;
+  /// The profile's curves that the prediction rests on, in order.
+  std::vector<unsigned> curves;
+};
+
+/// Predicts throughput ceilings for one card; docs/model.md has the equations.
+/// It remembers its fits, so one predictor should serve a whole search.
+class Predictor {
+public:
+  explicit Predictor(const DeviceProfile &profile) : profile(profile) {}
+
+  llvm::Expected<Prediction> predict(const Demand &demand);
+
+private:
+  /// Operations per packet, by curve.
+  using Mix = std::map<unsigned, double>;
+
+  llvm::Error addToMix(const Load &load, Mix &mix) const;
+  llvm::Expected<Curve> compose(const Mix &mix);
+  llvm::Expected<EnginePrediction> predictEngine(const Mix &mix);
+  llvm::Expected<LockPrediction> predictLock(const LockDemand &lock,
+                                             double lockFreeMpps);
+
+  const DeviceProfile &profile;
+  std::map<Mix, Curve> composites;
+};
+
+} // namespace vela::model
+
+#endif // VELA_MODEL_PREDICTOR_H

@@ -1,0 +1,26 @@
+#ifndef VELA_PIPELINES_PIPELINES_H
+#define VELA_PIPELINES_PIPELINES_H
+
+#include "mlir/Pass/PassManager.h"
+
+namespace vela {
+
+/// `vela-prepare`: from a front end's output, or from IR that may have been
+/// placed before, to the form that is analysed, profiled and planned.
+void buildPreparePipeline(mlir::OpPassManager &passes);
+
+/// `vela-lower-to-llvm`: for the JIT, with the profiler's counters if `count`.
+void buildLowerToLLVMPipeline(mlir::OpPassManager &passes, bool count);
+
+/// `vela-lower-to-emitc`: from placed IR to the input of `exportC`.
+void buildLowerToEmitCPipeline(mlir::OpPassManager &passes);
+
+/// Vela's dialects, and those that its passes read and write.
+void registerDialects(mlir::DialectRegistry &registry);
+
+/// Makes Vela's passes and pipelines available by name.
+void registerPasses();
+
+} // namespace vela
+
+#endif // VELA_PIPELINES_PIPELINES_H

@@ -1,0 +1,86 @@
+#ifndef VELA_TRACE_WORKLOAD_H
+#define VELA_TRACE_WORKLOAD_H
+
+#include "vela/Trace/Packet.h"
+
+#include <map>
+#include <string>
+#include <variant>
+#include <vector>
+
+namespace vela::trace {
+
+/// How often one op of the program ran.
+struct AccessCount {
+  /// Its kind, such as "lookup".
+  std::string operation;
+  uint64_t count = 0;
+  /// For an op that takes a key: how often the key was there, and how often an
+  /// element was stored.
+  uint64_t hits = 0;
+  uint64_t stores = 0;
+};
+
+/// Accesses by id, in rising order of id.
+using Histogram = std::vector<std::pair<uint64_t, uint64_t>>;
+
+struct ObjectCounts {
+  std::string name;
+  /// In the order of the program.
+  std::vector<AccessCount> accesses;
+  /// An element's id is its index or, in a table, a hash of its key.
+  Histogram elements;
+  /// Keys that a table lacked, folded into a fixed number of ids.
+  Histogram misses;
+  /// How many entries a table held at the end.
+  uint64_t entries = 0;
+};
+
+/// The packets that touched the same objects and ended alike.
+struct Path {
+  /// Indices into `Profile::objects`, in rising order.
+  std::vector<uint64_t> objects;
+  Verdict verdict = Verdict::Aborted;
+
+  friend bool operator<(const Path &left, const Path &right) {
+    return std::tie(left.objects, left.verdict) <
+           std::tie(right.objects, right.verdict);
+  }
+};
+
+/// What the profiler counted while a program ran on captured traffic.
+struct Profile {
+  uint64_t packets = 0;
+  std::vector<ObjectCounts> objects;
+  std::map<Path, uint64_t> paths;
+  /// What the capture reader had to say.
+  std::vector<std::string> warnings;
+
+  /// Adds the counts of `other`, which must come from the same program.
+  llvm::Error merge(const Profile &other);
+  /// The fraction of packets that touch at least one of `objectIndices`.
+  double getVisitRate(llvm::ArrayRef<uint64_t> objectIndices) const;
+};
+
+/// Traffic that is described, not captured.
+struct Estimate {
+  /// The popularity of every object's elements.
+  double zipfSkew = 0;
+};
+
+using Workload = std::variant<Profile, Estimate>;
+
+constexpr uint64_t workloadFormatVersion = 1;
+
+/// The JSON format of docs/inputs.md.
+llvm::Expected<Workload> parseWorkload(llvm::StringRef text);
+llvm::Expected<Workload> readWorkload(llvm::StringRef path);
+void printWorkload(llvm::raw_ostream &os, const Workload &workload);
+
+/// The share of accesses that go to the most popular of `count` elements whose
+/// popularity falls with their rank to the power `skew`.
+double getZipfTopShare(uint64_t count, double skew);
+
+} // namespace vela::trace
+
+#endif // VELA_TRACE_WORKLOAD_H

@@ -1,0 +1,32 @@
+#ifndef VELA_TRANSFORMS_PASSES_H
+#define VELA_TRANSFORMS_PASSES_H
+
+#include "mlir/Dialect/Arith/IR/Arith.h"
+#include "mlir/Dialect/ControlFlow/IR/ControlFlowOps.h"
+#include "mlir/IR/BuiltinOps.h"
+#include "mlir/Pass/Pass.h"
+#include "vela/Dialect/State/StateOps.h"
+
+namespace vela {
+
+#define GEN_PASS_DECL
+#define GEN_PASS_REGISTRATION
+#include "vela/Transforms/Passes.h.inc"
+
+struct PlanRequest;
+namespace report {
+struct Plan;
+} // namespace report
+
+/// `vela-place` for callers that hold its input in memory and want the whole
+/// result. Both must outlive the pass.
+std::unique_ptr<mlir::Pass> createPlace(const PlanRequest &request,
+                                        report::Plan &result);
+
+/// Module attributes that `vela-place` leaves for the back ends.
+constexpr llvm::StringLiteral backendAttrName = "vela.backend";
+constexpr llvm::StringLiteral threadsAttrName = "vela.threads";
+
+} // namespace vela
+
+#endif // VELA_TRANSFORMS_PASSES_H

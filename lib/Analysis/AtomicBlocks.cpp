@@ -1,0 +1,164 @@
+#include "vela/Analysis/AtomicBlocks.h"
+
+#include "vela/Analysis/Reachability.h"
+#include "llvm/ADT/SCCIterator.h"
+#include "llvm/ADT/StringExtras.h"
+
+using namespace mlir;
+using namespace vela;
+
+namespace {
+struct Vertex {
+  std::vector<const Vertex *> successors;
+};
+} // namespace
+
+template <>
+struct llvm::GraphTraits<const Vertex *> {
+  using NodeRef = const Vertex *;
+  using ChildIteratorType = std::vector<NodeRef>::const_iterator;
+  // NOLINTBEGIN(readability-identifier-naming): LLVM fixes these names.
+  static NodeRef getEntryNode(NodeRef root) { return root; }
+  static auto child_begin(NodeRef node) { return node->successors.begin(); }
+  static auto child_end(NodeRef node) { return node->successors.end(); }
+  // NOLINTEND(readability-identifier-naming)
+};
+
+static std::vector<std::vector<unsigned>>
+findComponents(const StateInventory &inventory, const DependencyGraph &graph) {
+  std::vector<Vertex> vertices(inventory.getObjects().size());
+  Vertex root;
+  DenseMap<StringAttr, Vertex *> firstOfGroup;
+  for (auto [index, vertex] : llvm::enumerate(vertices)) {
+    root.successors.push_back(&vertex);
+    for (unsigned dependent : graph.getDependents(index))
+      vertex.successors.push_back(&vertices[dependent]);
+    StateObjectOpInterface op = inventory.getObjects()[index].op;
+    if (StringAttr group = op.getAtomicGroup()) {
+      Vertex *first = firstOfGroup.try_emplace(group, &vertex).first->second;
+      first->successors.push_back(&vertex);
+      vertex.successors.push_back(first);
+    }
+  }
+
+  std::vector<std::vector<unsigned>> components;
+  for (auto scc = llvm::scc_begin<const Vertex *>(&root); !scc.isAtEnd();
+       ++scc) {
+    if (scc->front() == &root)
+      continue;
+    std::vector<unsigned> &objects = components.emplace_back();
+    for (const Vertex *vertex : *scc)
+      objects.push_back(vertex - vertices.data());
+    llvm::sort(objects);
+  }
+  llvm::sort(components);
+  return components;
+}
+
+/// An update whose order among its like cannot be observed.
+static bool isBlindUpdate(StateAccessOpInterface access) {
+  return llvm::is_contained({AccessKind::Add, AccessKind::And, AccessKind::Or,
+                             AccessKind::Xor},
+                            access.getAccessKind()) &&
+         access->use_empty();
+}
+
+/// Whether it can matter which of two packets does its access first.
+static bool conflict(StateAccessOpInterface left,
+                     StateAccessOpInterface right) {
+  AccessKind leftKind = left.getAccessKind();
+  AccessKind rightKind = right.getAccessKind();
+  if (!isWrite(leftKind) && !isWrite(rightKind))
+    return false;
+  // An element is whole before its key can be found.
+  if (isKeyed(leftKind) || isKeyed(rightKind))
+    return isKeyed(leftKind) && isKeyed(rightKind);
+  if (!left.getByteRange().mayOverlap(right.getByteRange()))
+    return false;
+  return leftKind != rightKind || !isBlindUpdate(left) ||
+         !isBlindUpdate(right) ||
+         left.getByteRange().size != right.getByteRange().size;
+}
+
+static HardwareAtomic getHardwareAtomic(StateAccessOpInterface access,
+                                        const ObjectShape &shape) {
+  AccessKind kind = access.getAccessKind();
+  HardwareAtomic atomic{getName(kind).str(), access.getByteRange().size};
+  if (kind >= AccessKind::Add && kind <= AccessKind::Xor &&
+      !access->use_empty())
+    atomic.operation = "fetch_" + atomic.operation;
+  // A short element has its word to itself.
+  if (kind == AccessKind::Write && atomic.bytes == shape.elementBytes)
+    atomic.bytes = std::max<uint64_t>(atomic.bytes, 4);
+  return atomic;
+}
+
+/// By Lipton's reduction, packets appear to take turns if each makes at most
+/// one access that conflicts with another packet's, and that one is atomic.
+static void decideSingleObject(const StateObject &object, AtomicBlock &block,
+                               Reachability &reachability) {
+  if (object.losesElements()) {
+    block.lockReason = "entries are replaced or erased";
+    return;
+  }
+  SmallVector<StateAccessOpInterface> contended;
+  for (StateAccessOpInterface access : object.accesses) {
+    bool isContended = llvm::any_of(
+        object.accesses, [&](auto other) { return conflict(access, other); });
+    if (isContended)
+      contended.push_back(access);
+    AccessKind kind = access.getAccessKind();
+    if (!isKeyed(kind) && (isContended || isWrite(kind)))
+      block.atomics.insert(getHardwareAtomic(access, object.shape));
+  }
+  for (Operation *first : contended)
+    for (Operation *second : contended)
+      if (reachability.reaches(first, second)) {
+        block.lockReason = "a packet makes several accesses that others could "
+                           "come between";
+        block.atomics.clear();
+        return;
+      }
+}
+
+static void decideAtomicity(const StateInventory &inventory, AtomicBlock &block,
+                            Reachability &reachability) {
+  ArrayRef<StateObject> objects = inventory.getObjects();
+  if (llvm::none_of(block.objects,
+                    [&](unsigned index) { return objects[index].isWritten(); }))
+    return;
+  if (llvm::any_of(block.objects, [&](unsigned index) {
+        return bool(StateObjectOpInterface(objects[index].op).getAtomicGroup());
+      }))
+    block.lockReason = "the author asked for it";
+  else if (block.objects.size() > 1)
+    block.lockReason = "its objects depend on each other";
+  else
+    decideSingleObject(objects[block.objects.front()], block, reachability);
+}
+
+AtomicBlocks::AtomicBlocks(Operation *root)
+    : inventory(root), graph(root, inventory),
+      blockOfObject(inventory.getObjects().size()) {
+  for (std::vector<unsigned> &objects : findComponents(inventory, graph)) {
+    for (unsigned object : objects)
+      blockOfObject[object] = blocks.size();
+    blocks.emplace_back().objects = std::move(objects);
+  }
+  for (StateAccessOpInterface access : inventory.getAccesses())
+    blocks[blockOfObject[inventory.getObjectOf(access)]].accesses.push_back(
+        access);
+  Reachability reachability;
+  for (AtomicBlock &block : blocks)
+    decideAtomicity(inventory, block, reachability);
+}
+
+std::string AtomicBlocks::getName(const AtomicBlock &block) const {
+  std::string names =
+      llvm::join(llvm::map_range(block.objects,
+                                 [&](unsigned index) {
+                                   return inventory.getObjects()[index].name;
+                                 }),
+                 ", ");
+  return block.objects.size() == 1 ? names : "{" + names + "}";
+}

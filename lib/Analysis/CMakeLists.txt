@@ -1,0 +1,4 @@
+vela_library(VelaAnalysis MLIR AtomicBlocks.cpp CriticalSections.cpp
+  DependencyGraph.cpp FlowGroupKey.cpp Reachability.cpp SourceLocation.cpp
+  StateInventory.cpp StorageLayout.cpp
+  LINK VelaStateInterfaces VelaRuntimeHeaders)

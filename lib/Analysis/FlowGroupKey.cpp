@@ -1,0 +1,123 @@
+#include "vela/Analysis/FlowGroupKey.h"
+
+#include "mlir/Analysis/SliceWalk.h"
+#include "mlir/IR/Matchers.h"
+#include "mlir/Interfaces/SideEffectInterfaces.h"
+#include "llvm/Support/FormatVariadic.h"
+
+#include <set>
+
+using namespace mlir;
+using namespace vela;
+
+static bool isNoElement(Value index) {
+  APInt constant;
+  return matchPattern(index, m_ConstantInt(&constant)) && constant.isAllOnes();
+}
+
+static bool areEqual(Value left, Value right) {
+  Attribute leftConstant;
+  Attribute rightConstant;
+  return left == right || (matchPattern(left, m_Constant(&leftConstant)) &&
+                           matchPattern(right, m_Constant(&rightConstant)) &&
+                           leftConstant == rightConstant);
+}
+
+static bool areEqual(const FlowGroupKey &left, const FlowGroupKey &right) {
+  return llvm::equal(left, right,
+                     [](Value a, Value b) { return areEqual(a, b); });
+}
+
+/// The values that `index` may be a copy of, leaving out "no element".
+static SmallVector<Value> findOrigins(Value index) {
+  SmallVector<Value> origins;
+  walkSlice(index, [&](Value value) {
+    if (auto predecessors = getControlFlowPredecessors(value))
+      return WalkContinuation::advanceTo(*predecessors);
+    if (!isNoElement(value))
+      origins.push_back(value);
+    return WalkContinuation::skip();
+  });
+  return origins;
+}
+
+static FlowGroupKey getKeyOfOrigin(Value index, StringAttr object) {
+  auto finder = index.getDefiningOp<StateAccessOpInterface>();
+  if (finder && finder.getObjectName() == object &&
+      finder.getFoundIndex() == index)
+    return finder.getSelector();
+  return {index};
+}
+
+/// Nothing if a table's element could come from either of two keys.
+static std::optional<FlowGroupKey> getKey(StateAccessOpInterface access) {
+  ValueRange selector = access.getSelector();
+  if (selector.size() != 1 || isKeyed(access.getAccessKind()))
+    return FlowGroupKey(selector);
+
+  SmallVector<Value> origins = findOrigins(selector.front());
+  std::vector<FlowGroupKey> keys;
+  bool isFound = false;
+  for (Value origin : origins) {
+    keys.push_back(getKeyOfOrigin(origin, access.getObjectName()));
+    isFound |= keys.back().front() != origin;
+  }
+  if (!keys.empty() && llvm::all_of(keys, [&](const FlowGroupKey &key) {
+        return areEqual(key, keys.front());
+      }))
+    return keys.front();
+  return isFound ? std::nullopt : std::optional(FlowGroupKey(selector));
+}
+
+std::optional<FlowGroupKey>
+vela::inferCommonKey(ArrayRef<StateAccessOpInterface> accesses) {
+  std::optional<FlowGroupKey> common;
+  for (StateAccessOpInterface access : accesses) {
+    std::optional<FlowGroupKey> key = getKey(access);
+    if (!key || key->empty() || (common && !areEqual(*common, *key)))
+      return std::nullopt;
+    if (!common)
+      common = key;
+  }
+  return common;
+}
+
+std::vector<std::string> vela::describeKeyInputs(ArrayRef<Value> key) {
+  std::set<std::pair<int64_t, int64_t>> ranges;
+  std::set<std::string> others;
+  walkSlice(key, [&](Value value) {
+    if (auto predecessors = getControlFlowPredecessors(value))
+      return WalkContinuation::advanceTo(*predecessors);
+    Operation *op = value.getDefiningOp();
+    if (!op || op->hasTrait<OpTrait::ConstantLike>())
+      return WalkContinuation::skip();
+    if (auto access = dyn_cast<StateAccessOpInterface>(op)) {
+      others.insert(access.getObjectName().str());
+    } else if (auto load = dyn_cast<BufferAccessOpInterface>(op)) {
+      ByteRange range = load.getByteRange();
+      // The packet is the buffer that the function is handed.
+      if (!isa<BlockArgument>(op->getOperand(0)))
+        others.insert("a local buffer");
+      else if (range.offset)
+        ranges.emplace(*range.offset, *range.offset + int64_t(range.size));
+      else
+        others.insert("packet[varying]");
+    } else if (isPure(op) && op->getNumOperands() > 0 &&
+               op->getOperand(0).getType().isIntOrIndex()) {
+      return WalkContinuation::advanceTo(op->getOperands());
+    } else {
+      others.insert(op->getName().getStringRef().str());
+    }
+    return WalkContinuation::skip();
+  });
+
+  std::vector<std::string> inputs;
+  for (auto range = ranges.begin(); range != ranges.end();) {
+    auto [from, to] = *range;
+    for (; range != ranges.end() && range->first <= to; ++range)
+      to = std::max(to, range->second);
+    inputs.push_back(llvm::formatv("packet[{0}:{1}]", from, to));
+  }
+  llvm::append_range(inputs, others);
+  return inputs;
+}

@@ -1,0 +1,55 @@
+#include "vela/Analysis/Reachability.h"
+
+#include "mlir/IR/RegionGraphTraits.h"
+#include "mlir/Interfaces/FunctionInterfaces.h"
+#include "mlir/Interfaces/LoopLikeInterface.h"
+#include "llvm/ADT/SCCIterator.h"
+
+using namespace mlir;
+using namespace vela;
+
+void Reachability::analyze(Region &region) {
+  unsigned count = 0;
+  for (Block &block : region)
+    numbers[&block] = count++;
+  for (Block &block : region)
+    reachable[&block].resize(count);
+  // Components come successors first, and a component's blocks reach the same.
+  for (auto component = llvm::scc_begin(&region); !component.isAtEnd();
+       ++component) {
+    BitVector all(count);
+    for (Block *block : *component)
+      for (Block *successor : block->getSuccessors()) {
+        all.set(numbers[successor]);
+        all |= reachable[successor];
+      }
+    for (Block *block : *component)
+      reachable[block] = all;
+  }
+}
+
+bool Reachability::reaches(Block *from, Block *to) {
+  if (!numbers.contains(from))
+    analyze(*from->getParent());
+  return reachable[from].test(numbers[to]);
+}
+
+bool Reachability::reaches(Operation *from, Operation *to) {
+  // At each level that holds both, from the innermost out.
+  for (Operation *source = from;
+       source->getParentRegion() && !isa<FunctionOpInterface>(source);
+       source = source->getParentOp()) {
+    Operation *target = source->getParentRegion()->findAncestorOpInRegion(*to);
+    if (!target)
+      continue;
+    if (reaches(source->getBlock(), target->getBlock()))
+      return true;
+    if (source != target && source->getBlock() == target->getBlock() &&
+        source->isBeforeInBlock(target))
+      return true;
+    if (source == target && source != from &&
+        (isa<LoopLikeOpInterface>(source) || source->getNumRegions() > 1))
+      return true;
+  }
+  return false;
+}

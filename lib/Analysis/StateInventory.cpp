@@ -1,0 +1,34 @@
+#include "vela/Analysis/StateInventory.h"
+
+using namespace mlir;
+using namespace vela;
+
+bool StateObject::isWritten() const {
+  return llvm::any_of(accesses, [](StateAccessOpInterface access) {
+    return isWrite(access.getAccessKind());
+  });
+}
+
+bool StateObject::hasAccess(AccessKind kind) const {
+  return llvm::any_of(accesses, [&](StateAccessOpInterface access) {
+    return access.getAccessKind() == kind;
+  });
+}
+
+StateInventory::StateInventory(Operation *root) {
+  root->walk([&](StateObjectOpInterface op) {
+    indices[op.getObjectName()] = objects.size();
+    objects.push_back({op, op.getObjectName().getValue(), op.getShape(), {}});
+  });
+  root->walk([&](StateAccessOpInterface access) {
+    if (std::optional<unsigned> object = findObject(access.getObjectName())) {
+      objects[*object].accesses.push_back(access);
+      accesses.push_back(access);
+    }
+  });
+}
+
+std::optional<unsigned> StateInventory::findObject(StringAttr name) const {
+  auto index = indices.find(name);
+  return index == indices.end() ? std::nullopt : std::optional(index->second);
+}

@@ -1,0 +1,120 @@
+#include "vela/Conversion/RuntimeStorage.h"
+
+#include "vela/Analysis/StorageLayout.h"
+#include "llvm/ADT/StringExtras.h"
+
+using namespace mlir;
+using namespace vela;
+using state::RefKind;
+
+std::string vela::toIdentifier(StringRef name) {
+  std::string identifier = name.str();
+  std::ranges::replace_if(identifier, std::not_fn(llvm::isAlnum), '_');
+  return identifier;
+}
+
+std::string vela::toCommentText(StringRef text) {
+  std::string safe = text.str();
+  std::ranges::replace_if(
+      safe,
+      [](char c) { return !llvm::isPrint(c) || StringRef("*?\\").contains(c); },
+      '_');
+  return safe;
+}
+
+Storage &RuntimeStorage::add(Operation *owner, RefKind kind,
+                             state::TierAttr tier, uint64_t words) {
+  StringAttr name = SymbolTable::getSymbolName(owner);
+  std::string identifier = toIdentifier(name);
+  std::string prefix =
+      kind == RefKind::Elements ? "state" : stringifyRefKind(kind).str();
+  // The number goes where no name can put one.
+  if (unsigned earlier = timesNamed[prefix + StringRef(identifier).lower()]++)
+    prefix += std::to_string(earlier + 1);
+  indices[{unsigned(kind), name}] = all.size();
+  return all.emplace_back(Storage{owner,
+                                  kind,
+                                  prefix + "_" + identifier,
+                                  words,
+                                  tier,
+                                  std::nullopt,
+                                  {},
+                                  {}});
+}
+
+/// In the forms that vela_load_elements and vela_load_table read.
+static std::vector<uint32_t> encodeContents(ArrayAttr entries,
+                                            const ObjectShape &shape) {
+  std::vector<uint32_t> words;
+  for (auto entry : entries.getAsRange<state::EntryAttr>()) {
+    ArrayRef<int32_t> value = entry.getValue();
+    llvm::append_range(words, entry.getKey().asArrayRef());
+    if (!shape.isTable())
+      words.push_back(value.size());
+    llvm::append_range(words, value);
+    if (shape.isTable())
+      words.resize(words.size() + shape.getElementWords() - value.size());
+  }
+  return words;
+}
+
+static StorageLayout getLayout(state::ObjectOp object) {
+  if (state::TierAttr tier = object.getTierAttr())
+    return {object.getShape(), tier.getGranuleBytes(), tier.getSpares()};
+  // For the JIT's one thread. Buckets are touched at random, so a table that is
+  // huge but nearly empty would otherwise cost a page for each entry.
+  constexpr uint64_t maxBuckets = 1 << 22;
+  return {object.getShape(), 4, 1, maxBuckets};
+}
+
+void RuntimeStorage::addObject(state::ObjectOp object) {
+  ObjectShape shape = object.getShape();
+  StorageLayout layout = getLayout(object);
+  state::TierAttr tier = object.getTierAttr();
+  auto set = [](Storage &storage, std::optional<state::Engine> engine,
+                std::initializer_list<uint64_t> parameters) {
+    storage.engine = engine;
+    storage.parameters.assign(parameters.begin(), parameters.end());
+  };
+
+  set(add(object, RefKind::Elements, tier, layout.getElementWords()),
+      tier ? tier.getEngine() : state::Engine::Bulk,
+      {layout.slots, layout.elementStride, shape.elementBytes});
+  if (shape.isTable()) {
+    set(add(object, RefKind::Keys, tier, layout.getKeyWords()),
+        state::Engine::Bulk,
+        {shape.getKeyWords(), layout.buckets - 1, layout.bucketsAt,
+         layout.bucketStride, layout.nodeStride});
+    set(add(object, RefKind::Locks, tier, 1), std::nullopt,
+        {shape.elementCount, tables++});
+    keyWords = std::max(keyWords, shape.getKeyWords());
+    valueWords = std::max(valueWords, shape.getElementWords());
+  }
+  if (ArrayAttr entries = object.getEntriesAttr();
+      entries && !entries.empty()) {
+    std::vector<uint32_t> contents = encodeContents(entries, shape);
+    Storage &storage = add(object, RefKind::Contents, tier, contents.size());
+    set(storage, std::nullopt, {entries.size()});
+    storage.contents = std::move(contents);
+  }
+}
+
+RuntimeStorage::RuntimeStorage(ModuleOp module) {
+  for (auto object : module.getOps<state::ObjectOp>())
+    addObject(object);
+  for (auto mutex : module.getOps<state::MutexOp>())
+    add(mutex, RefKind::Locks, mutex.getTierAttr(), mutex.getInstances())
+        .parameters = {uint32_t(mutex.getInstances() - 1), mutexes++};
+  if (auto words = module->getAttrOfType<IntegerAttr>(scratchWordsAttrName))
+    scratchWords = std::max<uint64_t>(words.getInt(), 1);
+}
+
+std::vector<std::pair<StringRef, uint64_t>>
+RuntimeStorage::getThreadSizes() const {
+  // C has no empty arrays.
+  return {{"VELA_KEY_WORDS", keyWords},
+          {"VELA_VALUE_WORDS", valueWords},
+          {"VELA_SCRATCH_WORDS", scratchWords},
+          {"VELA_TABLES", std::max(tables, 1U)},
+          {"VELA_MUTEXES", std::max(mutexes, 1U)}};
+}

@@ -1,0 +1,179 @@
+#include "RuntimeBuilder.h"
+#include "common/vela_constants.h"
+#include "llvm/ADT/TypeSwitch.h"
+
+using namespace mlir;
+using namespace vela;
+using namespace vela::runtime;
+using state::RefKind;
+using Values = IntegerBuilder::Values;
+using Predicate = IntegerBuilder::Predicate;
+
+static_assert(int(state::AtomicKind::Add) == VELA_ADD &&
+              int(state::AtomicKind::And) == VELA_AND &&
+              int(state::AtomicKind::Or) == VELA_OR &&
+              int(state::AtomicKind::Xor) == VELA_XOR &&
+              int(state::AtomicKind::Exchange) == VELA_EXCHANGE);
+static_assert(int(state::InsertMode::Always) == VELA_ALWAYS &&
+              int(state::InsertMode::IfAbsent) == VELA_IF_ABSENT &&
+              int(state::InsertMode::IfPresent) == VELA_IF_PRESENT);
+
+namespace {
+/// Lowers one access, giving the values that replace its results.
+class AccessLowering {
+public:
+  AccessLowering(RuntimeBuilder &builder, StateAccessOpInterface access)
+      : builder(builder), access(access),
+        bytes(int64_t(access.getByteRange().size)) {}
+
+  Values lower(state::ReadOp op);
+  Values lower(state::WriteOp op);
+  Values lower(state::AtomicOp op);
+  Values lower(state::CompareExchangeOp op);
+  Values lower(state::LookupOp op);
+  Values lower(state::InsertOp op);
+  Values lower(state::EraseOp op);
+
+  /// The `vela_outcome` of a keyed access.
+  Value outcome;
+
+private:
+  Value ref(RefKind kind) { return builder.ref(kind, access.getObjectName()); }
+
+  template <typename Op>
+  Value callAt(Op op, StringRef name, unsigned resultWidth, ValueRange rest) {
+    Value offset = builder.i32(op.getOffset());
+    if (Value dynamic = op.getDynamicOffset())
+      offset = builder.apply<arith::AddIOp>(dynamic, offset);
+    Values arguments{ref(RefKind::Elements),
+                     op.getIndex() ? op.getIndex() : builder.i32(0), offset};
+    llvm::append_range(arguments, rest);
+    return builder.call(name, resultWidth, arguments);
+  }
+  /// No card has atomics narrower than a word, so these reach only the JIT,
+  /// whose one thread needs none.
+  template <typename Op>
+  Value updateInTwoSteps(Op op, function_ref<Value(Value)> update) {
+    Value old = toElementWidth(callAt(op, "read", 32, builder.i32(bytes)));
+    callAt(op, "write", 0,
+           {builder.i32(bytes), builder.resize(update(old), 32)});
+    return old;
+  }
+  Value toElementWidth(Value value) { return builder.resize(value, 8 * bytes); }
+  Value exists(Value index);
+
+  RuntimeBuilder &builder;
+  StateAccessOpInterface access;
+  int64_t bytes;
+};
+} // namespace
+
+Values AccessLowering::lower(state::ReadOp op) {
+  if (bytes == 8)
+    return {callAt(op, "read64", 64, {})};
+  return {toElementWidth(callAt(op, "read", 32, builder.i32(bytes)))};
+}
+
+Values AccessLowering::lower(state::WriteOp op) {
+  if (bytes == 8)
+    callAt(op, "write64", 0, op.getValue());
+  else
+    callAt(op, "write", 0,
+           {builder.i32(bytes), builder.resize(op.getValue(), 32)});
+  return {};
+}
+
+Values AccessLowering::lower(state::AtomicOp op) {
+  if (bytes < 4)
+    return {updateInTwoSteps(op, [&](Value old) {
+      return state::buildUpdate(builder, op.getKind(), old, op.getValue());
+    })};
+  Values rest{builder.i32(bytes), builder.i32(int64_t(op.getKind())),
+              builder.resize(op.getValue(), 64)};
+  if (!op->use_empty())
+    return {toElementWidth(callAt(op, "fetch_update", 64, rest))};
+  callAt(op, "update", 0, rest);
+  return {Value()};
+}
+
+Values AccessLowering::lower(state::CompareExchangeOp op) {
+  if (bytes < 4)
+    return {updateInTwoSteps(op, [&](Value old) {
+      return builder.select(
+          builder.compare(Predicate::eq, old, op.getExpected()), op.getValue(),
+          old);
+    })};
+  return {toElementWidth(
+      callAt(op, "compare_exchange", 64,
+             {builder.i32(bytes), builder.resize(op.getExpected(), 64),
+              builder.resize(op.getValue(), 64)}))};
+}
+
+Value AccessLowering::exists(Value index) {
+  Value found = builder.compare(Predicate::ne, index, -1);
+  static_assert(VELA_EXISTED == 1);
+  outcome = builder.resize(found, 32);
+  return found;
+}
+
+Values AccessLowering::lower(state::LookupOp op) {
+  builder.setKey(op.getKey());
+  Value index = builder.call("lookup", 32, ref(RefKind::Keys));
+  return {exists(index), index};
+}
+
+Values AccessLowering::lower(state::InsertOp op) {
+  builder.setKey(op.getKey());
+  for (auto [index, word] : llvm::enumerate(op.getValue()))
+    builder.call("set_value", 0, {builder.i32(int64_t(index)), word});
+  Value index =
+      builder.call("insert", 32,
+                   {ref(RefKind::Keys), ref(RefKind::Elements),
+                    ref(RefKind::Locks), builder.i32(int64_t(op.getMode()))});
+  outcome = builder.call("insert_outcome", 32);
+  auto has = [&](vela_outcome bit) {
+    return builder.compare(Predicate::ne,
+                           builder.apply<arith::AndIOp>(outcome, bit), 0);
+  };
+  return {has(VELA_EXISTED), has(VELA_STORED), index};
+}
+
+Values AccessLowering::lower(state::EraseOp op) {
+  builder.setKey(op.getKey());
+  return {exists(
+      builder.call("erase", 32, {ref(RefKind::Keys), ref(RefKind::Locks)}))};
+}
+
+static void addCounters(RuntimeBuilder &builder,
+                        const StateInventory &inventory, int64_t number,
+                        Value outcome) {
+  StateAccessOpInterface access = inventory.getAccesses()[number];
+  unsigned object = inventory.getObjectOf(access);
+  ValueRange selector = access.getSelector();
+  builder.callPlain("count_access", 0,
+                    {builder.i32(object), builder.i32(number)});
+  if (outcome)
+    builder.call("count_key", 0,
+                 {builder.i32(object), builder.i32(number),
+                  builder.i32(int64_t(selector.size())), outcome});
+  else if (!selector.empty() && !inventory.getObjects()[object].shape.isTable())
+    builder.callPlain("count_index", 0,
+                      {builder.i32(object), selector.front()});
+}
+
+void runtime::lowerAccesses(RuntimeBuilder &builder,
+                            const StateInventory &inventory, bool count) {
+  for (auto [number, access] : llvm::enumerate(inventory.getAccesses())) {
+    builder.moveTo(access);
+    AccessLowering lowering(builder, access);
+    Values results =
+        TypeSwitch<Operation *, Values>(access)
+            .Case<state::ReadOp, state::WriteOp, state::AtomicOp,
+                  state::CompareExchangeOp, state::LookupOp, state::InsertOp,
+                  state::EraseOp>([&](auto op) { return lowering.lower(op); });
+    if (count)
+      addCounters(builder, inventory, int64_t(number), lowering.outcome);
+    access->replaceAllUsesWith(results);
+    access->erase();
+  }
+}

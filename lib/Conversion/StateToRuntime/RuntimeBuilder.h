@@ -1,0 +1,60 @@
+#ifndef VELA_LIB_CONVERSION_STATETORUNTIME_RUNTIMEBUILDER_H
+#define VELA_LIB_CONVERSION_STATETORUNTIME_RUNTIMEBUILDER_H
+
+#include "mlir/Dialect/Func/IR/FuncOps.h"
+#include "vela/Analysis/StateInventory.h"
+#include "vela/Dialect/IntegerBuilder.h"
+#include "vela/Dialect/State/StateOps.h"
+
+namespace vela::runtime {
+
+/// Builds calls of the runtime's functions, declaring each on first use.
+class RuntimeBuilder : public IntegerBuilder {
+public:
+  RuntimeBuilder(mlir::SymbolTable &symbols, mlir::func::FuncOp function)
+      : IntegerBuilder(function), symbols(symbols),
+        frame(function.getArgument(0)) {}
+
+  void moveTo(mlir::Operation *op) {
+    setInsertionPoint(op);
+    setLoc(op->getLoc());
+  }
+
+  /// Calls `vela_<name>`. A `resultWidth` of 0 means that it gives nothing.
+  mlir::Value callPlain(llvm::StringRef name, unsigned resultWidth,
+                        mlir::ValueRange arguments);
+  /// Likewise, passing the thread first.
+  mlir::Value call(llvm::StringRef name, unsigned resultWidth,
+                   mlir::ValueRange arguments = {});
+
+  mlir::Value ref(state::RefKind kind, mlir::StringAttr target);
+  void setKey(mlir::ValueRange words);
+  mlir::SymbolTable &getSymbols() const { return symbols; }
+
+private:
+  mlir::SymbolTable &symbols;
+  mlir::Value frame;
+};
+
+/// Takes and releases locks with calls, and inlines their regions.
+void lowerLocks(RuntimeBuilder &builder, mlir::func::FuncOp handler);
+
+/// `count` adds the profiler's counters, numbered as in `inventory`.
+void lowerAccesses(RuntimeBuilder &builder, const StateInventory &inventory,
+                   bool count);
+
+/// Gives the number of words of scratch that the handler needs.
+mlir::FailureOr<uint64_t> lowerPacketOps(RuntimeBuilder &builder,
+                                         mlir::func::FuncOp handler);
+
+/// Integers must be no wider than 64 bits.
+void defineArithmetic(RuntimeBuilder &builder, mlir::func::FuncOp handler);
+void lowerSwitches(mlir::func::FuncOp handler);
+
+/// Numbers the ops that can fault and bounds loops; gives the ops' locations.
+llvm::SmallVector<mlir::Attribute> trackSites(RuntimeBuilder &builder,
+                                              mlir::func::FuncOp handler);
+
+} // namespace vela::runtime
+
+#endif // VELA_LIB_CONVERSION_STATETORUNTIME_RUNTIMEBUILDER_H

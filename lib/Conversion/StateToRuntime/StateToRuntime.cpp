@@ -1,0 +1,109 @@
+#include "RuntimeBuilder.h"
+#include "mlir/Dialect/ControlFlow/IR/ControlFlowOps.h"
+#include "mlir/Transforms/RegionUtils.h"
+#include "vela/Conversion/Passes.h"
+#include "vela/Conversion/RuntimeStorage.h"
+#include "vela/Dialect/Packet/PacketOps.h"
+
+namespace vela {
+#define GEN_PASS_DEF_CONVERTSTATETORUNTIME
+#include "vela/Conversion/Passes.h.inc"
+} // namespace vela
+
+using namespace mlir;
+using namespace vela;
+using namespace vela::runtime;
+using state::RefKind;
+
+/// The runtime's functions share the module's names from here on.
+static LogicalResult checkNames(ModuleOp module) {
+  for (Operation &op : module.getOps())
+    if (isa<state::ObjectOp, state::MutexOp>(op) &&
+        SymbolTable::getSymbolName(&op).getValue().starts_with("vela_"))
+      return emitError(op.getLoc(),
+                       "names that start with 'vela_' are reserved");
+  return success();
+}
+
+static LogicalResult checkWidths(func::FuncOp handler) {
+  WalkResult walk = handler.walk([](Operation *op) -> WalkResult {
+    for (Type type : op->getResultTypes())
+      if (type.isInteger() && type.getIntOrFloatBitWidth() > 64)
+        return emitError(op->getLoc(),
+                         "integers of more than 64 bits are not supported");
+    return WalkResult::advance();
+  });
+  return failure(walk.wasInterrupted());
+}
+
+static void buildLoader(ModuleOp module, SymbolTable &symbols,
+                        func::FuncOp handler) {
+  auto loader = func::FuncOp::create(
+      module.getLoc(), "vela_load_state",
+      FunctionType::get(module.getContext(), handler.getArgumentTypes(), {}));
+  symbols.insert(loader, std::next(handler->getIterator()));
+  Block *body = loader.addEntryBlock();
+  RuntimeBuilder builder(symbols, loader);
+  builder.setInsertionPointToStart(body);
+  for (auto object : llvm::to_vector(module.getOps<state::ObjectOp>())) {
+    if (!object.getEntriesAttr() || object.getEntriesAttr().empty())
+      continue;
+    builder.setLoc(object.getLoc());
+    auto ref = [&](RefKind kind) {
+      return builder.ref(kind, object.getSymNameAttr());
+    };
+    if (object.getShape().isTable())
+      builder.call("load_table", 0,
+                   {ref(RefKind::Keys), ref(RefKind::Elements),
+                    ref(RefKind::Locks), ref(RefKind::Contents)});
+    else
+      builder.call("load_elements", 0,
+                   {ref(RefKind::Elements), ref(RefKind::Contents)});
+  }
+  func::ReturnOp::create(builder);
+}
+
+namespace {
+class ConvertStateToRuntimePass
+    : public vela::impl::ConvertStateToRuntimeBase<ConvertStateToRuntimePass> {
+public:
+  using Base::Base;
+
+  void runOnOperation() override {
+    if (failed(convert(getOperation())))
+      signalPassFailure();
+  }
+
+private:
+  LogicalResult convert(ModuleOp module);
+};
+} // namespace
+
+LogicalResult ConvertStateToRuntimePass::convert(ModuleOp module) {
+  func::FuncOp handler = packet::findHandler(module);
+  if (!handler || failed(checkNames(module)) || failed(checkWidths(handler)))
+    return failure();
+  handler.setName("vela_handle");
+  handler.setPublic();
+  SymbolTable symbols(module);
+  StateInventory inventory(module);
+  RuntimeBuilder builder(symbols, handler);
+
+  lowerLocks(builder, handler);
+  if (trackSites)
+    module->setAttr(sitesAttrName, builder.getArrayAttr(
+                                       runtime::trackSites(builder, handler)));
+  lowerAccesses(builder, inventory, count);
+  FailureOr<uint64_t> scratchWords = lowerPacketOps(builder, handler);
+  if (failed(scratchWords))
+    return failure();
+  module->setAttr(scratchWordsAttrName,
+                  builder.getI64IntegerAttr(int64_t(*scratchWords)));
+  defineArithmetic(builder, handler);
+  lowerSwitches(handler);
+  IRRewriter rewriter(&getContext());
+  std::ignore = eraseUnreachableBlocks(rewriter, handler.getBody());
+  std::ignore = runRegionDCE(rewriter, handler.getBody());
+  buildLoader(module, symbols, handler);
+  return success();
+}

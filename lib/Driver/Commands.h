@@ -1,0 +1,16 @@
+#ifndef VELA_LIB_DRIVER_COMMANDS_H
+#define VELA_LIB_DRIVER_COMMANDS_H
+
+#include "Compilation.h"
+
+namespace vela::driver {
+
+mlir::LogicalResult analyze(Compilation &compilation);
+mlir::LogicalResult profile(Compilation &compilation);
+/// Serves both `plan` and `compile`.
+mlir::LogicalResult plan(Compilation &compilation);
+mlir::LogicalResult run(Compilation &compilation);
+
+} // namespace vela::driver
+
+#endif // VELA_LIB_DRIVER_COMMANDS_H

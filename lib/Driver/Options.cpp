@@ -1,0 +1,191 @@
+#include "Options.h"
+
+#include "vela/Config.h"
+#include "vela/Support/Units.h"
+#include "llvm/ADT/StringExtras.h"
+#include "llvm/Support/CommandLine.h"
+#include "llvm/Support/WithColor.h"
+
+using namespace llvm;
+using namespace vela;
+using namespace vela::driver;
+
+namespace {
+struct Flags {
+  cl::SubCommand analyze{"analyze",
+                         "Show a program's state, atomic blocks and locks"};
+  cl::SubCommand profile{"profile",
+                         "Count a program's accesses to state on some traffic"};
+  cl::SubCommand plan{"plan", "Choose a layout and predict the packet rate"};
+  cl::SubCommand compile{"compile", "Plan, and write C for the card"};
+  cl::SubCommand run{"run", "Run a program on packets, here"};
+
+  cl::SubCommandGroup all{&analyze, &profile, &plan, &compile, &run};
+  cl::SubCommandGroup targeted{&analyze, &plan, &compile, &run};
+  cl::SubCommandGroup withPackets{&profile, &plan, &compile, &run};
+  cl::SubCommandGroup withTraffic{&profile, &plan, &compile};
+  cl::SubCommandGroup placing{&plan, &compile, &run};
+  cl::SubCommandGroup planning{&plan, &compile};
+  cl::SubCommandGroup reporting{&analyze, &plan, &compile};
+  cl::SubCommandGroup writing{&profile, &compile, &run};
+  cl::OptionCategory category{"Options"};
+
+  using Text = cl::opt<std::string>;
+  using Texts = cl::list<std::string>;
+  Texts programs{cl::Positional, cl::desc("<program: .c or .mlir>"),
+                 cl::sub(all)};
+  Texts includeFolders{"I",
+                       cl::Prefix,
+                       cl::desc("Look for C headers here"),
+                       cl::value_desc("folder"),
+                       cl::sub(all),
+                       cl::cat(category)};
+  Texts definitions{"D",
+                    cl::Prefix,
+                    cl::desc("Define a C macro"),
+                    cl::value_desc("name[=value]"),
+                    cl::sub(all),
+                    cl::cat(category)};
+  Texts forcedIncludes{"include", cl::desc("Include a C header first"),
+                       cl::value_desc("file"), cl::sub(all), cl::cat(category)};
+  Text function{"program", cl::desc("Which of the file's XDP programs to take"),
+                cl::value_desc("name"), cl::sub(all), cl::cat(category)};
+  Texts groups{"atomic", cl::desc("Make these objects one atomic block"),
+               cl::value_desc("a,b,..."), cl::sub(all), cl::cat(category)};
+  Text target{
+      "target",
+      cl::desc("agilio-cx, bluefield3, or the path of a device profile"),
+      cl::value_desc("card"), cl::sub(targeted), cl::cat(category)};
+  Texts traces{"trace",
+               cl::desc("A pcap or pcapng capture; - for standard input"),
+               cl::value_desc("file"), cl::sub(withPackets), cl::cat(category)};
+  Texts workloads{"workload", cl::desc("A workload from 'vela profile'"),
+                  cl::value_desc("file"), cl::sub(withTraffic),
+                  cl::cat(category)};
+  cl::opt<double> zipf{
+      "zipf", cl::desc("Instead of a capture, assume this skew of popularity"),
+      cl::value_desc("skew"), cl::sub(withTraffic), cl::cat(category)};
+  Text sram{"sram", cl::desc("Plan for this much SRAM, such as 65536 or 2M"),
+            cl::value_desc("bytes"), cl::sub(placing), cl::cat(category)};
+  Text algorithm{"algorithm",
+                 cl::desc("best (the default), global-ordering or static"),
+                 cl::value_desc("name"),
+                 cl::init("best"),
+                 cl::sub(planning),
+                 cl::cat(category)};
+  cl::opt<unsigned> threads{
+      "threads", cl::desc("Run the generated C on this many threads"),
+      cl::init(1), cl::sub(run), cl::cat(category)};
+  cl::opt<bool> json{"json", cl::desc("Print JSON"), cl::sub(reporting),
+                     cl::cat(category)};
+  Text log{
+      "log",
+      cl::desc("Write a line of JSON for each packet; - for standard output"),
+      cl::value_desc("file"), cl::sub(run), cl::cat(category)};
+  Text output{
+      "o",
+      cl::desc("The workload, the folder of C, or the capture of packets sent"),
+      cl::value_desc("path"), cl::sub(writing), cl::cat(category)};
+
+  std::optional<Command> getCommand() const {
+    for (auto [index, command] : enumerate(all.getSubCommands()))
+      if (*command)
+        return Command(index);
+    return std::nullopt;
+  }
+};
+} // namespace
+
+static StringRef findTrafficProblem(const Flags &flags, Command command) {
+  bool hasZipf = flags.zipf.getNumOccurrences() > 0;
+  bool hasCaptured = !flags.traces.empty() || !flags.workloads.empty();
+  if (command == Command::Analyze)
+    return {};
+  if (command == Command::Run)
+    return flags.traces.size() == 1 ? "" : "give one --trace";
+  if (hasZipf && hasCaptured)
+    return "--zipf stands in for --trace and --workload; give one or the other";
+  if (!hasZipf && !hasCaptured)
+    return "give the traffic with --trace, --workload or --zipf";
+  if (!std::isfinite(flags.zipf) || flags.zipf < 0)
+    return "--zipf takes a number, at least 0";
+  return {};
+}
+
+static StringRef findProblem(const Flags &flags, Command command) {
+  if (flags.programs.size() != 1)
+    return "give one program";
+  if (flags.target.empty() &&
+      (command == Command::Plan || command == Command::Compile))
+    return "give the card with --target";
+  if (flags.output.empty() &&
+      (command == Command::Profile || command == Command::Compile))
+    return "say where the output goes with -o";
+  if (flags.sram.getNumOccurrences() > 0 && !parseBytes(flags.sram))
+    return "--sram takes a number of bytes, such as 65536 or 2M";
+  if (!placement::parseAlgorithm(flags.algorithm))
+    return "--algorithm takes best, global-ordering or static";
+  if (flags.threads == 0)
+    return "--threads takes a number, at least 1";
+  if (flags.target.empty() &&
+      flags.threads.getNumOccurrences() + flags.sram.getNumOccurrences() > 0)
+    return "--threads and --sram need --target";
+  if (!flags.log.empty() && flags.log == flags.output.getValue())
+    return "--log and -o name the same file";
+  return findTrafficProblem(flags, command);
+}
+
+static Options getOptions(const Flags &flags, Command command) {
+  auto toVector = [](const Flags::Texts &list) {
+    return std::vector<std::string>(list.begin(), list.end());
+  };
+  Options options;
+  options.command = command;
+  options.program = flags.programs.front();
+  options.xdp = {toVector(flags.includeFolders), toVector(flags.definitions),
+                 toVector(flags.forcedIncludes), flags.function};
+  for (StringRef group : flags.groups) {
+    std::vector<std::string> &names = options.groups.emplace_back();
+    for (StringRef name : split(group, ','))
+      names.push_back(name.trim().str());
+  }
+  options.traces = toVector(flags.traces);
+  options.workloads = toVector(flags.workloads);
+  if (flags.zipf.getNumOccurrences() > 0)
+    options.zipfSkew = flags.zipf;
+  options.target = flags.target;
+  options.sramBytes = parseBytes(flags.sram);
+  options.algorithm =
+      placement::parseAlgorithm(flags.algorithm).value_or(options.algorithm);
+  options.threads = flags.threads;
+  options.json = flags.json;
+  options.output = flags.output;
+  options.log = flags.log;
+  return options;
+}
+
+std::optional<Options> driver::parseCommandLine(int argc, char **argv) {
+  // LLVM's own options would otherwise be listed, and accepted.
+  for (auto &[name, option] : to_vector(cl::getRegisteredOptions()))
+    if (!is_contained({"help", "h", "version"}, name))
+      option->removeArgument();
+  static Flags flags;
+  cl::SetVersionPrinter(
+      [](raw_ostream &os) { os << "vela " VELA_VERSION "\n"; });
+  if (!cl::ParseCommandLineOptions(
+          argc, argv,
+          "Predicts and compiles stateful network functions for SmartNICs\n",
+          &errs()))
+    return std::nullopt;
+
+  std::optional<Command> command = flags.getCommand();
+  StringRef problem =
+      command ? findProblem(flags, *command)
+              : "give a command: analyze, profile, plan, compile or run";
+  if (command && problem.empty())
+    return getOptions(flags, *command);
+  WithColor::error(errs(), "vela")
+      << problem << " (see 'vela "
+      << (command ? std::string(argv[1]) + " " : "") << "--help')\n";
+  return std::nullopt;
+}

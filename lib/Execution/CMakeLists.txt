@@ -1,0 +1,3 @@
+vela_library(VelaExecution MLIR Jit.cpp NativeCode.cpp ProfileCollector.cpp
+  StandIn.cpp
+  LINK VelaPipelines)

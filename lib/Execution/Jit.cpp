@@ -1,0 +1,154 @@
+#include "vela/Execution/Jit.h"
+
+#include "LazyMemory.h"
+#include "NativeCode.h"
+#include "ProfileCollector.h"
+#include "common/vela_constants.h"
+#include "jit/vela_config.h"
+#include "mlir/Pass/PassManager.h"
+#include "vela/Analysis/SourceLocation.h"
+#include "vela/Conversion/Passes.h"
+#include "vela/Conversion/RuntimeStorage.h"
+#include "vela/Dialect/Packet/PacketOps.h"
+#include "vela/Pipelines/Pipelines.h"
+#include "vela/Transforms/Passes.h"
+
+using namespace mlir;
+using namespace vela;
+using llvm::Error;
+
+static_assert(4 * uint64_t(VELA_KEY_WORDS) >= state::maxKeyBytes &&
+              4 * uint64_t(VELA_VALUE_WORDS) >= state::maxTableElementBytes &&
+              4 * uint64_t(VELA_SCRATCH_WORDS) >= packet::maxScratchBytes &&
+              int(VELA_TABLES) >= int(VELA_JIT_OBJECTS) &&
+              VELA_JIT_FRAME_BYTES >= trace::maxFrameBytes);
+
+static std::string describeFault(uint32_t fault) {
+  switch (fault) {
+  case VELA_OUTSIDE_FRAME:
+    return "accesses bytes outside the packet";
+  case VELA_OUTSIDE_SCRATCH:
+    return "accesses bytes outside a local variable";
+  case VELA_NO_SUCH_ELEMENT:
+    return "accesses an element that does not exist";
+  case VELA_OUTSIDE_ELEMENT:
+    return "makes an access that is outside its element or not aligned";
+  default:
+    return llvm::formatv("loops more than {0} times", int(VELA_JIT_ITERATIONS));
+  }
+}
+
+namespace {
+class CompiledProgram : public JitProgram {
+public:
+  explicit CompiledProgram(const StateInventory &inventory, Mode mode)
+      : collector(inventory), mode(mode) {}
+
+  Error allocate(ModuleOp module);
+  Error load(ModuleOp lowered);
+  Error process(const trace::Frame &frame, trace::OutcomeSink sink) override;
+  trace::Profile getProfile() override;
+
+private:
+  ProfileCollector collector;
+  Mode mode;
+  std::vector<LazyMemory> memory;
+  llvm::StringMap<void *> symbols;
+  /// By the table's name.
+  llvm::StringMap<const uint32_t *> tableHeaders;
+  std::vector<std::string> sites;
+  std::unique_ptr<NativeCode> code;
+  uint64_t packets = 0;
+};
+} // namespace
+
+Error CompiledProgram::allocate(ModuleOp module) {
+  RuntimeStorage storage(module);
+  for (const Storage &words : storage.getAll()) {
+    StringRef name = SymbolTable::getSymbolName(words.owner);
+    if (Error error =
+            allocateLazily(words.words).moveInto(memory.emplace_back()))
+      return locateError("'" + name + "'", std::move(error));
+    llvm::copy(words.contents, memory.back().get());
+    symbols["vela_" + words.symbol] = memory.back().get();
+    if (words.kind == state::RefKind::Keys)
+      tableHeaders[name] = memory.back().get();
+  }
+  symbols["vela_jit_profile"] = collector.getCounters();
+  return Error::success();
+}
+
+Error CompiledProgram::load(ModuleOp lowered) {
+  for (auto site : lowered->getAttrOfType<ArrayAttr>(sitesAttrName)
+                       .getAsRange<LocationAttr>())
+    sites.push_back(formatLocation(site));
+  if (Error error = NativeCode::compile(lowered, symbols).moveInto(code))
+    return error;
+  code->start();
+  return Error::success();
+}
+
+Error CompiledProgram::process(const trace::Frame &frame,
+                               trace::OutcomeSink sink) {
+  if (frame.bytes.size() > trace::maxFrameBytes)
+    return makeError("is longer than the limit of {0} bytes",
+                     trace::maxFrameBytes);
+  vela_jit_packet packet{frame.bytes.data(),
+                         frame.timeNs,
+                         uint32_t(frame.bytes.size()),
+                         frame.port,
+                         0,
+                         0,
+                         0};
+  code->process(&packet);
+  if (packet.fault != VELA_NO_FAULT)
+    return makeError("at {0}, the program {1}", sites[packet.fault_site],
+                     describeFault(packet.fault));
+  auto verdict = trace::Verdict(packet.verdict);
+  if (mode == Mode::Profile)
+    collector.endPacket(verdict);
+  if (sink)
+    sink({packets,
+          verdict,
+          {{packet.bytes, packet.length}, frame.timeNs, packet.port}});
+  ++packets;
+  return Error::success();
+}
+
+trace::Profile CompiledProgram::getProfile() {
+  trace::Profile profile = collector.getProfile();
+  for (trace::ObjectCounts &object : profile.objects)
+    if (const uint32_t *header = tableHeaders.lookup(object.name))
+      object.entries = header[VELA_ENTRY_COUNT];
+  return profile;
+}
+
+std::unique_ptr<JitProgram> JitProgram::compile(ModuleOp module, Mode mode) {
+  auto report = [&](Error error) {
+    if (!error)
+      return false;
+    emitError(module.getLoc(), llvm::toString(std::move(error)));
+    return true;
+  };
+  // Storage and counters are laid out for the module as it is without tiers.
+  OwningOpRef<ModuleOp> copy = module.clone();
+  PassManager unplace(module.getContext());
+  unplace.addPass(createUnplace());
+  if (failed(unplace.run(*copy)))
+    return nullptr;
+  StateInventory inventory(*copy);
+  if (inventory.getObjects().size() > VELA_JIT_OBJECTS) {
+    emitError(module.getLoc(), "the program has more than ")
+        << int(VELA_JIT_OBJECTS) << " state objects";
+    return nullptr;
+  }
+  auto program = std::make_unique<CompiledProgram>(inventory, mode);
+  if (report(program->allocate(*copy)))
+    return nullptr;
+
+  PassManager lower(module.getContext());
+  buildLowerToLLVMPipeline(lower, /*count=*/mode == Mode::Profile);
+  if (failed(lower.run(*copy)) || report(program->load(*copy)))
+    return nullptr;
+  return program;
+}

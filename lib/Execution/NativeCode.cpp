@@ -1,0 +1,110 @@
+#include "NativeCode.h"
+
+#include "mlir/Target/LLVMIR/Dialect/Builtin/BuiltinToLLVMIRTranslation.h"
+#include "mlir/Target/LLVMIR/Dialect/LLVMIR/LLVMToLLVMIRTranslation.h"
+#include "mlir/Target/LLVMIR/Export.h"
+#include "vela/Support/Error.h"
+#include "vela/Support/Files.h"
+#include "llvm/ExecutionEngine/Orc/AbsoluteSymbols.h"
+#include "llvm/ExecutionEngine/Orc/LLJIT.h"
+#include "llvm/IR/DebugInfo.h"
+#include "llvm/IRReader/IRReader.h"
+#include "llvm/Linker/Linker.h"
+#include "llvm/Passes/PassBuilder.h"
+#include "llvm/Support/SourceMgr.h"
+#include "llvm/Support/TargetSelect.h"
+
+using namespace llvm;
+using namespace vela;
+
+constexpr StringLiteral startName = "vela_jit_start";
+constexpr StringLiteral processName = "vela_jit_process";
+
+static Expected<std::unique_ptr<Module>> linkWithRuntime(mlir::ModuleOp handler,
+                                                         LLVMContext &context) {
+  std::string path = getDataPath("jit-runtime.bc");
+  SMDiagnostic problem;
+  std::unique_ptr<Module> runtime = parseIRFile(path, problem, context);
+  if (!runtime)
+    return makeError("cannot load '{0}': {1}", path, problem.getMessage());
+
+  mlir::registerBuiltinDialectTranslation(*handler.getContext());
+  mlir::registerLLVMDialectTranslation(*handler.getContext());
+  std::unique_ptr<Module> module =
+      mlir::translateModuleToLLVMIR(handler, context);
+  if (!module)
+    return makeError("cannot translate the handler to LLVM IR");
+  module->setTargetTriple(runtime->getTargetTriple());
+  module->setDataLayout(runtime->getDataLayout());
+  if (Linker::linkModules(*runtime, std::move(module)))
+    return makeError("cannot link the handler with the runtime");
+
+  for (Function &function : *runtime) {
+    // The code runs here, so it may use all that this processor has.
+    for (StringRef attribute : {"target-cpu", "target-features", "tune-cpu"})
+      function.removeFnAttr(attribute);
+    if (!function.isDeclaration() && function.getName() != startName &&
+        function.getName() != processName)
+      function.setLinkage(GlobalValue::InternalLinkage);
+  }
+  return runtime;
+}
+
+static void optimize(Module &module, TargetMachine &machine) {
+  LoopAnalysisManager loops;
+  FunctionAnalysisManager functions;
+  CGSCCAnalysisManager components;
+  ModuleAnalysisManager modules;
+  PassBuilder builder(&machine);
+  builder.registerModuleAnalyses(modules);
+  builder.registerCGSCCAnalyses(components);
+  builder.registerFunctionAnalyses(functions);
+  builder.registerLoopAnalyses(loops);
+  builder.crossRegisterProxies(loops, functions, components, modules);
+  builder.buildPerModuleDefaultPipeline(OptimizationLevel::O2)
+      .run(module, modules);
+}
+
+NativeCode::NativeCode() = default;
+NativeCode::~NativeCode() = default;
+
+Expected<std::unique_ptr<NativeCode>>
+NativeCode::compile(mlir::ModuleOp module, const StringMap<void *> &symbols) {
+  InitializeNativeTarget();
+  InitializeNativeTargetAsmPrinter();
+  auto host = orc::JITTargetMachineBuilder::detectHost();
+  if (!host)
+    return host.takeError();
+  auto machine = host->createTargetMachine();
+  if (!machine)
+    return machine.takeError();
+  auto context = std::make_unique<LLVMContext>();
+  auto linked = linkWithRuntime(module, *context);
+  if (!linked)
+    return linked.takeError();
+  optimize(**linked, **machine);
+
+  std::unique_ptr<NativeCode> code(new NativeCode);
+  if (Error error = orc::LLJITBuilder().create().moveInto(code->jit))
+    return error;
+  orc::LLJIT &jit = *code->jit;
+  orc::SymbolMap addresses;
+  for (const auto &[name, address] : symbols)
+    addresses[jit.mangleAndIntern(name)] = {orc::ExecutorAddr::fromPtr(address),
+                                            JITSymbolFlags::Exported};
+  if (Error error = jit.getMainJITDylib().define(
+          orc::absoluteSymbols(std::move(addresses))))
+    return error;
+  if (Error error = jit.addIRModule({std::move(*linked), std::move(context)}))
+    return error;
+
+  auto start = jit.lookup(startName);
+  if (!start)
+    return start.takeError();
+  auto process = jit.lookup(processName);
+  if (!process)
+    return process.takeError();
+  code->start = start->toPtr<void()>();
+  code->process = process->toPtr<void(vela_jit_packet *)>();
+  return code;
+}

@@ -1,0 +1,50 @@
+#ifndef VELA_LIB_EXECUTION_PROFILECOLLECTOR_H
+#define VELA_LIB_EXECUTION_PROFILECOLLECTOR_H
+
+#include "jit/vela_jit.h"
+#include "vela/Analysis/StateInventory.h"
+#include "vela/Trace/Workload.h"
+
+namespace vela {
+
+/// Owns the counters that instrumented code writes, and turns them into a
+/// profile. Its memory grows with the elements touched, not with the packets.
+class ProfileCollector {
+public:
+  explicit ProfileCollector(const StateInventory &inventory);
+  ProfileCollector(const ProfileCollector &) = delete;
+  ProfileCollector &operator=(const ProfileCollector &) = delete;
+
+  vela_jit_profile *getCounters() { return &counters; }
+  /// Notes the path of the packet that has just ended.
+  void endPacket(trace::Verdict verdict);
+  trace::Profile getProfile();
+
+private:
+  struct Object {
+    std::string name;
+    /// Into `accesses`, with their kinds.
+    std::vector<std::pair<size_t, AccessKind>> sites;
+    /// By index, for an array that is small enough.
+    std::vector<uint64_t> dense;
+    llvm::DenseMap<uint64_t, uint64_t> sparse;
+    std::vector<uint64_t> misses;
+  };
+  /// The words of `vela_jit_profile::visited` that are in use, then the
+  /// verdict.
+  using PathKey = std::vector<uint64_t>;
+
+  void drain();
+
+  vela_jit_profile counters{};
+  std::vector<vela_jit_access> accesses;
+  std::vector<Object> objects;
+  uint64_t packets = 0;
+  std::map<PathKey, uint64_t> paths;
+  std::map<PathKey, uint64_t>::iterator lastPath = paths.end();
+  PathKey currentPath;
+};
+
+} // namespace vela
+
+#endif // VELA_LIB_EXECUTION_PROFILECOLLECTOR_H

@@ -1,0 +1,144 @@
+#include "vela/Execution/StandIn.h"
+
+#include "common/vela_constants.h"
+#include "vela/Config.h"
+#include "vela/Support/Error.h"
+#include "llvm/ADT/StringExtras.h"
+#include "llvm/Support/DataExtractor.h"
+#include "llvm/Support/EndianStream.h"
+#include "llvm/Support/MemoryBuffer.h"
+#include "llvm/Support/Process.h"
+#include "llvm/Support/Program.h"
+
+using namespace llvm;
+using namespace vela;
+
+using Command = std::vector<std::string>;
+
+static Command getCommandFromEnvironment(StringRef variable) {
+  std::string text = sys::Process::GetEnv(variable).value_or("");
+  SmallVector<StringRef> words;
+  SplitString(text, words);
+  return {words.begin(), words.end()};
+}
+
+/// On failure the error has what the command printed.
+static Error execute(const Command &command, StringRef what,
+                     const std::string &logPath) {
+  ErrorOr<std::string> program = sys::findProgramByName(command.front());
+  if (!program)
+    return makeError("cannot find '{0}' for {1}", command.front(), what);
+  std::string problem;
+  std::ignore = sys::fs::remove(logPath);
+  if (sys::ExecuteAndWait(*program, to_vector_of<StringRef>(command),
+                          std::nullopt,
+                          {StringRef(), StringRef(logPath), StringRef(logPath)},
+                          0, 0, &problem) == 0)
+    return Error::success();
+  std::string output = expectedToOptional(readTextFile(logPath)).value_or("");
+  return makeError("{0} failed: {1}", what, StringRef(output + problem).trim());
+}
+
+static Error build(const std::string &folder, StringRef backend) {
+  std::string harness = getDataPath("runtime/standin");
+  std::string sdk = harness + "/" + backend.str();
+  Command command = getCommandFromEnvironment("VELA_CC");
+  if (command.empty())
+    command.emplace_back(sys::fs::can_execute(VELA_CLANG_PATH) ? VELA_CLANG_PATH
+                                                               : "cc");
+  // Only an optimiser can tell that a size is constant, as nfcc's does.
+  append_values(command, "-O2", "-std=gnu11", "-pthread", "-I" + folder,
+                "-I" + sdk, "-include", harness + "/harness.h", "-I" + harness,
+                "-o", folder + "/nf", folder + "/main.c", folder + "/nf.c",
+                harness + "/harness.c");
+#ifdef __x86_64__
+  // An Agilio's state may exceed what the default model can address.
+  if (!sys::Process::GetEnv("VELA_CC"))
+    command.emplace_back("-mcmodel=medium");
+#endif
+  FileSet sdkFiles;
+  if (Error error = readFolder(sdk, sdkFiles))
+    return error;
+  for (const std::string &name : make_first_range(sdkFiles))
+    if (name.ends_with(".c"))
+      command.push_back((Twine(sdk) + "/" + name).str());
+  return execute(command, "compiling the generated C", folder + "/log");
+}
+
+/// In the format that lib/Runtime/standin/harness.h gives.
+static Expected<uint64_t> writeFrames(StringRef path,
+                                      trace::FrameSource traffic) {
+  auto file = OutputFile::create(path);
+  if (!file)
+    return file.takeError();
+  support::endian::Writer writer((*file)->getStream(), endianness::little);
+  uint64_t packets = 0;
+  Error error = traffic([&](const trace::Frame &frame) -> Error {
+    if (frame.bytes.size() > VELA_CARD_FRAME_BYTES)
+      return makeError("has {0} bytes, but a card's buffers hold {1}",
+                       frame.bytes.size(), int(VELA_CARD_FRAME_BYTES));
+    writer.write<uint64_t>({packets++, frame.timeNs});
+    writer.write<uint32_t>({frame.port, uint32_t(frame.bytes.size())});
+    writer.OS << toStringRef(frame.bytes);
+    return Error::success();
+  });
+  if (error)
+    return error;
+  if (Error failure = (*file)->commit())
+    return failure;
+  return packets;
+}
+
+static Error readOutcomes(StringRef path, uint64_t packets,
+                          trace::OutcomeSink sink) {
+  auto file = MemoryBuffer::getFile(path, /*IsText=*/false,
+                                    /*RequiresNullTerminator=*/false);
+  if (!file)
+    return createFileError(path, file.getError());
+  DataExtractor data((*file)->getBuffer(), /*IsLittleEndian=*/true, 0);
+  DataExtractor::Cursor cursor(0);
+  std::vector<trace::Outcome> outcomes;
+  while (cursor && !data.eof(cursor)) {
+    trace::Outcome &outcome = outcomes.emplace_back();
+    outcome.packet = data.getU64(cursor);
+    outcome.frame.timeNs = data.getU64(cursor);
+    outcome.frame.port = data.getU32(cursor);
+    uint32_t length = data.getU32(cursor);
+    outcome.verdict = trace::Verdict(data.getU32(cursor));
+    outcome.frame.bytes = arrayRefFromStringRef(data.getBytes(cursor, length));
+  }
+  if (Error error = cursor.takeError())
+    return error;
+  std::ranges::stable_sort(outcomes, {}, &trace::Outcome::packet);
+  uint64_t answered = 0;
+  for (const trace::Outcome &outcome : outcomes)
+    answered += outcome.packet == answered;
+  if (answered != packets)
+    return makeError("the generated C lost packet {0}", answered);
+  for_each(outcomes, sink);
+  return Error::success();
+}
+
+Error vela::runOnStandIn(const FileSet &project, StringRef backend,
+                         unsigned threads, trace::FrameSource traffic,
+                         trace::OutcomeSink sink) {
+  auto temporary = TemporaryFolder::create();
+  if (!temporary)
+    return temporary.takeError();
+  const std::string &folder = (*temporary)->getPath();
+  if (Error error = writeFolder(folder, project))
+    return error;
+  auto packets = writeFrames(folder + "/frames", traffic);
+  if (!packets)
+    return packets.takeError();
+  if (Error error = build(folder, backend))
+    return error;
+
+  Command command = getCommandFromEnvironment("VELA_EMULATOR");
+  append_values(command, folder + "/nf", folder + "/frames",
+                folder + "/outcomes", utostr(threads));
+  if (Error error =
+          execute(command, "running the generated C", folder + "/log"))
+    return error;
+  return readOutcomes(folder + "/outcomes", *packets, sink);
+}

@@ -1,0 +1,108 @@
+// Runs Clang as a library.
+
+#include "Stages.h"
+#include "vela/Config.h"
+#include "clang/Basic/SourceManager.h"
+#include "clang/CodeGen/CodeGenAction.h"
+#include "clang/Driver/CreateInvocationFromArgs.h"
+#include "clang/Frontend/CompilerInstance.h"
+
+using namespace vela;
+
+namespace {
+/// Hands Clang's diagnostics to MLIR, so that a caller sees one kind.
+class DiagnosticForwarder : public clang::DiagnosticConsumer {
+public:
+  explicit DiagnosticForwarder(mlir::MLIRContext *context) : context(context) {}
+
+  void HandleDiagnostic(clang::DiagnosticsEngine::Level level,
+                        const clang::Diagnostic &diagnostic) override {
+    using Engine = clang::DiagnosticsEngine;
+    DiagnosticConsumer::HandleDiagnostic(level, diagnostic);
+    llvm::SmallString<128> message;
+    diagnostic.FormatDiagnostic(message);
+    mlir::Location loc = locate(diagnostic);
+    if (level == Engine::Note && pending) {
+      pending->attachNote(loc) << message;
+      return;
+    }
+    pending.reset();
+    if (level >= Engine::Warning)
+      pending.emplace((level == Engine::Warning ? mlir::emitWarning(loc)
+                                                : mlir::emitError(loc))
+                      << message);
+  }
+
+private:
+  mlir::Location locate(const clang::Diagnostic &diagnostic) const {
+    if (!diagnostic.hasSourceManager() || diagnostic.getLocation().isInvalid())
+      return mlir::UnknownLoc::get(context);
+    const clang::SourceManager &sources = diagnostic.getSourceManager();
+    clang::PresumedLoc place =
+        sources.getPresumedLoc(sources.getFileLoc(diagnostic.getLocation()));
+    if (place.isInvalid())
+      return mlir::UnknownLoc::get(context);
+    return mlir::FileLineColLoc::get(context, place.getFilename(),
+                                     place.getLine(), place.getColumn());
+  }
+
+  mlir::MLIRContext *context;
+  /// Held back until its notes have come.
+  std::optional<mlir::InFlightDiagnostic> pending;
+};
+} // namespace
+
+static std::vector<std::string> getArguments(llvm::StringRef path,
+                                             const XdpImportOptions &options) {
+  std::vector<std::string> arguments{
+      VELA_CLANG_PATH, "--target=bpfel", "-mcpu=v3", "-O2", "-g",
+      "-fdebug-compilation-dir=.", "-Xclang", "-disable-llvm-passes",
+      "-ferror-limit=20", "-fno-caret-diagnostics",
+      // Packet code breaks these rules daily and means no harm by it.
+      "-fno-strict-aliasing", "-fwrapv",
+      // Padding ends up in keys and packets.
+      "-ftrivial-auto-var-init=zero",
+      // These were warnings when most XDP programs were written.
+      "-Wno-error=incompatible-pointer-types", "-Wno-error=int-conversion",
+      "-Wno-error=implicit-int",
+      // The system's headers want to know which machine they are on.
+      "-idirafter", "/usr/include/" VELA_MULTIARCH, "-D__" VELA_PROCESSOR "__"};
+  for (const std::string &folder : options.includeFolders)
+    llvm::append_values(arguments, "-I", folder);
+  for (const std::string &definition : options.definitions)
+    llvm::append_values(arguments, "-D", definition);
+  for (const std::string &header : options.forcedIncludes)
+    llvm::append_values(arguments, "-include", header);
+  llvm::append_values(arguments, "-x", "c", "--", path.str());
+  return arguments;
+}
+
+std::unique_ptr<llvm::Module> xdp::runClang(llvm::StringRef path,
+                                            const XdpImportOptions &options,
+                                            llvm::LLVMContext &llvmContext,
+                                            mlir::MLIRContext *context) {
+  std::vector<std::string> arguments = getArguments(path, options);
+  auto pointers = llvm::map_to_vector(
+      arguments, [](const std::string &text) { return text.c_str(); });
+
+  DiagnosticForwarder forwarder(context);
+  clang::DiagnosticOptions diagnosticOptions;
+  clang::CreateInvocationOptions invocationOptions;
+  invocationOptions.VFS = llvm::vfs::getRealFileSystem();
+  invocationOptions.Diags = clang::CompilerInstance::createDiagnostics(
+      *invocationOptions.VFS, diagnosticOptions, &forwarder,
+      /*ShouldOwnClient=*/false);
+  std::shared_ptr<clang::CompilerInvocation> invocation =
+      clang::createInvocation(pointers, invocationOptions);
+  if (!invocation)
+    return nullptr;
+  // The driver lets a compiler that is about to exit leak.
+  invocation->getFrontendOpts().DisableFree = false;
+  invocation->getCodeGenOpts().DisableFree = false;
+
+  clang::CompilerInstance compiler(invocation);
+  compiler.createVirtualFileSystem(invocationOptions.VFS);
+  compiler.createDiagnostics(&forwarder, /*ShouldOwnClient=*/false);
+  clang::EmitLLVMOnlyAction action(&llvmContext);
+  return compiler.ExecuteAction(action) ? action.takeModule() : nullptr;
+}

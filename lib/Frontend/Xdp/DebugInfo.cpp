@@ -1,0 +1,51 @@
+// Reads locations and types out of debug information.
+
+#include "Stages.h"
+#include "llvm/BinaryFormat/Dwarf.h"
+#include "llvm/IR/Instruction.h"
+
+using namespace llvm;
+using namespace vela::xdp;
+
+mlir::Location Locator::getFile() const {
+  return mlir::FileLineColLoc::get(context, path, 0, 0);
+}
+
+mlir::Location Locator::get(const Instruction &instruction) const {
+  const DILocation *place = instruction.getDebugLoc();
+  while (place && place->getLine() == 0)
+    place = place->getInlinedAt();
+  if (!place)
+    return getFile();
+  return mlir::FileLineColLoc::get(context, place->getFilename(),
+                                   place->getLine(), place->getColumn());
+}
+
+mlir::Location Locator::get(const GlobalVariable &global) const {
+  const DIGlobalVariable *variable = getVariable(global);
+  if (!variable)
+    return getFile();
+  return mlir::FileLineColLoc::get(context, variable->getFilename(),
+                                   variable->getLine(), 1);
+}
+
+const DIGlobalVariable *vela::xdp::getVariable(const GlobalVariable &global) {
+  SmallVector<DIGlobalVariableExpression *, 1> expressions;
+  global.getDebugInfo(expressions);
+  return expressions.empty() ? nullptr : expressions.front()->getVariable();
+}
+
+const DIType *vela::xdp::stripQualifiers(const DIType *type) {
+  while (const auto *derived = dyn_cast_if_present<DIDerivedType>(type)) {
+    if (derived->getTag() == dwarf::DW_TAG_pointer_type)
+      break;
+    type = derived->getBaseType();
+  }
+  return type;
+}
+
+const DIType *vela::xdp::getPointee(const DIType *type) {
+  const auto *pointer =
+      dyn_cast_if_present<DIDerivedType>(stripQualifiers(type));
+  return pointer ? stripQualifiers(pointer->getBaseType()) : nullptr;
+}

@@ -1,0 +1,194 @@
+// Describes maps and global variables as state objects.
+
+#include "Stages.h"
+#include "vela/Dialect/State/StateOps.h"
+#include "llvm/Analysis/ConstantFolding.h"
+#include "llvm/BinaryFormat/Dwarf.h"
+#include "llvm/IR/Constants.h"
+
+#include <linux/bpf.h>
+
+using namespace llvm;
+using namespace vela;
+using namespace vela::xdp;
+
+static uint64_t getBytes(const DIType *type) {
+  type = stripQualifiers(type);
+  return type ? type->getSizeInBits() / 8 : 0;
+}
+
+static const DICompositeType *asArray(const DIType *type) {
+  const auto *array =
+      dyn_cast_if_present<DICompositeType>(stripQualifiers(type));
+  return array && array->getTag() == dwarf::DW_TAG_array_type ? array : nullptr;
+}
+
+static uint64_t getLength(const DICompositeType *array) {
+  if (!array || array->getElements().empty())
+    return 0;
+  const auto *range = dyn_cast<DISubrange>(array->getElements()[0]);
+  const auto *count =
+      range ? dyn_cast_if_present<ConstantInt *>(range->getCount()) : nullptr;
+  return count ? count->getZExtValue() : 0;
+}
+
+/// libbpf's macros encode a number as a pointer to an array of that length, and
+/// a type as a pointer to it.
+static MapDefinition readDefinition(const DICompositeType &definition) {
+  MapDefinition map;
+  for (const DINode *node : definition.getElements()) {
+    const auto *member = dyn_cast<DIDerivedType>(node);
+    if (!member)
+      continue;
+    const DIType *pointee = getPointee(member->getBaseType());
+    StringRef name = member->getName();
+    if (name == "type")
+      map.type = getLength(asArray(pointee));
+    else if (name == "max_entries")
+      map.maxEntries = getLength(asArray(pointee));
+    else if (name == "key_size")
+      map.keyBytes = getLength(asArray(pointee));
+    else if (name == "value_size")
+      map.valueBytes = getLength(asArray(pointee));
+    else if (name == "key")
+      map.keyBytes = getBytes(pointee);
+    else if (name == "value")
+      map.valueBytes = getBytes(pointee);
+  }
+  return map;
+}
+
+static bool isVolatile(const DIType *type) {
+  while (type && type->getTag() != dwarf::DW_TAG_volatile_type) {
+    if (const auto *derived = dyn_cast<DIDerivedType>(type))
+      type = derived->getBaseType();
+    else
+      type = asArray(type) ? asArray(type)->getBaseType() : nullptr;
+  }
+  return type;
+}
+
+Globals xdp::describeGlobals(Module &module, const Locator &locator) {
+  auto variables = to_vector(make_pointer_range(module.globals()));
+  stable_sort(variables, [](GlobalVariable *left, GlobalVariable *right) {
+    auto place = [](GlobalVariable *global) {
+      const DIGlobalVariable *variable = getVariable(*global);
+      return variable ? std::pair(variable->getFilename(), variable->getLine())
+                      : std::pair(StringRef(), 0U);
+    };
+    return place(left) < place(right);
+  });
+
+  Globals globals;
+  for (GlobalVariable *global : variables) {
+    GlobalInfo info{locator.get(*global), global->getName().str(), {}, 0};
+    if (const DIGlobalVariable *variable = getVariable(*global)) {
+      const DIType *type = variable->getType();
+      if (!variable->getName().empty())
+        info.sourceName = variable->getName();
+      const auto *fields =
+          dyn_cast_if_present<DICompositeType>(stripQualifiers(type));
+      if (global->getSection() == ".maps" && fields)
+        info.map = readDefinition(*fields);
+      if (uint64_t length = getLength(asArray(type)))
+        info.strideBytes = getBytes(type) / length;
+      // A loader may change a `const volatile`, so its value must not be
+      // folded.
+      if (isVolatile(type))
+        global->setConstant(false);
+    }
+    globals.insert({global->getName().str(), info});
+  }
+  return globals;
+}
+
+static mlir::Type getRecord(uint64_t bytes, const GlobalInfo &info) {
+  return state::RecordType::getChecked(
+      [&] {
+        return mlir::emitError(info.loc) << "'" << info.sourceName << "': ";
+      },
+      info.loc.getContext(), bytes);
+}
+
+static mlir::Type getMapType(const MapDefinition &map, const GlobalInfo &info) {
+  mlir::MLIRContext *context = info.loc.getContext();
+  auto emitError = [&] {
+    return mlir::emitError(info.loc) << "map '" << info.sourceName << "': ";
+  };
+  if (map.type != BPF_MAP_TYPE_ARRAY && map.type != BPF_MAP_TYPE_HASH) {
+    emitError() << "maps of type " << map.type << " are not supported";
+    return {};
+  }
+  mlir::Type value = getRecord(map.valueBytes, info);
+  mlir::Type key = value ? getRecord(map.keyBytes, info) : nullptr;
+  if (!key)
+    return {};
+  if (map.type == BPF_MAP_TYPE_HASH)
+    return state::TableType::getChecked(emitError, context, map.maxEntries, key,
+                                        value);
+  if (map.keyBytes != 4) {
+    emitError() << "an array's key has 4 bytes, not " << map.keyBytes;
+    return {};
+  }
+  return state::ArrayType::getChecked(emitError, context, map.maxEntries,
+                                      value);
+}
+
+/// The initialiser as words, without its trailing zeros.
+static mlir::FailureOr<SmallVector<int32_t>>
+getInitialWords(const GlobalVariable &global, uint64_t bytes,
+                const GlobalInfo &info) {
+  SmallVector<int32_t> words;
+  auto *initializer = const_cast<Constant *>(global.getInitializer());
+  if (initializer->isNullValue())
+    return words;
+  words.resize(divideCeil(bytes, 4));
+  for (uint64_t offset = 0; offset < bytes; ++offset) {
+    Constant *byte = ConstantFoldLoadFromConst(
+        initializer, Type::getInt8Ty(global.getContext()), APInt(64, offset),
+        global.getDataLayout());
+    if (auto *number = dyn_cast_if_present<ConstantInt>(byte))
+      words[offset / 4] |= int32_t(number->getZExtValue() << (offset % 4 * 8));
+    else if (!isa_and_present<UndefValue>(byte))
+      return mlir::emitError(info.loc)
+             << "'" << info.sourceName
+             << "' is initialised with an address, which is not supported";
+  }
+  while (!words.empty() && words.back() == 0)
+    words.pop_back();
+  return words;
+}
+
+mlir::FailureOr<mlir::DictionaryAttr>
+xdp::describeState(const GlobalVariable &global, const GlobalInfo &info) {
+  mlir::Builder builder(info.loc.getContext());
+  mlir::NamedAttrList attributes;
+  attributes.set("name", builder.getStringAttr(info.sourceName));
+  if (info.map) {
+    mlir::Type type = getMapType(*info.map, info);
+    if (!type)
+      return mlir::failure();
+    attributes.set("type", mlir::TypeAttr::get(type));
+    return attributes.getDictionary(builder.getContext());
+  }
+
+  if (!global.hasInitializer())
+    return mlir::emitError(info.loc)
+           << "'" << info.sourceName << "' is declared but not defined";
+  uint64_t bytes =
+      global.getDataLayout().getTypeAllocSize(global.getValueType());
+  mlir::Type record = getRecord(bytes, info);
+  if (!record)
+    return mlir::failure();
+  auto words = getInitialWords(global, bytes, info);
+  if (failed(words))
+    return mlir::failure();
+  attributes.set(
+      "type", mlir::TypeAttr::get(builder.getType<state::ScalarType>(record)));
+  if (!words->empty())
+    attributes.set("words", builder.getDenseI32ArrayAttr(*words));
+  if (info.strideBytes != 0)
+    attributes.set("stride",
+                   builder.getI64IntegerAttr(int64_t(info.strideBytes)));
+  return attributes.getDictionary(builder.getContext());
+}

@@ -1,0 +1,97 @@
+// Connects calls of the kernel's helpers to their definitions in helpers.c.
+
+#include "Stages.h"
+#include "vela/Support/Files.h"
+#include "llvm/IR/IRBuilder.h"
+#include "llvm/IR/InstIterator.h"
+#include "llvm/IRReader/IRReader.h"
+#include "llvm/Linker/Linker.h"
+#include "llvm/Support/SourceMgr.h"
+
+#include <linux/bpf.h>
+
+#include <array>
+
+using namespace llvm;
+using namespace vela;
+
+static std::string getHelperName(uint64_t number) {
+#define VELA_HELPER_NAME(name, ...) #name
+  static constexpr std::array names{__BPF_FUNC_MAPPER(VELA_HELPER_NAME)};
+#undef VELA_HELPER_NAME
+  return number < names.size() ? names[number]
+                               : "helper_" + std::to_string(number);
+}
+
+/// A helper is a small integer used as an address, usually through a variable.
+static std::optional<uint64_t> getHelperNumber(const CallInst &call) {
+  const Value *callee = call.getCalledOperand();
+  if (const auto *load = dyn_cast<LoadInst>(callee)) {
+    const auto *global = dyn_cast<GlobalVariable>(load->getPointerOperand());
+    callee =
+        global && global->hasInitializer() ? global->getInitializer() : nullptr;
+  }
+  const auto *address = dyn_cast_if_present<ConstantExpr>(callee);
+  if (!address || address->getOpcode() != Instruction::IntToPtr)
+    return std::nullopt;
+  const auto *number = dyn_cast<ConstantInt>(address->getOperand(0));
+  return number ? std::optional(number->getZExtValue()) : std::nullopt;
+}
+
+/// Programs declare helpers with whichever widths they like.
+static Value *coerce(IRBuilder<> &builder, Value *value, Type *type) {
+  if (!value || !value->getType()->isIntOrPtrTy() || !type->isIntOrPtrTy())
+    return Constant::getNullValue(type);
+  if (value->getType()->isIntegerTy() && type->isIntegerTy())
+    return builder.CreateSExtOrTrunc(value, type);
+  if (type->isIntegerTy())
+    return builder.CreatePtrToInt(value, type);
+  return value->getType()->isIntegerTy() ? builder.CreateIntToPtr(value, type)
+                                         : value;
+}
+
+static void redirect(CallInst *call, Function *definition) {
+  IRBuilder<> builder(call);
+  SmallVector<Value *> arguments;
+  for (auto [index, type] : enumerate(definition->getFunctionType()->params()))
+    arguments.push_back(coerce(
+        builder,
+        index < call->arg_size() ? call->getArgOperand(index) : nullptr, type));
+  Value *result = builder.CreateCall(definition, arguments);
+  if (!call->getType()->isVoidTy())
+    call->replaceAllUsesWith(coerce(builder, result, call->getType()));
+  call->eraseFromParent();
+}
+
+mlir::LogicalResult xdp::linkHelpers(Module &module, const Locator &locator) {
+  std::string path = getDataPath("xdp-helpers.bc");
+  SMDiagnostic problem;
+  std::unique_ptr<Module> library =
+      parseIRFile(path, problem, module.getContext());
+  if (!library)
+    return mlir::emitError(locator.getFile())
+           << "cannot load '" << path << "': " << problem.getMessage();
+  // No C name has a dot, so the program's own names cannot clash.
+  for (Function &function : *library)
+    if (!function.isDeclaration())
+      function.setName("xdp." + function.getName().str());
+  if (Linker::linkModules(module, std::move(library)))
+    return mlir::emitError(locator.getFile(), "cannot link the helpers");
+
+  std::vector<std::pair<CallInst *, uint64_t>> calls;
+  for (Function &function : module)
+    for (Instruction &instruction : instructions(function))
+      if (auto *call = dyn_cast<CallInst>(&instruction))
+        if (std::optional<uint64_t> number = getHelperNumber(*call))
+          calls.emplace_back(call, *number);
+
+  for (auto [call, number] : calls) {
+    std::string name = getHelperName(number);
+    if (Function *definition = module.getFunction("xdp.helper_" + name))
+      redirect(call, definition);
+    else
+      call->setCalledFunction(module.getOrInsertFunction(
+          "unsupported.bpf_" + name, call->getFunctionType()));
+  }
+  return mlir::success();
+}

@@ -1,0 +1,163 @@
+#include "vela/Frontend/XdpImporter.h"
+
+#include "Stages.h"
+#include "mlir/Dialect/DLTI/DLTI.h"
+#include "mlir/Dialect/LLVMIR/LLVMDialect.h"
+#include "mlir/Target/LLVMIR/Dialect/LLVMIR/LLVMIRToLLVMTranslation.h"
+#include "mlir/Target/LLVMIR/Import.h"
+#include "vela/Dialect/State/StateOps.h"
+#include "llvm/ADT/StringSet.h"
+#include "llvm/IR/DebugInfo.h"
+#include "llvm/IR/InstIterator.h"
+#include "llvm/IR/Instructions.h"
+#include "llvm/Support/FileSystem.h"
+
+using namespace mlir;
+using namespace vela;
+using namespace vela::xdp;
+
+static void simplify(llvm::Function &program, const Globals &globals) {
+  // Each round uncovers less; real programs are done after two or three.
+  constexpr unsigned maxRounds = 8;
+  for (unsigned round = 0; round < maxRounds; ++round) {
+    optimize(program);
+    bool changed = rewriteContextReads(program);
+    changed |= passKeysByValue(program, globals);
+    changed |= expandMemoryCalls(program);
+    if (!changed)
+      break;
+  }
+  expandIntrinsics(program);
+}
+
+/// Why Vela cannot compile `call`; empty if it can.
+static std::string findProblem(const llvm::CallInst &call) {
+  const auto *callee = dyn_cast<llvm::Function>(call.getCalledOperand());
+  if (call.isInlineAsm())
+    return "inline assembly is not supported";
+  if (!callee)
+    return "calls through a function pointer are not supported";
+  StringRef name = callee->getName();
+  if (name.consume_front("unsupported."))
+    return ("the helper '" + name + "' is not supported").str();
+  if (name.starts_with("xdp.") && name.ends_with("_at"))
+    return "cannot tell which map this call uses";
+  if (name.starts_with("xdp.") ||
+      callee->getIntrinsicID() == llvm::Intrinsic::bswap)
+    return {};
+  if (callee->isIntrinsic())
+    return ("the builtin '" + name + "' is not supported").str();
+  if (callee->isDeclaration())
+    return ("'" + name + "' is called but not defined").str();
+  return ("'" + name + "' is recursive or variadic, which is not supported")
+      .str();
+}
+
+static LogicalResult checkSupported(llvm::Function &program,
+                                    const Locator &locator) {
+  llvm::StringSet<> reported;
+  for (llvm::Instruction &instruction : llvm::instructions(program)) {
+    std::string problem;
+    if (auto *call = dyn_cast<llvm::CallInst>(&instruction))
+      problem = findProblem(*call);
+    if (problem.empty() && instruction.getType()->isFPOrFPVectorTy())
+      problem = "floating point is not supported";
+    if (!problem.empty() && reported.insert(problem).second)
+      emitError(locator.get(instruction), problem);
+  }
+  if (!reported.empty())
+    return failure();
+  if (program.getArg(0)->use_empty())
+    return success();
+  return emitError(
+      locator.get(*cast<llvm::Instruction>(program.getArg(0)->user_back())),
+      "the context can only be read, one whole field of an ingress packet's "
+      "'xdp_md' at a time");
+}
+
+using StateAttributes = llvm::MapVector<StringRef, DictionaryAttr>;
+
+/// Describes the globals that are still in use, and makes them declarations.
+static FailureOr<StateAttributes> takeState(llvm::Module &module,
+                                            const Globals &globals) {
+  StateAttributes state;
+  for (const auto &[symbol, info] : globals) {
+    llvm::GlobalVariable *global = module.getNamedGlobal(symbol);
+    if (!global)
+      continue;
+    FailureOr<DictionaryAttr> attributes = describeState(*global, info);
+    if (failed(attributes))
+      return failure();
+    state[symbol] = *attributes;
+    global->setInitializer(nullptr);
+    global->setLinkage(llvm::GlobalValue::ExternalLinkage);
+    global->setSection("");
+  }
+  return state;
+}
+
+/// Leaves plain source positions and the calls that they were inlined through.
+static void dropDebugScopes(ModuleOp module, Location fallback) {
+  AttrTypeReplacer replacer;
+  replacer.addReplacement([](FusedLoc fused) -> Attribute {
+    return fused.getLocations().empty()
+               ? LocationAttr(UnknownLoc::get(fused.getContext()))
+               : LocationAttr(fused.getLocations().back());
+  });
+  replacer.recursivelyReplaceElementsIn(module, /*replaceAttrs=*/false,
+                                        /*replaceLocs=*/true);
+  module->walk([&](Operation *op) {
+    if (isa<UnknownLoc>(op->getLoc()))
+      op->setLoc(fallback);
+  });
+  module->setLoc(fallback);
+}
+
+static OwningOpRef<ModuleOp> translate(std::unique_ptr<llvm::Module> llvmModule,
+                                       const Globals &globals,
+                                       const Locator &locator) {
+  FailureOr<StateAttributes> state = takeState(*llvmModule, globals);
+  if (failed(state))
+    return nullptr;
+  MLIRContext *context = locator.getContext();
+  registerLLVMDialectImport(*context);
+  context->loadDialect<LLVM::LLVMDialect, DLTIDialect>();
+  OwningOpRef<ModuleOp> module = translateLLVMIRToModule(
+      std::move(llvmModule), context, /*emitExpensiveWarnings=*/false,
+      /*dropDICompositeTypeElements=*/true, /*loadAllDialects=*/false);
+  if (!module)
+    return nullptr;
+  dropDebugScopes(*module, locator.getFile());
+
+  SymbolTable symbols(*module);
+  for (auto [symbol, attributes] : llvm::reverse(*state)) {
+    Operation *global = symbols.lookup(symbol);
+    global->setDiscardableAttr("xdp.state", attributes);
+    global->setLoc(globals.find(symbol.str())->second.loc);
+    global->moveBefore(&module->front());
+  }
+  return module;
+}
+
+OwningOpRef<ModuleOp> vela::importXdp(StringRef path,
+                                      const XdpImportOptions &options,
+                                      MLIRContext *context) {
+  context->loadDialect<state::StateDialect>();
+  Locator locator(context, path);
+  llvm::LLVMContext llvmContext;
+  std::unique_ptr<llvm::Module> module =
+      runClang(path, options, llvmContext, context);
+  if (!module)
+    return nullptr;
+  llvm::Function *program = selectProgram(*module, options.program, locator);
+  if (!program)
+    return nullptr;
+  Globals globals = describeGlobals(*module, locator);
+  llvm::stripNonLineTableDebugInfo(*module);
+  if (failed(linkHelpers(*module, locator)))
+    return nullptr;
+  simplify(*program, globals);
+  if (failed(checkSupported(*program, locator)))
+    return nullptr;
+  return translate(std::move(module), globals, locator);
+}

@@ -1,0 +1,76 @@
+#include "vela/Model/DeviceProfile.h"
+
+#include "llvm/ADT/STLExtras.h"
+#include "llvm/Support/MathExtras.h"
+
+using namespace llvm;
+using namespace vela::model;
+
+StringRef vela::model::getName(Provenance provenance) {
+  return provenance == Provenance::Measured ? "measured" : "derived";
+}
+
+StringRef vela::model::getName(TierKind kind) {
+  return kind == TierKind::Sram ? "sram" : "dram";
+}
+
+StringRef vela::model::getName(Engine engine) {
+  return engine == Engine::Bulk ? "bulk" : "atomic";
+}
+
+StringRef vela::model::getName(Operation operation) {
+  if (operation == Operation::Update)
+    return "update";
+  return operation == Operation::Read ? "read" : "write";
+}
+
+bool Tier::hasAtomic(StringRef operation, uint64_t bytes) const {
+  auto widths = atomics.find(operation);
+  return widths != atomics.end() && is_contained(widths->second, bytes);
+}
+
+std::optional<unsigned> DeviceProfile::findTier(StringRef tierName) const {
+  for (auto [index, tier] : enumerate(tiers))
+    if (tier.name == tierName)
+      return index;
+  return std::nullopt;
+}
+
+unsigned DeviceProfile::getBottleneck(const Primitive &primitive) const {
+  const Tier &tier = tiers[primitive.tier];
+  return primitive.engine == Engine::Atomic
+             ? tier.atomicBottleneck.value_or(tier.bulkBottleneck)
+             : tier.bulkBottleneck;
+}
+
+std::vector<CurveShare>
+DeviceProfile::findCurves(const Primitive &primitive) const {
+  // By transfer size, then by array size.
+  std::map<uint64_t, std::map<uint64_t, unsigned>> candidates;
+  for (auto [index, curve] : enumerate(curves))
+    if (curve.tier == primitive.tier &&
+        is_contained(curve.engines, primitive.engine) &&
+        is_contained(curve.operations, primitive.operation))
+      candidates[curve.transferBytes].emplace(curve.arrayBytes, index);
+  if (candidates.empty())
+    return {};
+
+  auto transfer = candidates.lower_bound(primitive.transferBytes);
+  if (transfer == candidates.end())
+    --transfer;
+  auto transfers =
+      static_cast<double>(divideCeil(primitive.transferBytes, transfer->first));
+
+  const auto &bySize = transfer->second;
+  auto above = bySize.lower_bound(primitive.arrayBytes);
+  if (above == bySize.end())
+    return {{bySize.rbegin()->second, transfers}};
+  if (above == bySize.begin() || above->first == primitive.arrayBytes)
+    return {{above->second, transfers}};
+  auto below = std::prev(above);
+  auto logOf = [](uint64_t bytes) { return std::log1p(double(bytes)); };
+  double fraction = (logOf(primitive.arrayBytes) - logOf(below->first)) /
+                    (logOf(above->first) - logOf(below->first));
+  return {{below->second, transfers * (1 - fraction)},
+          {above->second, transfers * fraction}};
+}

@@ -1,0 +1,1 @@
+vela_library(VelaPipelines MLIR Pipelines.cpp LINK VelaConversion)

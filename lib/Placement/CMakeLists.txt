@@ -1,0 +1,1 @@
+vela_library(VelaPlacement Algorithms.cpp Problem.cpp LINK VelaModel)

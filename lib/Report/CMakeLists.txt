@@ -1,0 +1,1 @@
+vela_library(VelaReport Json.cpp Text.cpp LINK VelaSupport)

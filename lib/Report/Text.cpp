@@ -1,0 +1,170 @@
+// The reports that people read.
+
+#include "vela/Report/Plan.h"
+#include "vela/Support/Units.h"
+#include "llvm/ADT/StringExtras.h"
+#include "llvm/Support/FormatVariadic.h"
+
+#include <cmath>
+
+using namespace llvm;
+using namespace vela;
+using namespace vela::report;
+
+using Row = std::vector<std::string>;
+
+/// `alignments` has an 'l' or an 'r' for each column.
+static void printTable(raw_ostream &os, StringRef alignments,
+                       ArrayRef<Row> rows, unsigned indent = 2) {
+  std::vector<size_t> widths(alignments.size());
+  for (const Row &row : rows)
+    for (auto [width, cell] : zip(widths, row))
+      width = std::max(width, cell.size());
+  for (const Row &row : rows) {
+    std::string line;
+    for (auto [cell, width, alignment] : zip(row, widths, alignments)) {
+      std::string padding(width - cell.size(), ' ');
+      line += (alignment == 'r' ? padding + cell : cell + padding) + "  ";
+    }
+    os.indent(indent) << StringRef(line).rtrim() << '\n';
+  }
+}
+
+static std::string formatMpps(double rate) {
+  return std::isfinite(rate) ? formatNumber(rate) + " Mpps" : "none";
+}
+
+static std::string formatPercent(double share) {
+  return formatv("{0:P1}", share);
+}
+
+std::string report::describeAtomicity(const Block &block) {
+  if (block.isLocked())
+    return formatCount(block.lockInstances, "lock");
+  if (block.atomics.empty())
+    return "no lock";
+  return "atomic " + join(block.atomics, ", ");
+}
+
+std::string report::describeKey(const Block &block) {
+  if (!block.keyInputs)
+    return block.groups == 1 ? "none"
+                             : "none: its accesses use different indices";
+  return block.keyInputs->empty() ? "a constant"
+                                  : "from " + join(*block.keyInputs, ", ");
+}
+
+void report::printText(raw_ostream &os, const Analysis &analysis) {
+  os << analysis.program << ": "
+     << formatCount(analysis.blocks.size(), "atomic block")
+     << (analysis.target.empty() ? "" : " on ") << analysis.target << '\n';
+  for (const Block &block : analysis.blocks) {
+    os << '\n' << block.name << '\n';
+    printTable(os, "ll",
+               {{"Atomicity:",
+                 describeAtomicity(block) +
+                     (block.isLocked() ? ", since " + block.lockReason : "")},
+                {"Element groups:",
+                 utostr(block.groups) + " of " + formatBytes(block.groupBytes)},
+                {"Key:", describeKey(block)}});
+    std::vector<Row> rows;
+    for (const Access &access : block.accesses)
+      rows.push_back({access.operation, formatBytes(access.bytes),
+                      access.object, access.location});
+    printTable(os, "lrll", rows, 4);
+  }
+  if (!analysis.dependences.empty())
+    os << "\nReads that feed or guard writes\n";
+  for (const auto &[from, to] : analysis.dependences)
+    os << "  " << from << " -> " << to << '\n';
+}
+
+static std::string describeBasis(const Plan &plan) {
+  size_t measured = count_if(plan.curves, [](auto &c) { return c.isMeasured; });
+  if (plan.curves.empty())
+    return "the base packet rate alone";
+  return formatv("{0} measured and {1} derived curves", measured,
+                 plan.curves.size() - measured);
+}
+
+static void printSummary(raw_ostream &os, const Plan &plan) {
+  std::string bound = plan.limits.front().name;
+  if (plan.limits.size() > 1)
+    bound += formatv(" (next: {0}, {1})", plan.limits[1].name,
+                     formatMpps(plan.limits[1].rateMpps));
+  printTable(os, "ll",
+             {{"Program:", plan.program + " on " + plan.target},
+              {"Traffic:", plan.traffic},
+              {"Predicted rate:", formatMpps(plan.throughputMpps)},
+              {"Bound by:", bound},
+              {"Without locks:", formatMpps(plan.lockFreeMpps)},
+              {"SRAM:", formatBytes(plan.sramBytes) + " of " +
+                            formatBytes(plan.sramCapacityBytes)},
+              {"Rests on:", describeBasis(plan)}},
+             0);
+}
+
+static void printEngines(raw_ostream &os, const Plan &plan) {
+  std::vector<Row> rows{{"Engine", "Ops/packet", "Limit", "Busy", "Used by"}};
+  for (const Engine &engine : plan.engines)
+    rows.push_back({engine.name, formatv("{0:F2}", engine.intensity),
+                    formatMpps(engine.limitMpps),
+                    formatPercent(engine.utilization),
+                    join(engine.blocks, ", ")});
+  os << "\nLoad on each engine\n";
+  printTable(os, "lrrrl", rows);
+}
+
+static void printBlocks(raw_ostream &os, const Plan &plan) {
+  std::vector<Row> rows{
+      {"Block", "Placement", "Size", "Packets", "Ops/packet", "Atomicity"}};
+  std::vector<Row> locks{
+      {"Block", "N_critical", "One lock", "Busiest takes", "Limit"}};
+  for (const PlacedBlock &placed : plan.blocks) {
+    rows.push_back({placed.block.name,
+                    placed.placement + " (" + placed.tier + ")",
+                    formatBytes(placed.bytes), formatPercent(placed.rate),
+                    formatv("{0:F2}", placed.operationsPerPacket),
+                    describeAtomicity(placed.block)});
+    if (const std::optional<LockCeiling> &lock = placed.lock)
+      locks.push_back({placed.block.name, formatNumber(lock->criticalThreads),
+                       formatMpps(lock->maxRateMpps),
+                       formatPercent(lock->hottestRate),
+                       formatMpps(lock->limitMpps)});
+  }
+  if (rows.size() > 1) {
+    os << "\nPlacement\n";
+    printTable(os, "llrrrl", rows);
+  }
+  if (locks.size() > 1) {
+    os << "\nLocks\n";
+    printTable(os, "lrrrr", locks);
+  }
+}
+
+static void printBasis(raw_ostream &os, const Plan &plan) {
+  std::vector<Row> rows;
+  for (const Curve &curve : plan.curves)
+    rows.push_back({curve.name, curve.isMeasured ? "measured" : "derived",
+                    curve.meanFitError
+                        ? "mean fit error " + formatPercent(*curve.meanFitError)
+                        : ""});
+  if (!rows.empty())
+    os << "\nCurves (the profile gives their sources)\n";
+  printTable(os, "lll", rows);
+  os << "\nThese are predictions, not measurements. They count state and "
+        "locks, "
+        "not link\nspeed or arithmetic.\n";
+}
+
+void report::printText(raw_ostream &os, const Plan &plan) {
+  printSummary(os, plan);
+  if (!plan.warnings.empty())
+    os << '\n';
+  for (const auto &[location, message] : plan.warnings)
+    os << location << (location.empty() ? "" : ": ") << "warning: " << message
+       << '\n';
+  printEngines(os, plan);
+  printBlocks(os, plan);
+  printBasis(os, plan);
+}

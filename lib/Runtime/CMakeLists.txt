@@ -1,0 +1,10 @@
+# The runtime ships as source, which `vela compile` copies beside what it
+# generates, and as bitcode for the JIT.
+vela_data(runtime common/* flat/* nfp/* dpa/* standin/*)
+
+add_library(VelaRuntimeHeaders INTERFACE)
+target_include_directories(VelaRuntimeHeaders INTERFACE ${CMAKE_CURRENT_SOURCE_DIR})
+
+set(includes common flat jit)
+list(TRANSFORM includes PREPEND -I${CMAKE_CURRENT_SOURCE_DIR}/)
+vela_bitcode(jit-runtime jit/runtime.c -fPIC ${includes})

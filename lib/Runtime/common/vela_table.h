@@ -1,0 +1,250 @@
+/* Hash tables with chaining, which hold exactly their declared number of
+ * entries and start out as all zeros.
+ *
+ * A table's keys are a header, a link for each bucket, and nodes. Node i is a
+ * link and a key, and element i is its value. A link is one more than a node's
+ * number, or 0.
+ *
+ * Searches take no lock of their own. That is safe in two cases, and the
+ * compiler allows no other. Either the table only ever gains entries, which are
+ * written before the link to them; or every operation is inside a block's lock,
+ * which is chosen by the same hash as the bucket and so covers its chain. The
+ * table's own lock guards the header. It is the last lock that a thread takes.
+ *
+ * A removed element stays intact until the same thread removes another from the
+ * table, since the handler may still hold its index. So a table that can lose
+ * elements has one more node for each thread. */
+
+#ifndef VELA_TABLE_H
+#define VELA_TABLE_H
+
+#include "vela_elements.h"
+
+/* A table's keys. Offsets and strides are in words; `bucket_mask` is one less
+ * than the number of buckets. */
+#define VELA_KEYS_PARAMETERS                                                   \
+  vela_memory keys, uint32_t key_engine, uint32_t key_words,                   \
+      uint32_t bucket_mask, uint32_t buckets_at, uint32_t bucket_stride,       \
+      uint32_t node_stride
+#define VELA_KEYS_ARGUMENTS                                                    \
+  keys, key_engine, key_words, bucket_mask, buckets_at, bucket_stride,         \
+      node_stride
+
+/* What it takes to change a table, besides its keys. */
+#define VELA_HEADER_PARAMETERS                                                 \
+  vela_memory header_lock, uint32_t capacity, uint32_t table
+#define VELA_HEADER_ARGUMENTS header_lock, capacity, table
+
+#define VELA_BUCKET_AT(bucket)                                                 \
+  (buckets_at + (vela_size)(bucket) * bucket_stride)
+#define VELA_NODE_AT(index)                                                    \
+  (VELA_BUCKET_AT(bucket_mask + 1) + (vela_size)(index) * node_stride)
+
+VELA_INLINE void vela_set_key(vela_context t, uint32_t word, uint32_t value) {
+  t->key[word] = value;
+}
+
+VELA_INLINE void vela_set_value(vela_context t, uint32_t word, uint32_t value) {
+  t->value[word] = value;
+}
+
+VELA_INLINE uint32_t vela_insert_outcome(vela_context t) { return t->outcome; }
+
+/* The multipliers are those of the MurmurHash3 finaliser. */
+VELA_INLINE uint32_t vela_hash_key(vela_context t, uint32_t key_words) {
+  uint32_t hash = 0;
+  uint32_t word;
+  for (word = 0; word < key_words; ++word) {
+    hash = (hash ^ t->key[word]) * 0x85ebca6bU;
+    hash ^= hash >> 15;
+  }
+  hash *= 0xc2b2ae35U;
+  return hash ^ (hash >> 16);
+}
+
+VELA_INLINE void vela_read_words(vela_local to, vela_memory from,
+                                 uint32_t engine, uint32_t words) {
+  uint32_t burst = VELA_BURST_WORDS(engine);
+  uint32_t done;
+  for (done = 0; done + burst <= words; done += burst) {
+    vela_memory_read_burst(to + done, from + done, engine, burst);
+  }
+  if (words % burst != 0) {
+    vela_memory_read_burst(to + done, from + done, engine, words % burst);
+  }
+}
+
+VELA_INLINE void vela_write_words(vela_memory to, uint32_t engine,
+                                  vela_local from, uint32_t words) {
+  uint32_t burst = VELA_BURST_WORDS(engine);
+  uint32_t done;
+  for (done = 0; done + burst <= words; done += burst) {
+    vela_memory_write_burst(to + done, engine, from + done, burst);
+  }
+  if (words % burst != 0) {
+    vela_memory_write_burst(to + done, engine, from + done, words % burst);
+  }
+}
+
+/* The index of the element for the thread's key, or VELA_NONE. */
+VELA_INLINE uint32_t vela_lookup(vela_context t, VELA_KEYS_PARAMETERS) {
+  uint32_t link;
+  t->link = VELA_BUCKET_AT(vela_hash_key(t, key_words) & bucket_mask);
+  t->first = vela_memory_read_ordered(keys + t->link, key_engine);
+  for (link = t->first; link != 0; link = t->node[0]) {
+    uint32_t difference = 0;
+    uint32_t word;
+    vela_read_words(t->node, keys + VELA_NODE_AT(link - 1), key_engine,
+                    1 + key_words);
+    for (word = 0; word < key_words; ++word) {
+      difference |= t->node[1 + word] ^ t->key[word];
+    }
+    if (difference == 0) {
+      break;
+    }
+    t->link = VELA_NODE_AT(link - 1);
+  }
+  return link - 1;
+}
+
+/* The caller holds the table's lock. */
+VELA_INLINE uint32_t vela_allocate_node(VELA_KEYS_PARAMETERS) {
+  uint32_t link = vela_memory_read32(keys + VELA_FREE_LIST, key_engine);
+  (void)key_words;
+  if (link != 0) {
+    vela_memory_write32(
+        keys + VELA_FREE_LIST, key_engine,
+        vela_memory_read32(keys + VELA_NODE_AT(link - 1), key_engine));
+  } else {
+    link = vela_memory_read32(keys + VELA_NODES_EVER_USED, key_engine) + 1;
+    vela_memory_write32(keys + VELA_NODES_EVER_USED, key_engine, link);
+  }
+  return link - 1;
+}
+
+/* Fills the node `index` with the thread's key and value, puts it in front of
+ * `next`, and makes the link at `link_at` point to it. */
+VELA_INLINE void vela_link_node(vela_context t, VELA_KEYS_PARAMETERS,
+                                VELA_ELEMENTS_PARAMETERS, uint32_t index,
+                                uint32_t next, vela_size link_at) {
+  uint32_t word;
+  (void)count;
+  t->node[0] = next;
+  for (word = 0; word < key_words; ++word) {
+    t->node[1 + word] = t->key[word];
+  }
+  vela_write_words(keys + VELA_NODE_AT(index), key_engine, t->node,
+                   1 + key_words);
+  vela_write_words(elements + (vela_size)index * stride, engine, t->value,
+                   (size + 3) / 4);
+  vela_memory_write_ordered(keys + link_at, key_engine, index + 1);
+  t->outcome |= VELA_STORED;
+}
+
+/* Adds the key that the last search missed, unless the table is full or another
+ * thread has added it since. */
+VELA_INLINE uint32_t vela_add_entry(vela_context t, VELA_KEYS_PARAMETERS,
+                                    VELA_ELEMENTS_PARAMETERS,
+                                    vela_memory header_lock,
+                                    uint32_t capacity) {
+  vela_size bucket = VELA_BUCKET_AT(vela_hash_key(t, key_words) & bucket_mask);
+  uint32_t index = VELA_NONE;
+  /* A flood of new keys must not queue for the lock of a full table. */
+  uint32_t entries =
+      vela_memory_read_ordered(keys + VELA_ENTRY_COUNT, key_engine);
+  int locked = entries < capacity;
+  if (locked) {
+    vela_memory_acquire(header_lock);
+    entries = vela_memory_read_ordered(keys + VELA_ENTRY_COUNT, key_engine);
+  }
+  if (vela_memory_read_ordered(keys + bucket, key_engine) != t->first) {
+    index = vela_lookup(t, VELA_KEYS_ARGUMENTS);
+  }
+  if (index != VELA_NONE) {
+    t->outcome = VELA_EXISTED;
+  } else if (entries < capacity) {
+    index = vela_allocate_node(VELA_KEYS_ARGUMENTS);
+    vela_link_node(t, VELA_KEYS_ARGUMENTS, VELA_ELEMENTS_ARGUMENTS, index,
+                   t->first, bucket);
+    vela_memory_write_ordered(keys + VELA_ENTRY_COUNT, key_engine, entries + 1);
+  }
+  if (locked) {
+    vela_memory_release(header_lock);
+  }
+  return index;
+}
+
+/* The index of the key's element afterwards, or VELA_NONE. */
+VELA_INLINE uint32_t vela_insert(vela_context t, VELA_KEYS_PARAMETERS,
+                                 VELA_ELEMENTS_PARAMETERS,
+                                 VELA_HEADER_PARAMETERS, uint32_t mode) {
+  uint32_t old = vela_lookup(t, VELA_KEYS_ARGUMENTS);
+  uint32_t index;
+  if (old == VELA_NONE) {
+    t->outcome = 0;
+    return mode == VELA_IF_PRESENT
+               ? VELA_NONE
+               : vela_add_entry(t, VELA_KEYS_ARGUMENTS, VELA_ELEMENTS_ARGUMENTS,
+                                header_lock, capacity);
+  }
+  t->outcome = VELA_EXISTED;
+  if (mode == VELA_IF_ABSENT) {
+    return old;
+  }
+  index = t->retired[table] - 1;
+  if (index == VELA_NONE) {
+    vela_memory_acquire(header_lock);
+    index = vela_allocate_node(VELA_KEYS_ARGUMENTS);
+    vela_memory_release(header_lock);
+  }
+  vela_link_node(t, VELA_KEYS_ARGUMENTS, VELA_ELEMENTS_ARGUMENTS, index,
+                 t->node[0], t->link);
+  t->retired[table] = old + 1;
+  return index;
+}
+
+/* Gives the index that the key had, or VELA_NONE. */
+VELA_INLINE uint32_t vela_erase(vela_context t, VELA_KEYS_PARAMETERS,
+                                VELA_HEADER_PARAMETERS) {
+  uint32_t old = vela_lookup(t, VELA_KEYS_ARGUMENTS);
+  uint32_t retired = t->retired[table];
+  (void)capacity;
+  if (old == VELA_NONE) {
+    return old;
+  }
+  vela_memory_write_ordered(keys + t->link, key_engine, t->node[0]);
+  t->retired[table] = old + 1;
+
+  vela_memory_acquire(header_lock);
+  if (retired != 0) {
+    vela_memory_write32(keys + VELA_NODE_AT(retired - 1), key_engine,
+                        vela_memory_read32(keys + VELA_FREE_LIST, key_engine));
+    vela_memory_write32(keys + VELA_FREE_LIST, key_engine, retired);
+  }
+  vela_memory_write_ordered(
+      keys + VELA_ENTRY_COUNT, key_engine,
+      vela_memory_read_ordered(keys + VELA_ENTRY_COUNT, key_engine) - 1);
+  vela_memory_release(header_lock);
+  return old;
+}
+
+/* Fills a table before the first packet. `contents` has `entries` runs of a key
+ * and a whole value. */
+VELA_INLINE void vela_load_table(vela_context t, VELA_KEYS_PARAMETERS,
+                                 VELA_ELEMENTS_PARAMETERS,
+                                 VELA_HEADER_PARAMETERS, vela_contents contents,
+                                 uint32_t entries) {
+  uint32_t word;
+  for (; entries > 0; --entries) {
+    for (word = 0; word < key_words; ++word) {
+      t->key[word] = *contents++;
+    }
+    for (word = 0; 4 * word < size; ++word) {
+      t->value[word] = *contents++;
+    }
+    (void)vela_insert(t, VELA_KEYS_ARGUMENTS, VELA_ELEMENTS_ARGUMENTS,
+                      VELA_HEADER_ARGUMENTS, VELA_IF_ABSENT);
+  }
+}
+
+#endif

@@ -1,0 +1,77 @@
+/* What one thread keeps to itself. vela_config.h, which the compiler writes,
+ * sizes the arrays for the program. */
+
+#ifndef VELA_THREAD_H
+#define VELA_THREAD_H
+
+#include "vela_config.h"
+#include "vela_constants.h"
+#include "vela_target.h"
+
+/* An index, or a key's element, that does not exist. */
+#define VELA_NONE 0xffffffffU
+
+struct vela_thread {
+  struct vela_device device;
+
+  /* Positions in the frame. Bytes before `lowest` were never part of it. */
+  uint32_t start;
+  uint32_t end;
+  uint32_t lowest;
+  uint32_t ingress_port;
+  uint32_t egress_port;
+  uint32_t fault;
+
+  /* The operands and the outcome of a table operation. */
+  uint32_t key[VELA_KEY_WORDS];
+  uint32_t value[VELA_VALUE_WORDS];
+  uint32_t outcome;
+  /* The last search: its bucket's first link, the node that it read last, and
+   * where the link to that node is. */
+  uint32_t first;
+  uint32_t node[1 + VELA_KEY_WORDS];
+  vela_size link;
+
+  /* For each table, a link to the element that this thread removed last. */
+  uint32_t retired[VELA_TABLES];
+  /* For each mutex, one more than the lock that this thread holds, or 0. */
+  uint32_t held[VELA_MUTEXES];
+  uint32_t scratch[VELA_SCRATCH_WORDS];
+};
+
+typedef VELA_LOCAL struct vela_thread *vela_context;
+
+/* A test harness may watch verdicts and faults by defining these first. */
+#ifndef VELA_ON_VERDICT
+#define VELA_ON_VERDICT(t, verdict)
+#endif
+#ifndef VELA_ON_FAULT
+#define VELA_ON_FAULT(t)
+#endif
+
+/* The handler carries on, so that it releases its locks, and is then aborted.
+ */
+VELA_INLINE void vela_fault(vela_context t, uint32_t fault) {
+  if (t->fault == VELA_NO_FAULT) {
+    t->fault = fault;
+    VELA_ON_FAULT(t);
+  }
+}
+
+/* Whether `bytes` bytes at `offset` lie within `size`. */
+VELA_INLINE int vela_fits(uint32_t offset, uint32_t bytes, uint32_t size) {
+  return bytes <= size && offset <= size - bytes;
+}
+
+VELA_INLINE uint32_t vela_low_bytes(uint32_t word, uint32_t bytes) {
+  return word & (0xffffffffU >> (32 - 8 * bytes));
+}
+
+/* `word` with `bytes` bytes, from its byte `offset` up, taken from `value`. */
+VELA_INLINE uint32_t vela_with_bytes(uint32_t word, uint32_t offset,
+                                     uint32_t bytes, uint32_t value) {
+  uint32_t mask = vela_low_bytes(0xffffffffU, bytes) << (8 * offset);
+  return (word & ~mask) | ((value << (8 * offset)) & mask);
+}
+
+#endif

@@ -1,0 +1,36 @@
+/* Types and qualifiers for a BlueField-3 DPA, at the FlexIO 24.10 API level. */
+
+#ifndef VELA_TARGET_H
+#define VELA_TARGET_H
+
+#if __has_include(<libflexio-dev/flexio_dev_ver.h>)
+#include <libflexio-dev/flexio_dev_ver.h>
+#define FLEXIO_DEV_VER_USED FLEXIO_DEV_VER(24, 10, 0)
+#endif
+#include <libflexio-dev/flexio_dev.h>
+
+#include "vela_flat_types.h"
+#include <dpaintrin.h>
+
+#define VELA_INLINE static inline __attribute__((always_inline, unused))
+#define VELA_OUTLINE static __attribute__((noinline, unused))
+
+#define VELA_INVALIDATE_WINDOW() __dpa_thread_window_read_inv()
+#define VELA_WRITE_BACK_WINDOW() __dpa_thread_window_writeback()
+/* Each thread has an execution unit to itself, so there is none to yield to. */
+#ifndef VELA_WHILE_SPINNING
+#define VELA_WHILE_SPINNING()
+#endif
+
+/* The compiler lays these out, in nf.c. */
+struct vela_heap;
+struct vela_window;
+
+struct vela_device {
+  uint8_t *buffer;
+  uint64_t time_ns;
+  struct vela_heap *heap;
+  struct vela_window *window;
+};
+
+#endif

@@ -1,0 +1,139 @@
+/* Shared memory on a little-endian processor with one address space. The
+ * target's vela_target.h says what a window needs around each access. */
+
+#ifndef VELA_MEMORY_H
+#define VELA_MEMORY_H
+
+#include "vela_thread.h"
+
+#define VELA_BURST_WORDS(engine) 16U
+
+typedef uint16_t __attribute__((may_alias)) vela_alias16;
+typedef uint64_t __attribute__((may_alias)) vela_alias64;
+
+/* A store needs this too: it is written back as a whole line. */
+VELA_INLINE void vela_before_access(uint32_t engine) {
+  if (engine == VELA_WINDOW) {
+    VELA_INVALIDATE_WINDOW();
+  }
+}
+
+VELA_INLINE void vela_after_write(uint32_t engine) {
+  if (engine == VELA_WINDOW) {
+    VELA_WRITE_BACK_WINDOW();
+  }
+}
+
+VELA_INLINE uint32_t vela_memory_read32(vela_memory at, uint32_t engine) {
+  vela_before_access(engine);
+  return __atomic_load_n(at, __ATOMIC_RELAXED);
+}
+
+VELA_INLINE uint64_t vela_memory_read64(vela_memory at, uint32_t engine) {
+  vela_before_access(engine);
+  return __atomic_load_n((vela_alias64 *)at, __ATOMIC_RELAXED);
+}
+
+/* Sees whatever was written before the vela_memory_write_ordered it reads. */
+VELA_INLINE uint32_t vela_memory_read_ordered(vela_memory at, uint32_t engine) {
+  vela_before_access(engine);
+  return __atomic_load_n(at, __ATOMIC_ACQUIRE);
+}
+
+VELA_INLINE void vela_memory_read_burst(vela_local to, vela_memory from,
+                                        uint32_t engine, uint32_t words) {
+  vela_before_access(engine);
+  __builtin_memcpy(to, from, words * sizeof *to);
+}
+
+VELA_INLINE void vela_memory_write32(vela_memory at, uint32_t engine,
+                                     uint32_t value) {
+  vela_before_access(engine);
+  __atomic_store_n(at, value, __ATOMIC_RELAXED);
+  vela_after_write(engine);
+}
+
+VELA_INLINE void vela_memory_write64(vela_memory at, uint32_t engine,
+                                     uint64_t value) {
+  vela_before_access(engine);
+  __atomic_store_n((vela_alias64 *)at, value, __ATOMIC_RELAXED);
+  vela_after_write(engine);
+}
+
+VELA_INLINE void vela_memory_write_ordered(vela_memory at, uint32_t engine,
+                                           uint32_t value) {
+  vela_before_access(engine);
+  __atomic_store_n(at, value, __ATOMIC_RELEASE);
+  vela_after_write(engine);
+}
+
+/* Writes 1 or 2 bytes of a word, from its byte `offset` up. */
+VELA_INLINE void vela_memory_write_part(vela_memory at, uint32_t engine,
+                                        uint32_t offset, uint32_t bytes,
+                                        uint32_t value) {
+  uint8_t *part = (uint8_t *)at + offset;
+  vela_before_access(engine);
+  if (bytes == 1) {
+    __atomic_store_n(part, (uint8_t)value, __ATOMIC_RELAXED);
+  } else {
+    __atomic_store_n((vela_alias16 *)part, (uint16_t)value, __ATOMIC_RELAXED);
+  }
+  vela_after_write(engine);
+}
+
+VELA_INLINE void vela_memory_write_burst(vela_memory to, uint32_t engine,
+                                         vela_local from, uint32_t words) {
+  vela_before_access(engine);
+  __builtin_memcpy(to, from, words * sizeof *to);
+  vela_after_write(engine);
+}
+
+#define VELA_RETURN_FETCH_UPDATE(at, update, operand)                          \
+  switch (update) {                                                            \
+  case VELA_ADD:                                                               \
+    return __atomic_fetch_add(at, operand, __ATOMIC_RELAXED);                  \
+  case VELA_AND:                                                               \
+    return __atomic_fetch_and(at, operand, __ATOMIC_RELAXED);                  \
+  case VELA_OR:                                                                \
+    return __atomic_fetch_or(at, operand, __ATOMIC_RELAXED);                   \
+  case VELA_XOR:                                                               \
+    return __atomic_fetch_xor(at, operand, __ATOMIC_RELAXED);                  \
+  default:                                                                     \
+    return __atomic_exchange_n(at, operand, __ATOMIC_RELAXED);                 \
+  }
+
+VELA_INLINE uint64_t vela_memory_fetch_update(vela_memory at, uint32_t bytes,
+                                              uint32_t update,
+                                              uint64_t operand) {
+  if (bytes == 8) {
+    VELA_RETURN_FETCH_UPDATE((vela_alias64 *)at, update, operand)
+  }
+  VELA_RETURN_FETCH_UPDATE(at, update, (uint32_t)operand)
+}
+
+VELA_INLINE void vela_memory_update(vela_memory at, uint32_t bytes,
+                                    uint32_t update, uint64_t operand) {
+  (void)vela_memory_fetch_update(at, bytes, update, operand);
+}
+
+VELA_INLINE uint64_t vela_memory_compare_exchange(vela_memory at,
+                                                  uint32_t bytes,
+                                                  uint64_t expected,
+                                                  uint64_t value) {
+  if (bytes == 8) {
+    return __sync_val_compare_and_swap((vela_alias64 *)at, expected, value);
+  }
+  return __sync_val_compare_and_swap(at, (uint32_t)expected, (uint32_t)value);
+}
+
+VELA_INLINE void vela_memory_acquire(vela_memory lock) {
+  while (__atomic_exchange_n(lock, 1, __ATOMIC_ACQUIRE) != 0) {
+    VELA_WHILE_SPINNING();
+  }
+}
+
+VELA_INLINE void vela_memory_release(vela_memory lock) {
+  __atomic_store_n(lock, 0, __ATOMIC_RELEASE);
+}
+
+#endif

@@ -1,0 +1,69 @@
+/* The runtime as the JIT uses it, with the profiler's counters. */
+
+#include "vela.h"
+#include "vela_jit.h"
+
+extern struct vela_jit_profile vela_jit_profile;
+
+static struct vela_thread thread;
+static uint8_t buffer[VELA_ORIGIN + VELA_JIT_FRAME_BYTES];
+
+void vela_jit_start(void) { vela_load_state(&thread); }
+
+void vela_jit_process(struct vela_jit_packet *packet) {
+  __builtin_memcpy(buffer + VELA_ORIGIN, packet->bytes, packet->length);
+  thread.device.buffer = buffer;
+  thread.device.time_ns = packet->time_ns;
+  thread.device.iterations = 0;
+  packet->verdict = vela_process(&thread, packet->length, packet->port);
+  packet->bytes = buffer + thread.start;
+  packet->length = vela_length(&thread);
+  packet->port = thread.egress_port;
+  packet->fault = thread.fault;
+  packet->fault_site = thread.device.fault_site;
+}
+
+VELA_INLINE void vela_at_site(vela_context t, uint32_t site) {
+  t->device.site = site;
+}
+
+/* Gives 0 once the packet has looped for too long. */
+VELA_INLINE uint32_t vela_iterate(vela_context t) {
+  if (++t->device.iterations <= VELA_JIT_ITERATIONS) {
+    return 1;
+  }
+  vela_fault(t, VELA_ENDLESS_LOOP);
+  return 0;
+}
+
+VELA_INLINE void vela_count_access(uint32_t object, uint32_t access) {
+  vela_jit_profile.visited[object / 64] |= (uint64_t)1 << (object % 64);
+  ++vela_jit_profile.accesses[access].count;
+}
+
+static inline void log_element(uint64_t object, int missed, uint64_t id) {
+  vela_jit_profile.log[vela_jit_profile.logged] =
+      ((object * 2 + (uint64_t)missed) << VELA_JIT_ID_BITS) | id;
+  if (++vela_jit_profile.logged == VELA_JIT_LOG_ENTRIES) {
+    vela_jit_profile.drain(vela_jit_profile.owner);
+  }
+}
+
+VELA_INLINE void vela_count_index(uint32_t object, uint32_t index) {
+  log_element(object, 0, index);
+}
+
+/* Counts the keyed operation that has just run with the given outcome. */
+VELA_INLINE void vela_count_key(vela_context t, uint32_t object,
+                                uint32_t access, uint32_t key_words,
+                                uint32_t outcome) {
+  uint64_t id = 0;
+  uint32_t word;
+  for (word = 0; word < key_words; ++word) {
+    /* 2^64 over the golden ratio. */
+    id = (id ^ (id >> 29) ^ t->key[word]) * 0x9e3779b97f4a7c15ULL;
+  }
+  vela_jit_profile.accesses[access].hits += (outcome & VELA_EXISTED) != 0;
+  vela_jit_profile.accesses[access].stores += (outcome & VELA_STORED) != 0;
+  log_element(object, outcome == 0, id >> (64 - VELA_JIT_ID_BITS));
+}

@@ -1,0 +1,48 @@
+/* The boundary between JIT-compiled code and the program that hosts it. */
+
+#ifndef VELA_JIT_H
+#define VELA_JIT_H
+
+#include <stdint.h>
+
+enum {
+  VELA_JIT_FRAME_BYTES = 262144,
+  /* As many as the kernel lets bpf_loop run. */
+  VELA_JIT_ITERATIONS = 1 << 23,
+  VELA_JIT_LOG_ENTRIES = 8192,
+  /* A log entry is an object's number, a bit for a miss, and an element's id.
+   * An id has few enough bits for JSON readers that use doubles. */
+  VELA_JIT_ID_BITS = 48,
+  VELA_JIT_OBJECTS = 4096
+};
+
+/* A frame on the way in, and then on the way out. */
+struct vela_jit_packet {
+  const uint8_t *bytes;
+  uint64_t time_ns;
+  uint32_t length;
+  uint32_t port;
+  uint32_t verdict;
+  uint32_t fault;
+  uint32_t fault_site;
+};
+
+struct vela_jit_access {
+  uint64_t count;
+  uint64_t hits;
+  uint64_t stores;
+};
+
+struct vela_jit_profile {
+  /* A bit for each object that the packet has touched. */
+  uint64_t visited[VELA_JIT_OBJECTS / 64];
+  struct vela_jit_access *accesses;
+  /* Elements are counted in batches, which keeps cache misses off the handler's
+   * path. `drain` empties the log. */
+  void (*drain)(void *owner);
+  void *owner;
+  uint64_t logged;
+  uint64_t log[VELA_JIT_LOG_ENTRIES];
+};
+
+#endif

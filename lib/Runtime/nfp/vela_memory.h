@@ -1,0 +1,144 @@
+/* IMEM and EMEM through flowenv's commands. A word that any atomic touches is
+ * only ever reached through the atomic engine. Every command here waits for its
+ * result, so commands take effect in the order in which they are written. */
+
+#ifndef VELA_MEMORY_H
+#define VELA_MEMORY_H
+
+#include "vela_arithmetic.h"
+#include "vela_thread.h"
+
+#include <nfp/me.h>
+#include <nfp/mem_atomic.h>
+#include <nfp/mem_bulk.h>
+#include <std/reg_utils.h>
+
+#define VELA_BURST_WORDS(engine) ((engine) == VELA_ATOMIC ? 8U : 16U)
+
+/* How long a thread that found a lock taken lets the others run. */
+enum { VELA_LOCK_RETRY_CYCLES = 64 };
+
+VELA_INLINE void vela_command_read(__xread void *data, vela_memory at,
+                                   uint32_t engine, const size_t size) {
+  if (engine == VELA_ATOMIC) {
+    mem_read_atomic(data, at, size);
+  } else {
+    mem_read32(data, at, size);
+  }
+}
+
+VELA_INLINE void vela_command_write(__xwrite void *data, vela_memory at,
+                                    uint32_t engine, const size_t size) {
+  if (engine == VELA_ATOMIC) {
+    mem_write_atomic(data, at, size);
+  } else {
+    mem_write32(data, at, size);
+  }
+}
+
+VELA_INLINE uint32_t vela_memory_read32(vela_memory at, uint32_t engine) {
+  __xread uint32_t data;
+  vela_command_read(&data, at, engine, 4);
+  return data;
+}
+
+/* The low word comes first, as it does for the 64-bit atomics. */
+VELA_INLINE uint64_t vela_memory_read64(vela_memory at, uint32_t engine) {
+  __xread uint32_t data[2];
+  vela_command_read(data, at, engine, 8);
+  return vela_join(data[1], data[0]);
+}
+
+VELA_INLINE void vela_memory_read_burst(vela_local to, vela_memory from,
+                                        uint32_t engine, const uint32_t words) {
+  __xread uint32_t data[16];
+  vela_command_read(data, from, engine, words * sizeof *to);
+  reg_cp(to, data, words * sizeof *to);
+}
+
+VELA_INLINE void vela_memory_write32(vela_memory at, uint32_t engine,
+                                     uint32_t value) {
+  __xwrite uint32_t data = value;
+  vela_command_write(&data, at, engine, 4);
+}
+
+VELA_INLINE void vela_memory_write64(vela_memory at, uint32_t engine,
+                                     uint64_t value) {
+  __xwrite uint32_t data[2];
+  data[0] = (uint32_t)value;
+  data[1] = (uint32_t)(value >> 32);
+  vela_command_write(data, at, engine, 8);
+}
+
+/* Writes 1 or 2 bytes of a word, from its least significant byte `offset` up.
+ * Only the bulk engine can, so the compiler keeps these under a lock. */
+VELA_INLINE void vela_memory_write_part(vela_memory at, uint32_t engine,
+                                        uint32_t offset, const uint32_t bytes,
+                                        uint32_t value) {
+  __xwrite uint32_t data = value << (32 - 8 * bytes);
+  (void)engine;
+  mem_write8(&data, (__mem40 uint8_t *)at + (4 - offset - bytes), bytes);
+}
+
+VELA_INLINE void vela_memory_write_burst(vela_memory to, uint32_t engine,
+                                         vela_local from,
+                                         const uint32_t words) {
+  __xwrite uint32_t data[16];
+  reg_cp(data, from, words * sizeof *from);
+  vela_command_write(data, to, engine, words * sizeof *from);
+}
+
+#define vela_memory_read_ordered vela_memory_read32
+#define vela_memory_write_ordered vela_memory_write32
+
+/* There is no 64-bit add here, and no exclusive or. */
+VELA_INLINE uint64_t vela_memory_fetch_update(vela_memory at,
+                                              const uint32_t bytes,
+                                              uint32_t update,
+                                              uint64_t operand) {
+  __xrw uint32_t data[2];
+  uint64_t sent = update == VELA_AND ? ~operand : operand;
+  data[0] = (uint32_t)sent;
+  data[1] = (uint32_t)(sent >> 32);
+  if (update == VELA_ADD) {
+    mem_test_add(data, at, bytes);
+  } else if (update == VELA_AND) {
+    mem_test_clr(data, at, bytes);
+  } else if (update == VELA_OR) {
+    mem_test_set(data, at, bytes);
+  } else {
+    mem_swap(data, at, bytes);
+  }
+  return vela_join(bytes == 8 ? data[1] : 0, data[0]);
+}
+
+VELA_INLINE void vela_memory_update(vela_memory at, const uint32_t bytes,
+                                    uint32_t update, uint64_t operand) {
+  __xwrite uint32_t data[2];
+  uint64_t sent = update == VELA_AND ? ~operand : operand;
+  data[0] = (uint32_t)sent;
+  data[1] = (uint32_t)(sent >> 32);
+  if (update == VELA_ADD && bytes == 8) {
+    mem_add64(data, at, 8);
+  } else if (update == VELA_ADD) {
+    mem_add32(data, at, 4);
+  } else if (update == VELA_AND) {
+    mem_bitclr(data, at, bytes);
+  } else if (update == VELA_OR) {
+    mem_bitset(data, at, bytes);
+  } else {
+    mem_write_atomic(data, at, bytes);
+  }
+}
+
+VELA_INLINE void vela_memory_acquire(vela_memory lock) {
+  while (vela_memory_fetch_update(lock, 4, VELA_OR, 1) != 0) {
+    sleep(VELA_LOCK_RETRY_CYCLES);
+  }
+}
+
+VELA_INLINE void vela_memory_release(vela_memory lock) {
+  vela_memory_update(lock, 4, VELA_AND, 0);
+}
+
+#endif

@@ -1,0 +1,110 @@
+/* The memory engines of the stand-in Agilio. */
+
+#include "harness.h"
+
+#include <nfp/me.h>
+#include <nfp/mem_atomic.h>
+#include <nfp/mem_bulk.h>
+
+#include <pthread.h>
+
+enum { LINE_BYTES = 64, ENGINES = 64 };
+
+/* An atomic stays inside one line, so a line's lock makes it indivisible. */
+static pthread_mutex_t line_locks[ENGINES];
+
+size_t standin_check_size(const char *function, size_t size, int is_constant,
+                          size_t step, size_t limit) {
+  harness_require(is_constant, function, "the size is not a constant");
+  harness_require(size > 0 && size <= limit && size % step == 0, function,
+                  "the size is not one that the command takes");
+  return size;
+}
+
+uint8_t *standin_byte(void *address) {
+#if __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
+  return (uint8_t *)((uintptr_t)address ^ 3);
+#else
+  return address;
+#endif
+}
+
+void standin_sleep(unsigned int cycles) {
+  harness_require(cycles < (1U << 20), "sleep", "the time is too long");
+  harness_yield();
+}
+
+static int are_whole_words(const void *address, size_t size) {
+  return ((uintptr_t)address | size) % 4 == 0;
+}
+
+void standin_bulk_read(void *data, void *address, size_t size) {
+  uint32_t *registers = data;
+  harness_yield();
+  if (are_whole_words(address, size)) {
+    for (size_t i = 0; i < size / 4; ++i) {
+      registers[i] = __atomic_load_n((uint32_t *)address + i, __ATOMIC_ACQUIRE);
+    }
+    return;
+  }
+  /* The rest of the last register is garbage on the card. */
+  registers[(size - 1) / 4] = 0xdeadbeef;
+  for (size_t i = 0; i < size; ++i) {
+    *standin_byte((uint8_t *)data + i) = *standin_byte((uint8_t *)address + i);
+  }
+}
+
+void standin_bulk_write(const void *data, void *address, size_t size) {
+  const uint32_t *registers = data;
+  harness_yield();
+  if (are_whole_words(address, size)) {
+    for (size_t i = 0; i < size / 4; ++i) {
+      __atomic_store_n((uint32_t *)address + i, registers[i], __ATOMIC_RELEASE);
+    }
+    return;
+  }
+  for (size_t i = 0; i < size; ++i) {
+    *standin_byte((uint8_t *)address + i) =
+        (uint8_t)(registers[i / 4] >> (24 - 8 * (i % 4)));
+  }
+}
+
+static uint64_t combine(enum standin_update update, uint64_t old,
+                        uint64_t operand) {
+  switch (update) {
+  case STANDIN_STORE:
+    return operand;
+  case STANDIN_SET:
+    return old | operand;
+  case STANDIN_CLEAR:
+    return old & ~operand;
+  default:
+    return old + operand;
+  }
+}
+
+void standin_atomic(void *data, void *address, size_t size,
+                    enum standin_update update, int fetches) {
+  uintptr_t start = (uintptr_t)address;
+  harness_require(start % (update == STANDIN_ADD64 ? 8 : 4) == 0 &&
+                      start % LINE_BYTES + size <= LINE_BYTES,
+                  "an atomic command", "it is misaligned or crosses a line");
+  uint32_t *registers = data;
+  uint32_t *words = address;
+  pthread_mutex_t *lock = &line_locks[start / LINE_BYTES % ENGINES];
+  harness_yield();
+  pthread_mutex_lock(lock);
+  uint64_t carry = 0;
+  for (size_t i = 0; i < size / 4; ++i) {
+    uint32_t old = words[i];
+    if (update != STANDIN_KEEP) {
+      uint64_t result = combine(update, old, registers[i]) + carry;
+      carry = update == STANDIN_ADD64 && i % 2 == 0 ? result >> 32 : 0;
+      words[i] = (uint32_t)result;
+    }
+    if (fetches) {
+      registers[i] = old;
+    }
+  }
+  pthread_mutex_unlock(lock);
+}

@@ -1,0 +1,1 @@
+vela_library(VelaSupport Files.cpp Json.cpp Units.cpp)

@@ -1,0 +1,82 @@
+// C for the BlueField-3's data-path accelerator.
+
+#include "Backend.h"
+#include "vela/Analysis/StorageLayout.h"
+
+using namespace llvm;
+using namespace vela;
+
+/// A window has no atomics, so locks stay with the program's own data, as do
+/// the contents that are loaded at the start.
+static bool isGlobal(const Storage &storage) {
+  return storage.kind == state::RefKind::Locks ||
+         storage.kind == state::RefKind::Contents;
+}
+
+static auto inTier(ArrayRef<Storage> all, StringRef tier) {
+  return make_filter_range(all, [tier](const Storage &storage) {
+    return !isGlobal(storage) && storage.tier.getName() == tier;
+  });
+}
+
+namespace {
+class DpaBackend : public Backend {
+  std::vector<StringRef> getRuntimeFolders() const override {
+    return {"common", "flat", "dpa"};
+  }
+  std::vector<StringRef> getTiers() const override {
+    return {"heap", "window"};
+  }
+
+  bool hasAtomic(StringRef tier, StringRef operation,
+                 uint64_t bytes) const override {
+    return tier == "heap" &&
+           (operation == "read" || operation == "write" || bytes >= 4);
+  }
+
+  /// Only the host can allocate, so each tier is one struct that it provides.
+  void declare(raw_ostream &os, ArrayRef<Storage> all) const override {
+    for (StringRef tier : getTiers()) {
+      if (inTier(all, tier).empty())
+        continue;
+      os << "struct vela_" << tier << " {\n";
+      for (const Storage &storage : inTier(all, tier))
+        os << "  uint32_t " << storage.symbol << '[' << storage.words
+           << "] __attribute__((aligned(64)));\n";
+      os << "};\n";
+    }
+    for (const Storage &storage : make_filter_range(all, isGlobal)) {
+      os << (storage.contents.empty() ? "uint32_t " : "static const uint32_t ")
+         << storage.symbol << '[' << storage.words << ']';
+      printInitializer(os, storage);
+      os << ";\n";
+    }
+  }
+
+  std::string getAddress(const Storage &storage) const override {
+    if (isGlobal(storage))
+      return storage.symbol;
+    return ("v1->device." + storage.tier.getName() + "->" + storage.symbol)
+        .str();
+  }
+
+  StringRef getEngine(const Storage &storage) const override {
+    return storage.tier.getName() == "window" ? "VELA_WINDOW"
+                                              : Backend::getEngine(storage);
+  }
+
+  void configure(raw_ostream &os, ArrayRef<Storage> all) const override {
+    for (StringRef tier : getTiers()) {
+      uint64_t bytes = 0;
+      for (const Storage &storage : inTier(all, tier))
+        bytes += StorageLayout::getAllocatedBytes(storage.words);
+      os << "#define VELA_" << tier.upper() << "_BYTES " << bytes << "ULL\n";
+    }
+  }
+};
+} // namespace
+
+const Backend &vela::getDpaBackend() {
+  static const DpaBackend backend;
+  return backend;
+}

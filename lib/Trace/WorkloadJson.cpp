@@ -1,0 +1,195 @@
+// Reads and writes workload files.
+
+#include "vela/Support/Error.h"
+#include "vela/Support/Files.h"
+#include "vela/Support/Json.h"
+#include "vela/Trace/Workload.h"
+
+using namespace llvm;
+using namespace vela;
+using namespace vela::trace;
+
+static Histogram readHistogram(const JsonReader &json) {
+  if (!json)
+    return {};
+  json.allowOnly({"ids", "counts"});
+  std::vector<uint64_t> ids = json["ids"].getUnsignedArray();
+  std::vector<uint64_t> counts = json["counts"].getUnsignedArray();
+  if (ids.size() != counts.size())
+    json.fail("expected as many counts as ids");
+  if (std::ranges::adjacent_find(ids, std::greater_equal()) != ids.end())
+    json["ids"].fail("expected rising numbers");
+  Histogram histogram;
+  for (auto [id, count] : zip(ids, counts))
+    histogram.emplace_back(id, count);
+  return histogram;
+}
+
+static ObjectCounts readObject(const JsonReader &json) {
+  json.allowOnly({"name", "rate", "accesses", "entries", "elements", "misses"});
+  ObjectCounts object;
+  object.name = json["name"].getString();
+  for (const JsonReader &item : json["accesses"].getItems()) {
+    item.allowOnly({"operation", "count", "hits", "stores"});
+    AccessCount &access = object.accesses.emplace_back();
+    access.operation = item["operation"].getString();
+    access.count = item["count"].getUnsigned();
+    access.hits = item["hits"] ? item["hits"].getUnsigned(access.count) : 0;
+    access.stores =
+        item["stores"] ? item["stores"].getUnsigned(access.count) : 0;
+  }
+  object.entries = json["entries"] ? json["entries"].getUnsigned() : 0;
+  object.elements = readHistogram(json["elements"]);
+  object.misses = readHistogram(json["misses"]);
+  return object;
+}
+
+static void readPaths(const JsonReader &json, Profile &profile) {
+  uint64_t total = 0;
+  for (const JsonReader &item : json.getItems()) {
+    item.allowOnly({"objects", "verdict", "packets"});
+    Path path;
+    for (const JsonReader &name : item["objects"].getItems()) {
+      auto object = std::ranges::find(profile.objects, name.getString(),
+                                      &ObjectCounts::name);
+      if (object == profile.objects.end())
+        name.fail("there is no object '" + name.getString() + "'");
+      path.objects.push_back(object - profile.objects.begin());
+    }
+    sort(path.objects);
+    std::optional<Verdict> verdict = parseVerdict(item["verdict"].getString());
+    if (!verdict)
+      item["verdict"].fail("expected tx, drop, pass, redirect or aborted");
+    path.verdict = verdict.value_or(Verdict::Aborted);
+    uint64_t packets = item["packets"].getUnsigned(profile.packets);
+    profile.paths[path] += packets;
+    total += packets;
+  }
+  if (total != profile.packets)
+    json.fail("the paths have " + Twine(total) + " packets, not " +
+              Twine(profile.packets));
+}
+
+static Profile readProfile(const JsonReader &json) {
+  json.allowOnly({"version", "packets", "warnings", "paths", "objects"});
+  Profile profile;
+  profile.packets = json["packets"].getUnsigned();
+  for (const JsonReader &item : json["warnings"].getOptionalItems())
+    profile.warnings.push_back(item.getString());
+  for (const JsonReader &item : json["objects"].getItems())
+    profile.objects.push_back(readObject(item));
+  readPaths(json["paths"], profile);
+  return profile;
+}
+
+static Estimate readEstimate(const JsonReader &json) {
+  json.allowOnly({"version", "zipf"});
+  return {json["zipf"].getNumber()};
+}
+
+Expected<Workload> trace::parseWorkload(StringRef text) {
+  auto value = parseJson(text);
+  if (!value)
+    return value.takeError();
+  JsonReader::Document document(*value);
+  JsonReader json = document.getRoot();
+  json.checkVersion(workloadFormatVersion);
+  Workload workload = json["packets"] ? Workload(readProfile(json))
+                                      : Workload(readEstimate(json));
+  if (Error error = document.takeError())
+    return error;
+  return workload;
+}
+
+Expected<Workload> trace::readWorkload(StringRef path) {
+  auto text = readTextFile(path);
+  if (!text)
+    return text.takeError();
+  auto workload = parseWorkload(*text);
+  if (!workload)
+    return locateError(path, workload.takeError());
+  return workload;
+}
+
+/// On one line, since there may be millions.
+template <typename Range>
+static void writeNumbers(json::OStream &json, StringRef key, Range &&numbers) {
+  json.attributeBegin(key);
+  json.rawValue([&](raw_ostream &os) {
+    os << '[';
+    interleave(numbers, os, ",");
+    os << ']';
+  });
+  json.attributeEnd();
+}
+
+static void writeHistogram(json::OStream &json, StringRef key,
+                           const Histogram &histogram) {
+  if (histogram.empty())
+    return;
+  json.attributeObject(key, [&] {
+    writeNumbers(json, "ids", make_first_range(histogram));
+    writeNumbers(json, "counts", make_second_range(histogram));
+  });
+}
+
+static void writeObject(json::OStream &json, const Profile &profile,
+                        uint64_t index) {
+  const ObjectCounts &object = profile.objects[index];
+  json.attribute("name", toJsonString(object.name));
+  writeRounded(json, "rate", profile.getVisitRate(index));
+  json.attributeArray("accesses", [&] {
+    for (const AccessCount &access : object.accesses)
+      json.object([&] {
+        json.attribute("operation", access.operation);
+        json.attribute("count", access.count);
+        if (access.hits > 0)
+          json.attribute("hits", access.hits);
+        if (access.stores > 0)
+          json.attribute("stores", access.stores);
+      });
+  });
+  if (object.entries > 0)
+    json.attribute("entries", object.entries);
+  writeHistogram(json, "elements", object.elements);
+  writeHistogram(json, "misses", object.misses);
+}
+
+static void writePath(json::OStream &json, const Profile &profile,
+                      const Path &path, uint64_t packets) {
+  json.attributeArray("objects", [&] {
+    for (uint64_t object : path.objects)
+      json.value(toJsonString(profile.objects[object].name));
+  });
+  json.attribute("verdict", getName(path.verdict));
+  json.attribute("packets", packets);
+}
+
+static void write(json::OStream &json, const Profile &profile) {
+  json.attribute("packets", profile.packets);
+  json.attributeArray("warnings", [&] {
+    for (const std::string &warning : profile.warnings)
+      json.value(toJsonString(warning));
+  });
+  json.attributeArray("paths", [&] {
+    for (const auto &path : profile.paths)
+      json.object([&] { writePath(json, profile, path.first, path.second); });
+  });
+  json.attributeArray("objects", [&] {
+    for (uint64_t index = 0; index < profile.objects.size(); ++index)
+      json.object([&] { writeObject(json, profile, index); });
+  });
+}
+
+static void write(json::OStream &json, const Estimate &estimate) {
+  writeRounded(json, "zipf", estimate.zipfSkew);
+}
+
+void trace::printWorkload(raw_ostream &os, const Workload &workload) {
+  json::OStream json(os, 2);
+  json.object([&] {
+    json.attribute("version", workloadFormatVersion);
+    std::visit([&](const auto &kind) { write(json, kind); }, workload);
+  });
+  os << '\n';
+}

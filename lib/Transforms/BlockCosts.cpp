@@ -1,0 +1,242 @@
+// Counts the memory operations that generated code makes. The counts for tables
+// follow lib/Runtime/common/vela_table.h and must change with it.
+
+#include "BlockCosts.h"
+
+#include "vela/Analysis/StorageLayout.h"
+#include "llvm/Support/FormatVariadic.h"
+
+using namespace vela;
+using model::Engine;
+using model::Load;
+using Op = model::Operation;
+
+std::string vela::getLockReason(const AtomicBlock &block,
+                                const model::Tier *tier) {
+  if (tier && block.lockReason.empty())
+    for (const HardwareAtomic &atomic : block.atomics)
+      if (!tier->hasAtomic(atomic.operation, atomic.bytes))
+        return llvm::formatv("{0} has no atomic {1}-bit {2}", tier->name,
+                             8 * atomic.bytes, atomic.operation);
+  return block.lockReason;
+}
+
+state::TierAttr vela::getTierAttr(const StateObject &object,
+                                  const AtomicBlock &block,
+                                  const model::DeviceProfile &profile,
+                                  unsigned tier) {
+  const model::Tier &memory = profile.tiers[tier];
+  bool usesAtomics =
+      !block.atomics.empty() && getLockReason(block, &memory).empty();
+  return state::TierAttr::get(object.op->getContext(), memory.name,
+                              usesAtomics ? state::Engine::Atomic
+                                          : state::Engine::Bulk,
+                              object.isWritten() ? memory.writeGranuleBytes : 4,
+                              object.losesElements() ? profile.threads : 0);
+}
+
+static Load getLockTraffic(const model::Tier &tier, uint64_t instances,
+                           double acquisitions) {
+  // One atomic takes the lock and another releases it.
+  return {{tier.lockTier, Engine::Atomic, Op::Update, 4, 4 * instances},
+          2 * acquisitions};
+}
+
+/// Locks that must live in another tier are part of the program's own data.
+static uint64_t getLockBytes(const model::DeviceProfile &profile, unsigned tier,
+                             uint64_t instances) {
+  return profile.tiers[tier].lockTier == tier
+             ? StorageLayout::getAllocatedBytes(instances)
+             : 0;
+}
+
+static std::vector<Load> scale(std::vector<Load> loads, double factor) {
+  for (Load &load : loads)
+    load.count *= factor;
+  return loads;
+}
+
+namespace {
+/// The operations that accesses to one object make, per packet.
+class ObjectCosts {
+public:
+  ObjectCosts(const StateObject &object, state::TierAttr attr, unsigned tier,
+              uint64_t entries)
+      : shape(object.shape),
+        layout(shape, attr.getGranuleBytes(), attr.getSpares()), tier(tier),
+        entries(entries),
+        elementEngine(attr.getEngine() == state::Engine::Atomic
+                          ? Engine::Atomic
+                          : Engine::Bulk) {}
+
+  void add(StateAccessOpInterface access, const AccessRate &rate);
+
+  uint64_t getBytes() const { return layout.getBytes(); }
+  /// Outside and inside the lock on a table's header.
+  std::vector<Load> loads;
+  std::vector<Load> underHeaderLock;
+  double headerLockRate = 0;
+
+private:
+  Load onElements(Op operation, uint64_t bytes, double count) const {
+    return {{tier, elementEngine, operation, bytes, layout.getBytes()}, count};
+  }
+  Load onKeys(Op operation, uint64_t words, double count) const {
+    return {{tier, Engine::Bulk, operation, 4 * words, layout.getBytes()},
+            count};
+  }
+  void addSearch(const AccessRate &rate);
+  void addNewNode(std::vector<Load> &to, double count) const;
+  void addInsert(const AccessRate &rate, bool replaces);
+  void addErase(const AccessRate &rate);
+
+  ObjectShape shape;
+  StorageLayout layout;
+  unsigned tier;
+  uint64_t entries;
+  Engine elementEngine;
+};
+} // namespace
+
+/// A miss walks a whole chain; a hit finds its node half way along the others.
+void ObjectCosts::addSearch(const AccessRate &rate) {
+  double chainLength = double(entries) / double(layout.buckets);
+  double nodes =
+      rate.hits * (1 + chainLength / 2) + (rate.runs - rate.hits) * chainLength;
+  loads.push_back(onKeys(Op::Read, 1, rate.runs));
+  loads.push_back(onKeys(Op::Read, 1 + shape.getKeyWords(), nodes));
+}
+
+void ObjectCosts::addNewNode(std::vector<Load> &to, double count) const {
+  to.push_back(onKeys(Op::Write, 1 + shape.getKeyWords(), count));
+  to.push_back(onElements(Op::Write, 4 * shape.getElementWords(), count));
+  to.push_back(onKeys(Op::Write, 1, count));
+}
+
+void ObjectCosts::addInsert(const AccessRate &rate, bool replaces) {
+  double replaced = replaces ? std::min(rate.hits, rate.stores) : 0;
+  double added = rate.stores - replaced;
+  double refused = std::max(rate.runs - rate.hits - added, 0.0);
+  addNewNode(loads, replaced);
+  loads.push_back(onKeys(Op::Read, 1, added + 2 * refused));
+  underHeaderLock.push_back(onKeys(Op::Read, 1, 4 * added));
+  underHeaderLock.push_back(onKeys(Op::Write, 1, 2 * added));
+  addNewNode(underHeaderLock, added);
+  headerLockRate += added;
+}
+
+void ObjectCosts::addErase(const AccessRate &rate) {
+  loads.push_back(onKeys(Op::Write, 1, rate.hits));
+  underHeaderLock.push_back(onKeys(Op::Read, 1, 2 * rate.hits));
+  underHeaderLock.push_back(onKeys(Op::Write, 1, 3 * rate.hits));
+  headerLockRate += rate.hits;
+}
+
+void ObjectCosts::add(StateAccessOpInterface access, const AccessRate &rate) {
+  AccessKind kind = access.getAccessKind();
+  uint64_t bytes = std::max<uint64_t>(access.getByteRange().size, 1);
+  if (isKeyed(kind)) {
+    addSearch(rate);
+    if (kind == AccessKind::Erase)
+      addErase(rate);
+    else if (kind != AccessKind::Lookup)
+      addInsert(rate, kind == AccessKind::Insert);
+    return;
+  }
+  bool isUpdate = kind != AccessKind::Read && kind != AccessKind::Write;
+  if (isUpdate && elementEngine == Engine::Atomic) {
+    loads.push_back(onElements(Op::Update, bytes, rate.runs));
+    return;
+  }
+  if (kind != AccessKind::Write)
+    loads.push_back(onElements(Op::Read, bytes, rate.runs));
+  if (kind != AccessKind::Read)
+    loads.push_back(onElements(Op::Write, bytes, rate.runs));
+}
+
+static std::vector<placement::Lock::Guest>
+findGuests(const AtomicBlocks &blocks, const BlockLocking &locking,
+           const TrafficRates &rates) {
+  std::vector<placement::Lock::Guest> guests;
+  double visits = rates.blocks[locking.block].visits;
+  for (auto [index, other] : llvm::enumerate(blocks.getBlocks())) {
+    double inside = 0;
+    double total = 0;
+    for (mlir::Operation *access : other.accesses) {
+      total += rates.accesses.at(access).runs;
+      inside += locking.contains(access) ? rates.accesses.at(access).runs : 0;
+    }
+    // Some of those accesses may be made by packets that take no lock.
+    if (index != locking.block && inside > 0 && visits > 0)
+      guests.push_back(
+          {unsigned(index),
+           inside / total /
+               std::max(visits, rates.blocks[index].visits * inside / total)});
+  }
+  return guests;
+}
+
+static placement::Lock getBlockLock(const AtomicBlocks &blocks,
+                                    const BlockLocking &locking,
+                                    const TrafficRates &rates,
+                                    const model::Tier &tier,
+                                    const std::vector<Load> &loads) {
+  const AtomicBlock &block = blocks.getBlocks()[locking.block];
+  const BlockRate &rate = rates.blocks[locking.block];
+  placement::Lock lock;
+  lock.name = "the lock on " + blocks.getName(block);
+  lock.instances = locking.instances;
+  lock.rate = rate.visits;
+  // Where groups share locks, the busiest lock also has its part of the rest.
+  bool isShared = llvm::any_of(block.objects, [&](unsigned index) {
+    const ObjectShape &shape = blocks.getInventory().getObjects()[index].shape;
+    return shape.isTable() || shape.elementCount > locking.instances;
+  });
+  double others =
+      isShared ? (1 - rate.hottestShare) / double(locking.instances) : 0;
+  lock.hottestRate = rate.visits * (rate.hottestShare + others);
+  lock.section = scale(loads, rate.visits > 0 ? 1 / rate.visits : 0);
+  lock.section.push_back(getLockTraffic(tier, locking.instances, 1));
+  lock.guests = findGuests(blocks, locking, rates);
+  return lock;
+}
+
+placement::Option vela::getOption(const AtomicBlocks &blocks, unsigned block,
+                                  const BlockLocking *locking,
+                                  const TrafficRates &rates,
+                                  const model::DeviceProfile &profile,
+                                  unsigned tier) {
+  const AtomicBlock &members = blocks.getBlocks()[block];
+  const model::Tier &memory = profile.tiers[tier];
+  placement::Option option;
+  for (unsigned index : members.objects) {
+    const StateObject &object = blocks.getInventory().getObjects()[index];
+    ObjectCosts costs(object, getTierAttr(object, members, profile, tier), tier,
+                      rates.entries[index]);
+    for (StateAccessOpInterface access : object.accesses)
+      costs.add(access, rates.accesses.at(access));
+    option.bytes += costs.getBytes();
+    if (object.shape.isTable())
+      option.bytes += getLockBytes(profile, tier, 1);
+    llvm::append_range(option.loads, costs.loads);
+    if (double rate = costs.headerLockRate; rate > 0) {
+      costs.underHeaderLock.push_back(getLockTraffic(memory, 1, rate));
+      llvm::append_range(option.loads, costs.underHeaderLock);
+      option.locks.push_back(
+          {("adding and removing entries of " + object.name).str(),
+           1,
+           rate,
+           rate,
+           scale(costs.underHeaderLock, 1 / rate),
+           {}});
+    }
+  }
+  if (locking) {
+    placement::Lock lock =
+        getBlockLock(blocks, *locking, rates, memory, option.loads);
+    option.loads.push_back(getLockTraffic(memory, lock.instances, lock.rate));
+    option.bytes += getLockBytes(profile, tier, lock.instances);
+    option.locks.insert(option.locks.begin(), std::move(lock));
+  }
+  return option;
+}

@@ -1,0 +1,36 @@
+#include "vela/Transforms/Groups.h"
+#include "vela/Transforms/Passes.h"
+
+namespace vela {
+#define GEN_PASS_DEF_UNPLACE
+#include "vela/Transforms/Passes.h.inc"
+} // namespace vela
+
+using namespace mlir;
+using namespace vela;
+
+namespace {
+class UnplacePass : public vela::impl::UnplaceBase<UnplacePass> {
+  void runOnOperation() override {
+    ModuleOp module = getOperation();
+    SmallVector<state::LockOp> locks;
+    module.walk([&](state::LockOp lock) { locks.push_back(lock); });
+    for (state::LockOp lock : locks)
+      state::inlineLock(lock);
+
+    for (auto mutex :
+         llvm::make_early_inc_range(module.getOps<state::MutexOp>())) {
+      SmallVector<state::ObjectOp> guarded;
+      for (auto name : mutex.getGuards().getAsRange<FlatSymbolRefAttr>())
+        if (auto object = module.lookupSymbol<state::ObjectOp>(name))
+          guarded.push_back(object);
+      joinInGroup(guarded);
+      mutex.erase();
+    }
+    for (auto object : module.getOps<state::ObjectOp>())
+      object.removeTierAttr();
+    module->removeAttr(backendAttrName);
+    module->removeAttr(threadsAttrName);
+  }
+};
+} // namespace

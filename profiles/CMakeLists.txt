@@ -1,0 +1,1 @@
+vela_data(profiles *.json)

@@ -1,0 +1,90 @@
+// Runs a capture through a BPF object in the kernel, with nothing attached, and
+// prints what `vela run --log -` would. It reads the capture with libpcap, so
+// that it shares no more with Vela than the log's format.
+//
+// Usage: kernel-run OBJECT CAPTURE [PROGRAM]
+//        kernel-run --probe           succeeds if this user may load XDP
+
+#include "vela/Trace/Packet.h"
+#include "llvm/Support/raw_ostream.h"
+
+// libpcap and libbpf both define struct bpf_insn.
+#define PCAP_DONT_INCLUDE_PCAP_BPF_H
+#include <bpf/bpf.h>
+#include <bpf/libbpf.h>
+#include <pcap/pcap.h>
+
+#include <array>
+#include <cstring>
+#include <vector>
+
+using namespace vela;
+
+static int fail(const llvm::Twine &message) {
+  llvm::errs() << "kernel-run: " << message << '\n';
+  return 1;
+}
+
+static int load(const char *path, const char *name) {
+  bpf_object *object = bpf_object__open(path);
+  if (!object)
+    return -1;
+  bpf_program *chosen = name ? bpf_object__find_program_by_name(object, name)
+                             : bpf_object__next_program(object, nullptr);
+  if (!chosen)
+    return -1;
+  bpf_program__set_type(chosen, BPF_PROG_TYPE_XDP);
+  for (bpf_program *other = nullptr;
+       (other = bpf_object__next_program(object, other));)
+    if (other != chosen && bpf_program__type(other) != BPF_PROG_TYPE_XDP)
+      bpf_program__set_autoload(other, false);
+  for (bpf_map *map = nullptr; (map = bpf_object__next_map(object, map));)
+    bpf_map__set_pin_path(map, nullptr);
+  return bpf_object__load(object) == 0 ? bpf_program__fd(chosen) : -1;
+}
+
+static int run(int program, pcap_t *capture) {
+  std::vector<uint8_t> input;
+  std::vector<uint8_t> output(trace::maxFrameBytes);
+  pcap_pkthdr *header = nullptr;
+  const u_char *bytes = nullptr;
+  for (uint64_t packet = 0; pcap_next_ex(capture, &header, &bytes) == 1;
+       ++packet) {
+    input.assign(bytes, bytes + header->caplen);
+    input.resize(std::max(header->len, header->caplen));
+    bpf_test_run_opts options{};
+    options.sz = sizeof(options);
+    options.data_in = input.data();
+    options.data_size_in = input.size();
+    options.data_out = output.data();
+    options.data_size_out = output.size();
+    if (bpf_prog_test_run_opts(program, &options) != 0)
+      return fail("packet " + llvm::Twine(packet) + ": " +
+                  std::strerror(errno));
+    auto verdict = trace::Verdict(
+        options.retval < trace::verdictCount ? options.retval : 0);
+    trace::printLogLine(
+        llvm::outs(),
+        {packet, verdict, {{output.data(), options.data_size_out}, 0, 0}});
+  }
+  return 0;
+}
+
+int main(int argc, char **argv) {
+  if (argc == 2 && llvm::StringRef(argv[1]) == "--probe")
+    return libbpf_probe_bpf_prog_type(BPF_PROG_TYPE_XDP, nullptr) == 1 ? 0 : 1;
+  if (argc != 3 && argc != 4)
+    return fail("usage: kernel-run OBJECT CAPTURE [PROGRAM]");
+  // Per-CPU maps must all be those of one processor.
+  cpu_set_t processors;
+  CPU_ZERO(&processors);
+  CPU_SET(0, &processors);
+  sched_setaffinity(0, sizeof(processors), &processors);
+
+  int program = load(argv[1], argc == 4 ? argv[3] : nullptr);
+  if (program < 0)
+    return fail("the kernel does not load the program");
+  std::array<char, PCAP_ERRBUF_SIZE> problem{};
+  pcap_t *capture = pcap_open_offline(argv[2], problem.data());
+  return capture ? run(program, capture) : fail(problem.data());
+}
