@@ -1,0 +1,1 @@
+vela_executable(libpcap-read libpcap-read.cpp LINK ${PCAP_LIBRARY})

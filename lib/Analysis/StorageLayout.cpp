@@ -1,7 +1,5 @@
 #include "vela/Analysis/StorageLayout.h"
 
-#include "common/vela_constants.h"
-
 using namespace vela;
 
 uint64_t StorageLayout::getBucketCount(const ObjectShape &shape) {
@@ -26,7 +24,6 @@ StorageLayout::StorageLayout(const ObjectShape &shape, uint64_t granuleBytes,
     return;
   slots += spares;
   buckets = std::min(getBucketCount(shape), maxBuckets);
-  bucketsAt = llvm::alignTo(uint64_t(VELA_HEADER_WORDS), granule);
   bucketStride = granule;
   nodeStride = llvm::alignTo(1 + shape.getKeyWords(), granule);
 }

@@ -1,5 +1,6 @@
 #include "vela/Conversion/RuntimeStorage.h"
 
+#include "common/vela_constants.h"
 #include "vela/Analysis/StorageLayout.h"
 #include "llvm/ADT/StringExtras.h"
 
@@ -83,9 +84,9 @@ void RuntimeStorage::addObject(state::ObjectOp object) {
   if (shape.isTable()) {
     set(add(object, RefKind::Keys, tier, layout.getKeyWords()),
         state::Engine::Bulk,
-        {shape.getKeyWords(), layout.buckets - 1, layout.bucketsAt,
-         layout.bucketStride, layout.nodeStride});
-    set(add(object, RefKind::Locks, tier, 1), std::nullopt,
+        {shape.getKeyWords(), layout.buckets - 1, layout.bucketStride,
+         layout.nodeStride});
+    set(add(object, RefKind::Locks, tier, VELA_HEADER_WORDS), std::nullopt,
         {shape.elementCount, tables++});
     keyWords = std::max(keyWords, shape.getKeyWords());
     valueWords = std::max(valueWords, shape.getElementWords());

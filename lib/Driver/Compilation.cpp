@@ -85,13 +85,14 @@ FailureOr<trace::Workload> Compilation::profile(StringRef path) {
   auto program = JitProgram::compile(*module, JitProgram::Mode::Profile);
   if (!program)
     return failure();
-  auto summary = check(readCapture(path, [&](const trace::Frame &frame) {
-    return program->process(frame, {});
-  }));
-  if (failed(summary))
+  trace::CaptureSummary summary;
+  auto traffic = [&](trace::FrameSink sink) {
+    return readCapture(path, sink).moveInto(summary);
+  };
+  if (failed(check(program->run(traffic, nullptr))))
     return failure();
   trace::Profile counts = program->getProfile();
-  counts.warnings = summary->warnings;
+  counts.warnings = summary.warnings;
   return trace::Workload(std::move(counts));
 }
 

@@ -76,9 +76,7 @@ static LogicalResult runInJit(Compilation &compilation,
       JitProgram::compile(compilation.getModule(), JitProgram::Mode::Run);
   if (!program)
     return failure();
-  return check(traffic([&](const trace::Frame &frame) {
-    return program->process(frame, sink);
-  }));
+  return check(program->run(traffic, sink));
 }
 
 static LogicalResult runGeneratedC(Compilation &compilation,

@@ -1,5 +1,6 @@
 #include "vela/Execution/Jit.h"
 
+#include "Batches.h"
 #include "LazyMemory.h"
 #include "NativeCode.h"
 #include "ProfileCollector.h"
@@ -11,6 +12,7 @@
 #include "vela/Conversion/RuntimeStorage.h"
 #include "vela/Dialect/Packet/PacketOps.h"
 #include "vela/Pipelines/Pipelines.h"
+#include "vela/Support/Error.h"
 #include "vela/Transforms/Passes.h"
 
 using namespace mlir;
@@ -46,7 +48,7 @@ public:
 
   Error allocate(ModuleOp module);
   Error load(ModuleOp lowered);
-  Error process(const trace::Frame &frame, trace::OutcomeSink sink) override;
+  Error run(trace::FrameSource traffic, trace::OutcomeSink sink) override;
   trace::Profile getProfile() override;
 
 private:
@@ -66,13 +68,14 @@ Error CompiledProgram::allocate(ModuleOp module) {
   RuntimeStorage storage(module);
   for (const Storage &words : storage.getAll()) {
     StringRef name = SymbolTable::getSymbolName(words.owner);
-    if (Error error =
-            allocateLazily(words.words).moveInto(memory.emplace_back()))
-      return locateError("'" + name + "'", std::move(error));
-    llvm::copy(words.contents, memory.back().get());
-    symbols["vela_" + words.symbol] = memory.back().get();
-    if (words.kind == state::RefKind::Keys)
-      tableHeaders[name] = memory.back().get();
+    auto allocated = LazyMemory::allocate(4 * words.words);
+    if (!allocated)
+      return locateError("'" + name + "'", allocated.takeError());
+    auto *start = memory.emplace_back(std::move(*allocated)).get<uint32_t>();
+    llvm::copy(words.contents, start);
+    symbols["vela_" + words.symbol] = start;
+    if (words.kind == state::RefKind::Locks)
+      tableHeaders[name] = start;
   }
   symbols["vela_jit_profile"] = collector.getCounters();
   return Error::success();
@@ -88,31 +91,29 @@ Error CompiledProgram::load(ModuleOp lowered) {
   return Error::success();
 }
 
-Error CompiledProgram::process(const trace::Frame &frame,
-                               trace::OutcomeSink sink) {
-  if (frame.bytes.size() > trace::maxFrameBytes)
-    return makeError("is longer than the limit of {0} bytes",
-                     trace::maxFrameBytes);
-  vela_jit_packet packet{frame.bytes.data(),
-                         frame.timeNs,
-                         uint32_t(frame.bytes.size()),
-                         frame.port,
-                         0,
-                         0,
-                         0};
-  code->process(&packet);
-  if (packet.fault != VELA_NO_FAULT)
-    return makeError("at {0}, the program {1}", sites[packet.fault_site],
-                     describeFault(packet.fault));
-  auto verdict = trace::Verdict(packet.verdict);
-  if (mode == Mode::Profile)
-    collector.endPacket(verdict);
-  if (sink)
-    sink({packets,
-          verdict,
-          {{packet.bytes, packet.length}, frame.timeNs, packet.port}});
-  ++packets;
-  return Error::success();
+Error CompiledProgram::run(trace::FrameSource traffic,
+                           trace::OutcomeSink sink) {
+  return forEachBatch(traffic, [&](ArrayRef<vela_jit_packet> batch) -> Error {
+    for (const vela_jit_packet &next : batch) {
+      if (batch.end() - &next > VELA_JIT_LOOK_AHEAD)
+        code->lookAhead(&next);
+      vela_jit_packet packet = next;
+      code->process(&packet);
+      if (packet.fault != VELA_NO_FAULT)
+        return makeError("{0}: on packet {1}, the program {2}",
+                         sites[packet.fault_site], packets,
+                         describeFault(packet.fault));
+      auto verdict = trace::Verdict(packet.verdict);
+      if (mode == Mode::Profile)
+        collector.endPacket(verdict);
+      if (sink)
+        sink({packets,
+              verdict,
+              {{packet.bytes, packet.length}, packet.time_ns, packet.port}});
+      ++packets;
+    }
+    return Error::success();
+  });
 }
 
 trace::Profile CompiledProgram::getProfile() {

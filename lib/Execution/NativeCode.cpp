@@ -7,18 +7,46 @@
 #include "vela/Support/Files.h"
 #include "llvm/ExecutionEngine/Orc/AbsoluteSymbols.h"
 #include "llvm/ExecutionEngine/Orc/LLJIT.h"
-#include "llvm/IR/DebugInfo.h"
+#include "llvm/IR/InstIterator.h"
 #include "llvm/IRReader/IRReader.h"
 #include "llvm/Linker/Linker.h"
 #include "llvm/Passes/PassBuilder.h"
 #include "llvm/Support/SourceMgr.h"
 #include "llvm/Support/TargetSelect.h"
+#include "llvm/Transforms/Utils/Cloning.h"
 
 using namespace llvm;
 using namespace vela;
 
 constexpr StringLiteral startName = "vela_jit_start";
+constexpr StringLiteral lookAheadName = "vela_jit_look_ahead";
 constexpr StringLiteral processName = "vela_jit_process";
+
+/// Defines `scout_handle` as lib/Runtime/jit/scout.h describes.
+static void defineScout(Module &module) {
+  ValueToValueMapTy unused;
+  Function *scout = CloneFunction(module.getFunction("vela_handle"), unused);
+  scout->addFnAttr(Attribute::AlwaysInline);
+  module.getFunction("scout_handle")->replaceAllUsesWith(scout);
+  for (Instruction &instruction : make_early_inc_range(instructions(scout))) {
+    auto *call = dyn_cast<CallInst>(&instruction);
+    if (!call)
+      continue;
+    StringRef name =
+        call->getCalledFunction()->getName().drop_front(strlen("vela_"));
+    bool isArithmetic =
+        !call->getType()->isVoidTy() && none_of(call->args(), [](Value *v) {
+          return v->getType()->isPointerTy();
+        });
+    if (Function *substitute = module.getFunction(("scout_" + name).str())) {
+      call->setCalledFunction(substitute);
+    } else if (!isArithmetic) {
+      if (!call->use_empty())
+        call->replaceAllUsesWith(Constant::getNullValue(call->getType()));
+      call->eraseFromParent();
+    }
+  }
+}
 
 static Expected<std::unique_ptr<Module>> linkWithRuntime(mlir::ModuleOp handler,
                                                          LLVMContext &context) {
@@ -39,12 +67,14 @@ static Expected<std::unique_ptr<Module>> linkWithRuntime(mlir::ModuleOp handler,
   if (Linker::linkModules(*runtime, std::move(module)))
     return makeError("cannot link the handler with the runtime");
 
+  defineScout(*runtime);
   for (Function &function : *runtime) {
     // The code runs here, so it may use all that this processor has.
     for (StringRef attribute : {"target-cpu", "target-features", "tune-cpu"})
       function.removeFnAttr(attribute);
-    if (!function.isDeclaration() && function.getName() != startName &&
-        function.getName() != processName)
+    if (!function.isDeclaration() &&
+        !is_contained({startName, lookAheadName, processName},
+                      function.getName()))
       function.setLinkage(GlobalValue::InternalLinkage);
   }
   return runtime;
@@ -98,13 +128,18 @@ NativeCode::compile(mlir::ModuleOp module, const StringMap<void *> &symbols) {
   if (Error error = jit.addIRModule({std::move(*linked), std::move(context)}))
     return error;
 
-  auto start = jit.lookup(startName);
-  if (!start)
-    return start.takeError();
-  auto process = jit.lookup(processName);
-  if (!process)
-    return process.takeError();
-  code->start = start->toPtr<void()>();
-  code->process = process->toPtr<void(vela_jit_packet *)>();
+  auto find = [&]<typename Signature>(StringRef name,
+                                      Signature *&function) -> Error {
+    auto address = jit.lookup(name);
+    if (address)
+      function = address->template toPtr<Signature>();
+    return address.takeError();
+  };
+  if (Error error = find(startName, code->start))
+    return error;
+  if (Error error = find(lookAheadName, code->lookAhead))
+    return error;
+  if (Error error = find(processName, code->process))
+    return error;
   return code;
 }

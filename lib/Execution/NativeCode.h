@@ -23,6 +23,8 @@ public:
   ~NativeCode();
 
   void (*start)() = nullptr;
+  /// Prefetches for the packets up to VELA_JIT_LOOK_AHEAD after this one.
+  void (*lookAhead)(const vela_jit_packet *) = nullptr;
   void (*process)(vela_jit_packet *) = nullptr;
 
 private:

@@ -2,20 +2,21 @@
 
 using namespace vela;
 
-constexpr uint64_t maxDenseElements = 1 << 16;
 /// Absent keys are not elements, and there may be as many as there are packets.
 constexpr uint64_t missIds = 4096;
 
 ProfileCollector::ProfileCollector(const StateInventory &inventory)
     : accesses(inventory.getAccesses().size()),
       currentPath(llvm::divideCeil(inventory.getObjects().size(), 64) + 1) {
+  objects.reserve(inventory.getObjects().size());
   for (const StateObject &source : inventory.getObjects()) {
     Object &object = objects.emplace_back();
     object.name = source.name;
     if (source.shape.isTable())
       object.misses.resize(missIds);
-    else if (source.shape.elementCount <= maxDenseElements)
+    else if (source.shape.elementCount <= VELA_JIT_DENSE_ELEMENTS)
       object.dense.resize(source.shape.elementCount);
+    counters.dense[objects.size() - 1] = object.dense.data();
   }
   for (auto [index, access] : llvm::enumerate(inventory.getAccesses()))
     objects[inventory.getObjectOf(access)].sites.emplace_back(
@@ -28,28 +29,43 @@ ProfileCollector::ProfileCollector(const StateInventory &inventory)
 }
 
 void ProfileCollector::drain() {
-  for (uint64_t entry :
-       llvm::ArrayRef(counters.log, std::exchange(counters.logged, 0))) {
-    uint64_t id = entry & llvm::maskTrailingOnes<uint64_t>(VELA_JIT_ID_BITS);
-    uint64_t tag = entry >> VELA_JIT_ID_BITS;
-    Object &object = objects[tag / 2];
-    if (tag % 2 != 0)
-      ++object.misses[id % missIds];
-    else if (id < object.dense.size())
-      ++object.dense[id];
+  constexpr size_t lookAhead = 32;
+  auto getId = [](uint64_t entry) {
+    return entry & llvm::maskTrailingOnes<uint64_t>(VELA_JIT_ID_BITS);
+  };
+  auto getObject = [&](uint64_t entry) -> Object & {
+    return objects[entry >> VELA_JIT_ID_BITS >> 1];
+  };
+  auto isMiss = [](uint64_t entry) {
+    return (entry >> VELA_JIT_ID_BITS) % 2 != 0;
+  };
+  size_t logged = std::exchange(counters.logged, 0);
+  for (size_t at = 0; at < logged; ++at) {
+    uint64_t coming = counters.log[std::min(at + lookAhead, logged - 1)];
+    if (!isMiss(coming))
+      getObject(coming).sparse.prefetch(getId(coming));
+    uint64_t entry = counters.log[at];
+    Object &object = getObject(entry);
+    if (isMiss(entry))
+      ++object.misses[getId(entry) % missIds];
     else
-      ++object.sparse[id];
+      object.sparse.add(getId(entry));
   }
 }
 
 void ProfileCollector::endPacket(trace::Verdict verdict) {
   ++packets;
-  for (size_t word = 0; word + 1 < currentPath.size(); ++word)
+  uint64_t hash = currentPath.back() = uint64_t(verdict);
+  for (size_t word = 0; word + 1 < currentPath.size(); ++word) {
     currentPath[word] = std::exchange(counters.visited[word], 0);
-  currentPath.back() = uint64_t(verdict);
-  if (lastPath == paths.end() || lastPath->first != currentPath)
-    lastPath = paths.try_emplace(currentPath).first;
-  ++lastPath->second;
+    hash = (hash * 8 + currentPath[word]) * 0x9e3779b97f4a7c15ULL;
+  }
+  auto *&recent = recentPaths[hash >> 56];
+  // A key is a word or two, too short for memcmp to pay.
+  if (!recent || std::ranges::mismatch(recent->first, currentPath).in2 !=
+                     currentPath.end())
+    recent = &*paths.try_emplace(currentPath).first;
+  ++recent->second;
 }
 
 static trace::Histogram toHistogram(llvm::ArrayRef<uint64_t> counts) {
@@ -71,8 +87,7 @@ trace::Profile ProfileCollector::getProfile() {
       counts.accesses.push_back({getName(kind).str(), accesses[index].count,
                                  accesses[index].hits, accesses[index].stores});
     counts.elements = toHistogram(object.dense);
-    llvm::append_range(counts.elements, object.sparse);
-    llvm::sort(counts.elements);
+    llvm::append_range(counts.elements, object.sparse.getCounts());
     counts.misses = toHistogram(object.misses);
   }
   for (const auto &[key, count] : paths) {

@@ -1,6 +1,7 @@
 #ifndef VELA_LIB_EXECUTION_PROFILECOLLECTOR_H
 #define VELA_LIB_EXECUTION_PROFILECOLLECTOR_H
 
+#include "ElementCounter.h"
 #include "jit/vela_jit.h"
 #include "vela/Analysis/StateInventory.h"
 #include "vela/Trace/Workload.h"
@@ -27,7 +28,7 @@ private:
     std::vector<std::pair<size_t, AccessKind>> sites;
     /// By index, for an array that is small enough.
     std::vector<uint64_t> dense;
-    llvm::DenseMap<uint64_t, uint64_t> sparse;
+    ElementCounter sparse;
     std::vector<uint64_t> misses;
   };
   /// The words of `vela_jit_profile::visited` that are in use, then the
@@ -41,7 +42,8 @@ private:
   std::vector<Object> objects;
   uint64_t packets = 0;
   std::map<PathKey, uint64_t> paths;
-  std::map<PathKey, uint64_t>::iterator lastPath = paths.end();
+  /// Entries of `paths`, by a hash of their keys.
+  std::array<std::pair<const PathKey, uint64_t> *, 256> recentPaths{};
   PathKey currentPath;
 };
 

@@ -45,6 +45,8 @@ static void printStorage(raw_ostream &os, const Backend &backend,
   os << "\n/* How the runtime is told of each piece of storage; v1 is the "
         "thread. */\n";
   for (const Storage &storage : all) {
+    if (isa<state::MutexOp>(storage.owner))
+      os << '\n';
     if (storage.kind == state::RefKind::Elements)
       os << "\n/* "
          << toCommentText(describe(cast<state::ObjectOp>(storage.owner)))

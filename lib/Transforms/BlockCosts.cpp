@@ -3,6 +3,7 @@
 
 #include "BlockCosts.h"
 
+#include "common/vela_constants.h"
 #include "vela/Analysis/StorageLayout.h"
 #include "llvm/Support/FormatVariadic.h"
 
@@ -60,22 +61,17 @@ namespace {
 /// The operations that accesses to one object make, per packet.
 class ObjectCosts {
 public:
-  ObjectCosts(const StateObject &object, state::TierAttr attr, unsigned tier,
-              uint64_t entries)
-      : shape(object.shape),
-        layout(shape, attr.getGranuleBytes(), attr.getSpares()), tier(tier),
-        entries(entries),
+  ObjectCosts(const StateObject &object, state::TierAttr attr,
+              const model::Tier &memory, unsigned tier, uint64_t entries)
+      : name(object.name), shape(object.shape),
+        layout(shape, attr.getGranuleBytes(), attr.getSpares()), memory(memory),
+        tier(tier), entries(entries),
         elementEngine(attr.getEngine() == state::Engine::Atomic
                           ? Engine::Atomic
                           : Engine::Bulk) {}
 
   void add(StateAccessOpInterface access, const AccessRate &rate);
-
-  uint64_t getBytes() const { return layout.getBytes(); }
-  /// Outside and inside the lock on a table's header.
-  std::vector<Load> loads;
-  std::vector<Load> underHeaderLock;
-  double headerLockRate = 0;
+  void addTo(placement::Option &option) const;
 
 private:
   Load onElements(Op operation, uint64_t bytes, double count) const {
@@ -85,16 +81,26 @@ private:
     return {{tier, Engine::Bulk, operation, 4 * words, layout.getBytes()},
             count};
   }
+  Load onHeader(Op operation, double count) const {
+    return {{memory.lockTier, Engine::Atomic, operation, 4,
+             4 * uint64_t(VELA_HEADER_WORDS)},
+            count};
+  }
   void addSearch(const AccessRate &rate);
-  void addNewNode(std::vector<Load> &to, double count) const;
+  std::vector<Load> getNewNode() const;
   void addInsert(const AccessRate &rate, bool replaces);
-  void addErase(const AccessRate &rate);
 
+  llvm::StringRef name;
   ObjectShape shape;
   StorageLayout layout;
+  const model::Tier &memory;
   unsigned tier;
   uint64_t entries;
   Engine elementEngine;
+  /// Outside the table's own locks.
+  std::vector<Load> loads;
+  double added = 0;
+  double erased = 0;
 };
 } // namespace
 
@@ -107,29 +113,48 @@ void ObjectCosts::addSearch(const AccessRate &rate) {
   loads.push_back(onKeys(Op::Read, 1 + shape.getKeyWords(), nodes));
 }
 
-void ObjectCosts::addNewNode(std::vector<Load> &to, double count) const {
-  to.push_back(onKeys(Op::Write, 1 + shape.getKeyWords(), count));
-  to.push_back(onElements(Op::Write, 4 * shape.getElementWords(), count));
-  to.push_back(onKeys(Op::Write, 1, count));
+std::vector<Load> ObjectCosts::getNewNode() const {
+  return {onKeys(Op::Write, 1 + shape.getKeyWords(), 1),
+          onElements(Op::Write, 4 * shape.getElementWords(), 1),
+          onKeys(Op::Write, 1, 1)};
 }
 
 void ObjectCosts::addInsert(const AccessRate &rate, bool replaces) {
   double replaced = replaces ? std::min(rate.hits, rate.stores) : 0;
-  double added = rate.stores - replaced;
-  double refused = std::max(rate.runs - rate.hits - added, 0.0);
-  addNewNode(loads, replaced);
-  loads.push_back(onKeys(Op::Read, 1, added + 2 * refused));
-  underHeaderLock.push_back(onKeys(Op::Read, 1, 4 * added));
-  underHeaderLock.push_back(onKeys(Op::Write, 1, 2 * added));
-  addNewNode(underHeaderLock, added);
-  headerLockRate += added;
+  double fresh = rate.stores - replaced;
+  double refused = std::max(rate.runs - rate.hits - fresh, 0.0);
+  llvm::append_range(loads, scale(getNewNode(), replaced));
+  loads.push_back(onHeader(Op::Read, fresh + 2 * refused));
+  loads.push_back(onKeys(Op::Read, 1, refused));
+  added += fresh;
 }
 
-void ObjectCosts::addErase(const AccessRate &rate) {
-  loads.push_back(onKeys(Op::Write, 1, rate.hits));
-  underHeaderLock.push_back(onKeys(Op::Read, 1, 2 * rate.hits));
-  underHeaderLock.push_back(onKeys(Op::Write, 1, 3 * rate.hits));
-  headerLockRate += rate.hits;
+void ObjectCosts::addTo(placement::Option &option) const {
+  option.bytes += layout.getBytes();
+  llvm::append_range(option.loads, loads);
+  auto addLock = [&](const llvm::Twine &lockName, uint64_t instances,
+                     double rate, std::vector<Load> section) {
+    if (rate == 0)
+      return;
+    section.push_back(getLockTraffic(memory, instances, 1));
+    llvm::append_range(option.loads, scale(section, rate));
+    option.locks.push_back({lockName.str(),
+                            instances,
+                            rate,
+                            rate / double(instances),
+                            std::move(section),
+                            {}});
+  };
+  // Erased nodes are used again before new ones are.
+  double reused = std::min(added, erased);
+  std::vector<Load> adding = getNewNode();
+  llvm::append_values(adding, onKeys(Op::Read, 1, 1), onHeader(Op::Read, 1),
+                      onHeader(Op::Update, added > 0 ? 2 - reused / added : 0));
+  addLock("adding entries to " + name,
+          std::min<uint64_t>(VELA_BUCKET_LOCKS, layout.buckets), added, adding);
+  addLock(
+      "the free list of " + name, 1, erased + reused,
+      {onHeader(Op::Read, 1), onHeader(Op::Write, 1), onKeys(Op::Write, 1, 1)});
 }
 
 void ObjectCosts::add(StateAccessOpInterface access, const AccessRate &rate) {
@@ -137,10 +162,13 @@ void ObjectCosts::add(StateAccessOpInterface access, const AccessRate &rate) {
   uint64_t bytes = std::max<uint64_t>(access.getByteRange().size, 1);
   if (isKeyed(kind)) {
     addSearch(rate);
-    if (kind == AccessKind::Erase)
-      addErase(rate);
-    else if (kind != AccessKind::Lookup)
+    if (kind == AccessKind::Erase) {
+      llvm::append_values(loads, onKeys(Op::Write, 1, rate.hits),
+                          onHeader(Op::Update, rate.hits));
+      erased += rate.hits;
+    } else if (kind != AccessKind::Lookup) {
       addInsert(rate, kind == AccessKind::Insert);
+    }
     return;
   }
   bool isUpdate = kind != AccessKind::Read && kind != AccessKind::Write;
@@ -211,25 +239,13 @@ placement::Option vela::getOption(const AtomicBlocks &blocks, unsigned block,
   placement::Option option;
   for (unsigned index : members.objects) {
     const StateObject &object = blocks.getInventory().getObjects()[index];
-    ObjectCosts costs(object, getTierAttr(object, members, profile, tier), tier,
-                      rates.entries[index]);
+    ObjectCosts costs(object, getTierAttr(object, members, profile, tier),
+                      memory, tier, rates.entries[index]);
     for (StateAccessOpInterface access : object.accesses)
       costs.add(access, rates.accesses.at(access));
-    option.bytes += costs.getBytes();
+    costs.addTo(option);
     if (object.shape.isTable())
-      option.bytes += getLockBytes(profile, tier, 1);
-    llvm::append_range(option.loads, costs.loads);
-    if (double rate = costs.headerLockRate; rate > 0) {
-      costs.underHeaderLock.push_back(getLockTraffic(memory, 1, rate));
-      llvm::append_range(option.loads, costs.underHeaderLock);
-      option.locks.push_back(
-          {("adding and removing entries of " + object.name).str(),
-           1,
-           rate,
-           rate,
-           scale(costs.underHeaderLock, 1 / rate),
-           {}});
-    }
+      option.bytes += getLockBytes(profile, tier, VELA_HEADER_WORDS);
   }
   if (locking) {
     placement::Lock lock =

@@ -19,7 +19,7 @@ struct StorageLayout {
   uint64_t getElementWords() const { return slots * elementStride; }
   /// Zero unless the object is a table.
   uint64_t getKeyWords() const {
-    return bucketsAt + buckets * bucketStride + slots * nodeStride;
+    return buckets * bucketStride + slots * nodeStride;
   }
   uint64_t getBytes() const {
     return getAllocatedBytes(getElementWords()) +
@@ -33,7 +33,6 @@ struct StorageLayout {
   uint64_t slots = 0;
   uint64_t elementStride = 0;
   uint64_t buckets = 0;
-  uint64_t bucketsAt = 0;
   uint64_t bucketStride = 0;
   uint64_t nodeStride = 0;
 };

@@ -18,10 +18,13 @@ public:
   static std::unique_ptr<JitProgram> compile(mlir::ModuleOp module, Mode mode);
   virtual ~JitProgram() = default;
 
-  /// Runs one packet. The outcome's bytes are valid only during the call of
-  /// `sink`. Fails, naming the place in the source, if the program faults.
-  virtual llvm::Error process(const trace::Frame &frame,
-                              trace::OutcomeSink sink) = 0;
+  /// Runs `traffic`, numbering its packets on from any earlier call. `sink` may
+  /// be
+  /// null; it is called from another thread, and an outcome's bytes last only
+  /// for the call. Fails, naming the packet and the line, if the program
+  /// faults.
+  virtual llvm::Error run(trace::FrameSource traffic,
+                          trace::OutcomeSink sink) = 0;
 
   /// What has been counted so far, in `Mode::Profile`.
   virtual trace::Profile getProfile() = 0;

@@ -118,7 +118,8 @@ Value AccessLowering::exists(Value index) {
 
 Values AccessLowering::lower(state::LookupOp op) {
   builder.setKey(op.getKey());
-  Value index = builder.call("lookup", 32, ref(RefKind::Keys));
+  Value index =
+      builder.call("lookup", 32, {ref(RefKind::Keys), ref(RefKind::Elements)});
   return {exists(index), index};
 }
 
@@ -149,6 +150,7 @@ static void addCounters(RuntimeBuilder &builder,
                         Value outcome) {
   StateAccessOpInterface access = inventory.getAccesses()[number];
   unsigned object = inventory.getObjectOf(access);
+  const ObjectShape &shape = inventory.getObjects()[object].shape;
   ValueRange selector = access.getSelector();
   builder.callPlain("count_access", 0,
                     {builder.i32(object), builder.i32(number)});
@@ -156,9 +158,11 @@ static void addCounters(RuntimeBuilder &builder,
     builder.call("count_key", 0,
                  {builder.i32(object), builder.i32(number),
                   builder.i32(int64_t(selector.size())), outcome});
-  else if (!selector.empty() && !inventory.getObjects()[object].shape.isTable())
+  else if (!selector.empty() && !shape.isTable())
     builder.callPlain("count_index", 0,
-                      {builder.i32(object), selector.front()});
+                      {builder.i32(object),
+                       builder.i32(int64_t(shape.elementCount)),
+                       selector.front()});
 }
 
 void runtime::lowerAccesses(RuntimeBuilder &builder,

@@ -30,12 +30,15 @@ enum vela_insert_mode { VELA_ALWAYS, VELA_IF_ABSENT, VELA_IF_PRESENT };
 /* The bits of an insert's outcome. */
 enum vela_outcome { VELA_EXISTED = 1, VELA_STORED = 2 };
 
-/* The words that start a table's keys. */
+/* The words of a table's header. Its buckets share so many locks. */
+enum { VELA_BUCKET_LOCKS = 256 };
 enum vela_table_header {
   VELA_ENTRY_COUNT,
   VELA_NODES_EVER_USED,
   VELA_FREE_LIST,
-  VELA_HEADER_WORDS
+  VELA_FREE_LIST_LOCK,
+  VELA_FIRST_BUCKET_LOCK,
+  VELA_HEADER_WORDS = VELA_FIRST_BUCKET_LOCK + VELA_BUCKET_LOCKS
 };
 
 enum { VELA_PORTS = 2 };

@@ -1,15 +1,16 @@
 /* Hash tables with chaining, which hold exactly their declared number of
  * entries and start out as all zeros.
  *
- * A table's keys are a header, a link for each bucket, and nodes. Node i is a
- * link and a key, and element i is its value. A link is one more than a node's
- * number, or 0.
+ * A table's keys are a link for each bucket, then nodes. Node i is a link and a
+ * key, and element i is its value. A link is one more than a node's number, or
+ * 0. Its header, with its counts and locks, is apart, in memory with atomics.
  *
  * Searches take no lock of their own. That is safe in two cases, and the
  * compiler allows no other. Either the table only ever gains entries, which are
  * written before the link to them; or every operation is inside a block's lock,
- * which is chosen by the same hash as the bucket and so covers its chain. The
- * table's own lock guards the header. It is the last lock that a thread takes.
+ * which is chosen by the same hash as the bucket and so covers its chain.
+ * Adding an entry takes its bucket's lock, and reusing a node that of the free
+ * list. These are the last locks that a thread takes.
  *
  * A removed element stays intact until the same thread removes another from the
  * table, since the handler may still hold its index. So a table that can lose
@@ -20,23 +21,20 @@
 
 #include "vela_elements.h"
 
-/* A table's keys. Offsets and strides are in words; `bucket_mask` is one less
+/* A table's keys. Strides are in words; `bucket_mask` is one less
  * than the number of buckets. */
 #define VELA_KEYS_PARAMETERS                                                   \
   vela_memory keys, uint32_t key_engine, uint32_t key_words,                   \
-      uint32_t bucket_mask, uint32_t buckets_at, uint32_t bucket_stride,       \
-      uint32_t node_stride
+      uint32_t bucket_mask, uint32_t bucket_stride, uint32_t node_stride
 #define VELA_KEYS_ARGUMENTS                                                    \
-  keys, key_engine, key_words, bucket_mask, buckets_at, bucket_stride,         \
-      node_stride
+  keys, key_engine, key_words, bucket_mask, bucket_stride, node_stride
 
 /* What it takes to change a table, besides its keys. */
 #define VELA_HEADER_PARAMETERS                                                 \
-  vela_memory header_lock, uint32_t capacity, uint32_t table
-#define VELA_HEADER_ARGUMENTS header_lock, capacity, table
+  vela_memory header, uint32_t capacity, uint32_t table
+#define VELA_HEADER_ARGUMENTS header, capacity, table
 
-#define VELA_BUCKET_AT(bucket)                                                 \
-  (buckets_at + (vela_size)(bucket) * bucket_stride)
+#define VELA_BUCKET_AT(bucket) ((vela_size)(bucket) * bucket_stride)
 #define VELA_NODE_AT(index)                                                    \
   (VELA_BUCKET_AT(bucket_mask + 1) + (vela_size)(index) * node_stride)
 
@@ -87,7 +85,7 @@ VELA_INLINE void vela_write_words(vela_memory to, uint32_t engine,
 }
 
 /* The index of the element for the thread's key, or VELA_NONE. */
-VELA_INLINE uint32_t vela_lookup(vela_context t, VELA_KEYS_PARAMETERS) {
+VELA_INLINE uint32_t vela_search(vela_context t, VELA_KEYS_PARAMETERS) {
   uint32_t link;
   t->link = VELA_BUCKET_AT(vela_hash_key(t, key_words) & bucket_mask);
   t->first = vela_memory_read_ordered(keys + t->link, key_engine);
@@ -107,19 +105,56 @@ VELA_INLINE uint32_t vela_lookup(vela_context t, VELA_KEYS_PARAMETERS) {
   return link - 1;
 }
 
-/* The caller holds the table's lock. */
-VELA_INLINE uint32_t vela_allocate_node(VELA_KEYS_PARAMETERS) {
-  uint32_t link = vela_memory_read32(keys + VELA_FREE_LIST, key_engine);
+/* The elements are given for the sake of the JIT, which prefetches them. */
+VELA_INLINE uint32_t vela_lookup(vela_context t, VELA_KEYS_PARAMETERS,
+                                 VELA_ELEMENTS_PARAMETERS) {
+  (void)elements, (void)engine, (void)count, (void)stride, (void)size;
+  return vela_search(t, VELA_KEYS_ARGUMENTS);
+}
+
+VELA_INLINE uint32_t vela_header_read(vela_memory word) {
+  return vela_memory_read_ordered(word, VELA_ATOMIC);
+}
+
+VELA_INLINE uint32_t vela_header_add(vela_memory word, uint32_t amount) {
+  return (uint32_t)vela_memory_fetch_update(word, 4, VELA_ADD, amount);
+}
+
+VELA_INLINE uint32_t vela_allocate_node(VELA_KEYS_PARAMETERS,
+                                        vela_memory header) {
+  uint32_t link = vela_header_read(header + VELA_FREE_LIST);
   (void)key_words;
   if (link != 0) {
-    vela_memory_write32(
-        keys + VELA_FREE_LIST, key_engine,
-        vela_memory_read32(keys + VELA_NODE_AT(link - 1), key_engine));
-  } else {
-    link = vela_memory_read32(keys + VELA_NODES_EVER_USED, key_engine) + 1;
-    vela_memory_write32(keys + VELA_NODES_EVER_USED, key_engine, link);
+    vela_memory_acquire(header + VELA_FREE_LIST_LOCK);
+    link = vela_header_read(header + VELA_FREE_LIST);
+    if (link != 0) {
+      vela_memory_write32(
+          header + VELA_FREE_LIST, VELA_ATOMIC,
+          vela_memory_read32(keys + VELA_NODE_AT(link - 1), key_engine));
+    }
+    vela_memory_release(header + VELA_FREE_LIST_LOCK);
   }
-  return link - 1;
+  return link != 0 ? link - 1
+                   : vela_header_add(header + VELA_NODES_EVER_USED, 1);
+}
+
+VELA_INLINE void vela_free_node(VELA_KEYS_PARAMETERS, vela_memory header,
+                                uint32_t index) {
+  (void)key_words;
+  vela_memory_acquire(header + VELA_FREE_LIST_LOCK);
+  vela_memory_write32(keys + VELA_NODE_AT(index), key_engine,
+                      vela_header_read(header + VELA_FREE_LIST));
+  vela_memory_write32(header + VELA_FREE_LIST, VELA_ATOMIC, index + 1);
+  vela_memory_release(header + VELA_FREE_LIST_LOCK);
+}
+
+/* Claims room for one more entry, if there is any. */
+VELA_INLINE int vela_reserve_entry(vela_memory header, uint32_t capacity) {
+  if (vela_header_add(header + VELA_ENTRY_COUNT, 1) < capacity) {
+    return 1;
+  }
+  (void)vela_header_add(header + VELA_ENTRY_COUNT, VELA_NONE);
+  return 0;
 }
 
 /* Fills the node `index` with the thread's key and value, puts it in front of
@@ -145,31 +180,32 @@ VELA_INLINE void vela_link_node(vela_context t, VELA_KEYS_PARAMETERS,
  * thread has added it since. */
 VELA_INLINE uint32_t vela_add_entry(vela_context t, VELA_KEYS_PARAMETERS,
                                     VELA_ELEMENTS_PARAMETERS,
-                                    vela_memory header_lock,
-                                    uint32_t capacity) {
-  vela_size bucket = VELA_BUCKET_AT(vela_hash_key(t, key_words) & bucket_mask);
+                                    vela_memory header, uint32_t capacity) {
+  uint32_t bucket = vela_hash_key(t, key_words) & bucket_mask;
+  vela_memory lock =
+      header + VELA_FIRST_BUCKET_LOCK + bucket % VELA_BUCKET_LOCKS;
   uint32_t index = VELA_NONE;
-  /* A flood of new keys must not queue for the lock of a full table. */
-  uint32_t entries =
-      vela_memory_read_ordered(keys + VELA_ENTRY_COUNT, key_engine);
-  int locked = entries < capacity;
-  if (locked) {
-    vela_memory_acquire(header_lock);
-    entries = vela_memory_read_ordered(keys + VELA_ENTRY_COUNT, key_engine);
+  int has_room = vela_header_read(header + VELA_ENTRY_COUNT) < capacity;
+  if (has_room) {
+    vela_memory_acquire(lock);
   }
-  if (vela_memory_read_ordered(keys + bucket, key_engine) != t->first) {
-    index = vela_lookup(t, VELA_KEYS_ARGUMENTS);
+  /* Keys that flood a full table do not queue for the lock. They only let the
+   * last entries, which may be theirs, be finished. */
+  while (!has_room && vela_header_read(lock) != 0) {
+  }
+  if (vela_memory_read_ordered(keys + VELA_BUCKET_AT(bucket), key_engine) !=
+      t->first) {
+    index = vela_search(t, VELA_KEYS_ARGUMENTS);
   }
   if (index != VELA_NONE) {
     t->outcome = VELA_EXISTED;
-  } else if (entries < capacity) {
-    index = vela_allocate_node(VELA_KEYS_ARGUMENTS);
+  } else if (has_room && vela_reserve_entry(header, capacity)) {
+    index = vela_allocate_node(VELA_KEYS_ARGUMENTS, header);
     vela_link_node(t, VELA_KEYS_ARGUMENTS, VELA_ELEMENTS_ARGUMENTS, index,
-                   t->first, bucket);
-    vela_memory_write_ordered(keys + VELA_ENTRY_COUNT, key_engine, entries + 1);
+                   t->first, VELA_BUCKET_AT(bucket));
   }
-  if (locked) {
-    vela_memory_release(header_lock);
+  if (has_room) {
+    vela_memory_release(lock);
   }
   return index;
 }
@@ -178,14 +214,14 @@ VELA_INLINE uint32_t vela_add_entry(vela_context t, VELA_KEYS_PARAMETERS,
 VELA_INLINE uint32_t vela_insert(vela_context t, VELA_KEYS_PARAMETERS,
                                  VELA_ELEMENTS_PARAMETERS,
                                  VELA_HEADER_PARAMETERS, uint32_t mode) {
-  uint32_t old = vela_lookup(t, VELA_KEYS_ARGUMENTS);
+  uint32_t old = vela_search(t, VELA_KEYS_ARGUMENTS);
   uint32_t index;
   if (old == VELA_NONE) {
     t->outcome = 0;
     return mode == VELA_IF_PRESENT
                ? VELA_NONE
                : vela_add_entry(t, VELA_KEYS_ARGUMENTS, VELA_ELEMENTS_ARGUMENTS,
-                                header_lock, capacity);
+                                header, capacity);
   }
   t->outcome = VELA_EXISTED;
   if (mode == VELA_IF_ABSENT) {
@@ -193,9 +229,7 @@ VELA_INLINE uint32_t vela_insert(vela_context t, VELA_KEYS_PARAMETERS,
   }
   index = t->retired[table] - 1;
   if (index == VELA_NONE) {
-    vela_memory_acquire(header_lock);
-    index = vela_allocate_node(VELA_KEYS_ARGUMENTS);
-    vela_memory_release(header_lock);
+    index = vela_allocate_node(VELA_KEYS_ARGUMENTS, header);
   }
   vela_link_node(t, VELA_KEYS_ARGUMENTS, VELA_ELEMENTS_ARGUMENTS, index,
                  t->node[0], t->link);
@@ -206,7 +240,7 @@ VELA_INLINE uint32_t vela_insert(vela_context t, VELA_KEYS_PARAMETERS,
 /* Gives the index that the key had, or VELA_NONE. */
 VELA_INLINE uint32_t vela_erase(vela_context t, VELA_KEYS_PARAMETERS,
                                 VELA_HEADER_PARAMETERS) {
-  uint32_t old = vela_lookup(t, VELA_KEYS_ARGUMENTS);
+  uint32_t old = vela_search(t, VELA_KEYS_ARGUMENTS);
   uint32_t retired = t->retired[table];
   (void)capacity;
   if (old == VELA_NONE) {
@@ -215,16 +249,10 @@ VELA_INLINE uint32_t vela_erase(vela_context t, VELA_KEYS_PARAMETERS,
   vela_memory_write_ordered(keys + t->link, key_engine, t->node[0]);
   t->retired[table] = old + 1;
 
-  vela_memory_acquire(header_lock);
   if (retired != 0) {
-    vela_memory_write32(keys + VELA_NODE_AT(retired - 1), key_engine,
-                        vela_memory_read32(keys + VELA_FREE_LIST, key_engine));
-    vela_memory_write32(keys + VELA_FREE_LIST, key_engine, retired);
+    vela_free_node(VELA_KEYS_ARGUMENTS, header, retired - 1);
   }
-  vela_memory_write_ordered(
-      keys + VELA_ENTRY_COUNT, key_engine,
-      vela_memory_read_ordered(keys + VELA_ENTRY_COUNT, key_engine) - 1);
-  vela_memory_release(header_lock);
+  (void)vela_header_add(header + VELA_ENTRY_COUNT, VELA_NONE);
   return old;
 }
 

@@ -91,15 +91,15 @@ VELA_INLINE void vela_memory_write_burst(vela_memory to, uint32_t engine,
 #define VELA_RETURN_FETCH_UPDATE(at, update, operand)                          \
   switch (update) {                                                            \
   case VELA_ADD:                                                               \
-    return __atomic_fetch_add(at, operand, __ATOMIC_RELAXED);                  \
+    return __atomic_fetch_add(at, operand, __ATOMIC_ACQ_REL);                  \
   case VELA_AND:                                                               \
-    return __atomic_fetch_and(at, operand, __ATOMIC_RELAXED);                  \
+    return __atomic_fetch_and(at, operand, __ATOMIC_ACQ_REL);                  \
   case VELA_OR:                                                                \
-    return __atomic_fetch_or(at, operand, __ATOMIC_RELAXED);                   \
+    return __atomic_fetch_or(at, operand, __ATOMIC_ACQ_REL);                   \
   case VELA_XOR:                                                               \
-    return __atomic_fetch_xor(at, operand, __ATOMIC_RELAXED);                  \
+    return __atomic_fetch_xor(at, operand, __ATOMIC_ACQ_REL);                  \
   default:                                                                     \
-    return __atomic_exchange_n(at, operand, __ATOMIC_RELAXED);                 \
+    return __atomic_exchange_n(at, operand, __ATOMIC_ACQ_REL);                 \
   }
 
 VELA_INLINE uint64_t vela_memory_fetch_update(vela_memory at, uint32_t bytes,

@@ -1,5 +1,6 @@
 /* The runtime as the JIT uses it, with the profiler's counters. */
 
+#include "scout.h"
 #include "vela.h"
 #include "vela_jit.h"
 
@@ -9,6 +10,27 @@ static struct vela_thread thread;
 static uint8_t buffer[VELA_ORIGIN + VELA_JIT_FRAME_BYTES];
 
 void vela_jit_start(void) { vela_load_state(&thread); }
+
+/* The JIT makes this from the handler. */
+uint32_t scout_handle(vela_context t);
+
+static inline __attribute__((always_inline)) void
+scout(const struct vela_jit_packet *packet, uint32_t step) {
+  struct vela_thread own;
+  own.device.buffer = (uint8_t *)packet->bytes;
+  own.device.step = step;
+  own.start = 0;
+  own.end = packet->length;
+  /* As if it had faulted already, so that it notes no fault. */
+  own.fault = VELA_ENDLESS_LOOP;
+  (void)scout_handle(&own);
+}
+
+void vela_jit_look_ahead(const struct vela_jit_packet *packets) {
+  scout(packets + VELA_JIT_LOOK_AHEAD, 0);
+  scout(packets + VELA_JIT_LOOK_AHEAD * 2 / 3, 1);
+  scout(packets + VELA_JIT_LOOK_AHEAD / 3, 2);
+}
 
 void vela_jit_process(struct vela_jit_packet *packet) {
   __builtin_memcpy(buffer + VELA_ORIGIN, packet->bytes, packet->length);
@@ -49,8 +71,13 @@ static inline void log_element(uint64_t object, int missed, uint64_t id) {
   }
 }
 
-VELA_INLINE void vela_count_index(uint32_t object, uint32_t index) {
-  log_element(object, 0, index);
+VELA_INLINE void vela_count_index(uint32_t object, uint32_t count,
+                                  uint32_t index) {
+  if (count > VELA_JIT_DENSE_ELEMENTS) {
+    log_element(object, 0, index);
+  } else if (index < count) {
+    ++vela_jit_profile.dense[object][index];
+  }
 }
 
 /* Counts the keyed operation that has just run with the given outcome. */

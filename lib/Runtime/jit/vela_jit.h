@@ -9,11 +9,15 @@ enum {
   VELA_JIT_FRAME_BYTES = 262144,
   /* As many as the kernel lets bpf_loop run. */
   VELA_JIT_ITERATIONS = 1 << 23,
+  /* How many packets ahead vela_jit_look_ahead reads. */
+  VELA_JIT_LOOK_AHEAD = 18,
   VELA_JIT_LOG_ENTRIES = 8192,
   /* A log entry is an object's number, a bit for a miss, and an element's id.
    * An id has few enough bits for JSON readers that use doubles. */
   VELA_JIT_ID_BITS = 48,
-  VELA_JIT_OBJECTS = 4096
+  VELA_JIT_OBJECTS = 4096,
+  /* Arrays up to this size have a counter for every element. */
+  VELA_JIT_DENSE_ELEMENTS = 1 << 16
 };
 
 /* A frame on the way in, and then on the way out. */
@@ -37,8 +41,9 @@ struct vela_jit_profile {
   /* A bit for each object that the packet has touched. */
   uint64_t visited[VELA_JIT_OBJECTS / 64];
   struct vela_jit_access *accesses;
-  /* Elements are counted in batches, which keeps cache misses off the handler's
-   * path. `drain` empties the log. */
+  uint64_t *dense[VELA_JIT_OBJECTS];
+  /* Other elements are counted in batches, which keeps cache misses off the
+   * handler's path. `drain` empties the log. */
   void (*drain)(void *owner);
   void *owner;
   uint64_t logged;

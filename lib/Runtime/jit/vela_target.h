@@ -22,6 +22,8 @@ struct vela_device {
   uint32_t site;
   uint32_t fault_site;
   uint32_t iterations;
+  /* For the scout. */
+  uint32_t step;
 };
 
 #endif
