@@ -1,3 +1,23 @@
+find_package(Catch2 2.13 REQUIRED)
+find_package(Python3 REQUIRED COMPONENTS Interpreter)
 find_library(BPF_LIBRARY bpf REQUIRED)
+
 vela_executable(kernel-run tools/kernel-run.cpp
   LINK VelaTrace ${BPF_LIBRARY} ${PCAP_LIBRARY})
+
+add_library(VelaUnitMain OBJECT Unit/Main.cpp)
+target_link_libraries(VelaUnitMain PUBLIC Catch2::Catch2)
+# These link no MLIR, which shows that their libraries need none.
+vela_executable(vela-unit-tests Unit/CaptureTest.cpp Unit/ModelTest.cpp
+  Unit/PlacementTest.cpp Unit/SupportTest.cpp Unit/WorkloadTest.cpp
+  LINK VelaUnitMain VelaPlacement VelaTrace ${PCAP_LIBRARY})
+vela_executable(vela-mlir-unit-tests MLIR Unit/ForeignDialectTest.cpp
+  LINK VelaUnitMain VelaTransforms)
+
+set(capture ${CMAKE_CURRENT_BINARY_DIR}/mixed.pcap)
+add_custom_command(OUTPUT ${capture} DEPENDS tools/mixed-capture.py
+  COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/tools/mixed-capture.py
+          ${capture})
+add_custom_target(vela-test-inputs ALL DEPENDS ${capture})
+
+configure_file(lit.site.cfg.py.in lit.site.cfg.py @ONLY)

@@ -246,6 +246,10 @@ LogicalResult FunctionConverter::convert() {
     values.map(block, twin);
     values.map(block->getArguments(), twin->getArguments());
   }
+  builder.setInsertionPointToEnd(&converted.front());
+  for (Value argument : function.getArguments())
+    if (argument.use_empty())
+      emitc::VerbatimOp::create(builder, "(void){};", get(argument));
   for (Block *block : order) {
     builder.setInsertionPointToEnd(values.lookup(block));
     for (Operation &op : *block) {

@@ -130,10 +130,10 @@ void standin_run_thread(unsigned index) {
 void flexio_dev_thread_retrigger(void) { longjmp(thread.leave, 1); }
 
 void flexio_dev_thread_reschedule(void) {
-  harness_require(thread.is_armed, "flexio_dev_thread_reschedule",
-                  "the completion queue is not armed");
   harness_require(thread.completion_doorbell == (thread.posted & 0xffffff),
                   "flexio_dev_thread_reschedule", "a completion was missed");
+  harness_require(thread.is_armed, "flexio_dev_thread_reschedule",
+                  "the completion queue is not armed");
   longjmp(thread.leave, 1);
 }
 

@@ -1,0 +1,217 @@
+// RUN: vela-opt %s -split-input-file -verify-diagnostics
+
+// expected-error @below {{the number of elements must be from 1 to 1073741824, not 0}}
+state.object @a : !state.array<0 x i32>
+
+// -----
+
+// expected-error @below {{expected i8, i16, i32, i64 or a record, not 'i24'}}
+state.object @a : !state.scalar<i24>
+
+// -----
+
+// expected-error @below {{a key's size must be from 1 to 512, not 513}}
+state.object @a : !state.table<4 x !state.record<513> -> i8>
+
+// -----
+
+// expected-error @below {{the size of a table's element must be from 1 to 65536}}
+state.object @a : !state.table<4 x i8 -> !state.record<65537>>
+
+// -----
+
+// expected-error @below {{a granule is a power of two from 4 to 4096, not 48}}
+state.object @a : !state.scalar<i8> in #state.tier<"t", bulk granule 48>
+
+// -----
+
+// expected-error @below {{has 1-word keys, unlike}}
+state.object @a : !state.array<4 x i32> entries [#state.entry<[0, 0] = [1]>]
+
+// -----
+
+// expected-error @below {{has 1-word elements, too small for}}
+state.object @a : !state.array<4 x i32> entries [#state.entry<[0] = [1, 2]>]
+
+// -----
+
+// expected-error @below {{has no element for}}
+state.object @a : !state.array<4 x i32> entries [#state.entry<[4] = [1]>]
+
+// -----
+
+// expected-error @below {{repeats the key of}}
+state.object @a : !state.array<4 x i32> entries [#state.entry<[1] = [1]>, #state.entry<[1] = [2]>]
+
+// -----
+
+// expected-error @below {{has 2 entries but room for 1}}
+state.object @a : !state.table<1 x i32 -> i32> entries [#state.entry<[1] = [1]>, #state.entry<[2] = [2]>]
+
+// -----
+
+// expected-error @below {{needs a power of two of instances}}
+state.mutex @m instances 3 guards []
+
+// -----
+
+// expected-error @below {{guards @missing, which is not a state object}}
+state.mutex @m instances 1 guards [@missing]
+
+// -----
+
+state.object @a : !state.array<4 x i32>
+func.func @f(%i: i32, %wide: i64) {
+  // expected-error @below {{names "b", which is not a state object}}
+  %0 = state.read @b[%i] : i32
+  return
+}
+
+// -----
+
+// expected-note @below {{object declared here}}
+state.object @a : !state.array<4 x i32>
+func.func @f(%i: i32, %wide: i64) {
+  // expected-error @below {{needs an index}}
+  %0 = state.read @a : i32
+  return
+}
+
+// -----
+
+// expected-note @below {{object declared here}}
+state.object @a : !state.scalar<!state.record<8>>
+func.func @f(%i: i32, %wide: i64) {
+  // expected-error @below {{gives an index to a scalar}}
+  %0 = state.read @a[%i] : i32
+  return
+}
+
+// -----
+
+// expected-note @below {{object declared here}}
+state.object @a : !state.array<4 x i32>
+func.func @f(%i: i32, %wide: i64) {
+  // expected-error @below {{writes 'i64' in an object that holds 'i32'}}
+  state.write @a[%i], %wide : i64
+  return
+}
+
+// -----
+
+// expected-note @below {{object declared here}}
+state.object @a : !state.scalar<!state.record<8>>
+func.func @f(%i: i32, %wide: i64) {
+  // expected-error @below {{reaches byte 12 of a 8-byte element}}
+  %0 = state.read @a at 8 : i32
+  return
+}
+
+// -----
+
+state.object @a : !state.scalar<!state.record<8>>
+func.func @f(%i: i32, %wide: i64) {
+  // expected-error @below {{has an offset of 2, which is not a multiple of its size, 4}}
+  %0 = state.read @a at 2 : i32
+  return
+}
+
+// -----
+
+// expected-note @below {{object declared here}}
+state.object @a : !state.array<4 x i32>
+func.func @f(%i: i32, %wide: i64) {
+  // expected-error @below {{needs a table}}
+  %0 = state.erase @a[%i]
+  return
+}
+
+// -----
+
+// expected-note @below {{object declared here}}
+state.object @a : !state.table<4 x i64 -> i32>
+func.func @f(%i: i32, %wide: i64) {
+  // expected-error @below {{gives a 1-word key to a table of 2-word keys}}
+  %0:2 = state.lookup @a[%i]
+  return
+}
+
+// -----
+
+// expected-note @below {{object declared here}}
+state.object @a : !state.table<4 x i64 -> i32>
+func.func @f(%i: i32, %wide: i64) {
+  // expected-error @below {{gives a 2-word value to a table of 1-word elements}}
+  %0:3 = state.insert always @a[%i, %i] = [%i, %i]
+  return
+}
+
+// -----
+
+state.object @a : !state.array<4 x i32>
+func.func @f(%i: i32, %wide: i64) {
+  // expected-error @below {{names @a, which has no keys}}
+  %0 = state.ref keys @a
+  return
+}
+
+// -----
+
+state.object @a : !state.array<4 x i32>
+func.func @f(%i: i32, %wide: i64) {
+  // expected-error @below {{names @a, which is not a mutex}}
+  state.lock @a { state.yield }
+  return
+}
+
+// -----
+
+state.mutex @m instances 2 guards []
+func.func @f(%i: i32, %wide: i64) {
+  // expected-error @below {{needs a key to choose among 2 locks}}
+  state.lock @m { state.yield }
+  return
+}
+
+// -----
+
+state.mutex @m instances 2 guards []
+func.func @f(%i: i32, %wide: i64) {
+  // expected-error @below {{does not give the types of the lock's results}}
+  %0 = state.lock @m[%i] -> i32 { state.yield %wide : i64 }
+  return
+}
+
+// -----
+
+state.mutex @m instances 2 guards []
+func.func @f(%i: i32, %wide: i64) {
+  // expected-error @below {{leaves a lock region without releasing the lock}}
+  state.lock @m[%i] { llvm.unreachable }
+  return
+}
+
+// -----
+
+// expected-note @below {{mutex declared here}}
+state.mutex @m instances 1 guards [@a]
+state.object @a : !state.array<4 x i32>
+func.func @f(%i: i32, %wide: i64) {
+  // expected-error @below {{is outside the lock that guards its object}}
+  state.write @a[%i], %i : i32
+  return
+}
+
+// -----
+
+state.mutex @first instances 1 guards []
+state.mutex @second instances 1 guards []
+func.func @f() {
+  // expected-note @below {{enclosing lock}}
+  state.lock @second {
+    // expected-error @below {{could deadlock}}
+    state.lock @first { state.yield }
+    state.yield
+  }
+  return
+}

@@ -1,0 +1,39 @@
+// RUN: vela-opt %s | vela-opt | FileCheck %s
+// RUN: vela-opt %s --mlir-print-op-generic | vela-opt | FileCheck %s
+// RUN: vela-opt %s --emit-bytecode | vela-opt | FileCheck %s
+
+// CHECK: state.object @limit : !state.scalar<i32> entries [#state.entry<[0] = [100]>]
+state.object @limit : !state.scalar<i32> entries [#state.entry<[0] = [100]>]
+// CHECK: state.object @hits : !state.array<1024 x i32> in #state.tier<"imem", atomic>
+state.object @hits : !state.array<1024 x i32> in #state.tier<"imem", atomic>
+// CHECK: state.object @flows : !state.table<64 x i64 -> !state.record<7>> group "nat" in #state.tier<"window", bulk granule 64 spares 8>
+state.object @flows : !state.table<64 x i64 -> !state.record<7>> group "nat" in #state.tier<"window", bulk granule 64 spares 8>
+// CHECK: state.mutex @locks instances 4 guards [@limit] in #state.tier<"imem", atomic>
+state.mutex @locks instances 4 guards [@limit] in #state.tier<"imem", atomic>
+
+func.func @accesses(%i: i32, %x: i32) {
+  // CHECK: state.write @hits[%arg0], %arg1 : i32
+  state.write @hits[%i], %x : i32
+  // CHECK: state.atomic exchange @hits[%arg0], %arg1 : i32
+  %0 = state.atomic exchange @hits[%i], %x : i32
+  // CHECK: state.compare_exchange @hits[%arg0], %0, %arg1 : i32
+  %1 = state.compare_exchange @hits[%i], %0, %x : i32
+  // CHECK: %found, %index = state.lookup @flows[%arg0, %arg1]
+  %found, %index = state.lookup @flows[%i, %x]
+  // CHECK: state.read @flows[%index] at 4 + %arg0 : i16
+  %2 = state.read @flows[%index] at 4 + %i : i16
+  // CHECK: state.insert if_absent @flows[%arg0, %arg1] = [%0, %1]
+  %existed, %stored, %new = state.insert if_absent @flows[%i, %x] = [%0, %1]
+  // CHECK: state.erase @flows[%arg0, %arg1]
+  %3 = state.erase @flows[%i, %x]
+  // CHECK: state.ref keys @flows
+  %4 = state.ref keys @flows
+  // CHECK: state.lock @locks[%arg0] -> i32 {
+  %5 = state.lock @locks[%i] -> i32 {
+    // CHECK: state.read @limit : i32
+    %limit = state.read @limit : i32
+    // CHECK: state.yield %{{.*}} : i32
+    state.yield %limit : i32
+  }
+  return
+}

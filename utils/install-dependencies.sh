@@ -1,0 +1,33 @@
+#!/usr/bin/env bash
+# Installs whichever Debian 12 packages are missing for building and testing Vela,
+# and with --lint for utils/lint.sh too.
+set -euo pipefail
+
+packages=(
+  ccache clang-22 cmake g++ libbpf-dev libceres-dev libclang-22-dev
+  libclang-cpp22-dev libmlir-22-dev libpcap-dev libzstd-dev linux-libc-dev lld-22
+  llvm-22-dev llvm-22-tools mlir-22-tools ninja-build zlib1g-dev catch2 python3
+)
+for extra in "$@"; do
+  case $extra in
+  --lint) packages+=(clang-format-22 clang-tidy-22 git shellcheck) ;;
+  *)
+    echo "usage: $0 [--lint]" >&2
+    exit 2
+    ;;
+  esac
+done
+
+missing=()
+for package in "${packages[@]}"; do
+  [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] ||
+    missing+=("$package")
+done
+((${#missing[@]} > 0)) || exit 0
+
+as_root=()
+((EUID == 0)) || as_root=(sudo)
+echo "Installing ${missing[*]}" >&2
+"${as_root[@]}" apt-get update -qq
+"${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+  apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null

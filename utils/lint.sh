@@ -1,0 +1,35 @@
+#!/usr/bin/env bash
+# Runs clang-format, clang-tidy and shellcheck on everything. Needs a full build.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+utils/install-dependencies.sh --lint
+
+list() { git ls-files --cached --others --exclude-standard "$@"; }
+
+list '*.sh' .ci/run | xargs shellcheck
+list '*.c' '*.cpp' '*.h' | xargs clang-format-22 --dry-run --Werror
+
+# C is not part of the build, so each kind is given its flags here. A card's code
+# needs the vela_config.h of some program.
+generated=$(mktemp -d)
+trap 'rm -rf "$generated"' EXIT
+build/bin/vela compile examples/natlb/natlb.c --target bluefield3 --zipf 1 -o "$generated/all" >/dev/null
+mv "$generated/all/vela_config.h" "$generated"
+
+tidy_c() {
+  local files=$1
+  shift
+  # shellcheck disable=SC2086 # $files holds patterns for git.
+  (set -f && list $files) | xargs -P "$(nproc)" -I FILE clang-tidy-22 --quiet \
+    --config-file=lib/Runtime/.clang-tidy FILE -- -Wall -Wextra "$@"
+}
+runtime=lib/Runtime
+card=(-I "$generated" -I "$runtime/common" -I "$runtime/standin" -include "$runtime/standin/harness.h")
+tidy_c "$runtime/jit/*.c" -I "$runtime/common" -I "$runtime/flat" -I "$runtime/jit"
+tidy_c "$runtime/nfp/*.c $runtime/standin/nfp/*.c" "${card[@]}" -I "$runtime/nfp" -I "$runtime/standin/nfp"
+tidy_c "$runtime/dpa/*.c $runtime/standin/dpa/*.c $runtime/standin/harness.c" "${card[@]}" \
+  -I "$runtime/flat" -I "$runtime/dpa" -I "$runtime/standin/dpa"
+tidy_c "examples/*.c lib/Frontend/*.c test/*.c" --target=bpfel -I test/Programs \
+  -idirafter "/usr/include/$(uname -m)-linux-gnu"
+
+list '*.cpp' | xargs -P "$(nproc)" -n 1 clang-tidy-22 --quiet -p build
