@@ -24,6 +24,10 @@ LogicalResult ScratchOp::verify() {
   if (getType().getBytes() > maxScratchBytes)
     return emitOpError() << "asks for " << getType().getBytes()
                          << " bytes; the limit is " << maxScratchBytes;
+  if (getCarried())
+    for (auto other : (*this)->getParentRegion()->getOps<ScratchOp>())
+      if (other != *this && other.getCarried())
+        return emitOpError("is not the only buffer that is carried");
   // Passing it on would let two values name the same bytes.
   for (Operation *user : getResult().getUsers())
     if (!isa<LoadOp, StoreOp>(user))

@@ -53,15 +53,17 @@ def Packet_ScratchOp : Packet_Op<"scratch"> {
   let summary = "makes a zeroed buffer";
   let description = [{
     Holds locals that are indexed at run time. The result may only be loaded
-    from and stored to.
+    from and stored to. One buffer may be `carried`: it is zeroed only for a new
+    packet, and keeps its contents when the handler runs again and in copies.
 
     ```mlir
     %options = packet.scratch : !packet.scratch<40>
     ```
   }];
+  let arguments = (ins UnitAttr:$carried);
   let results = (outs Res<Packet_ScratchType, "",
                           [MemAlloc<Packet_Bytes>]>:$result);
-  let assemblyFormat = "attr-dict `:` qualified(type($result))";
+  let assemblyFormat = "(`carried` $carried^)? attr-dict `:` qualified(type($result))";
   let hasVerifier = 1;
 }
 
@@ -117,6 +119,55 @@ def Packet_AdjustTailOp : Packet_AdjustOp<"adjust_tail"> {
     would pass the start, or grow to more than 3520 bytes after where the frame
     started on arrival, which is the room that the kernel gives.
   }];
+}
+
+def Packet_Outside : Resource<"::vela::packet::OutsideResource">;
+
+def Packet_RandomOp : Packet_QueryOp<"random", I32,
+    [MemoryEffects<[MemWrite<Packet_Outside>]>]> {
+  let summary = "a pseudo-random number";
+  let description = [{
+    Each thread has a sequence of its own, which is the same in every run.
+  }];
+}
+
+def Packet_ForkOp : Packet_Op<"fork", [MemoryEffects<[MemRead<Packet_Bytes>,
+                                                     MemWrite<Packet_Outside>]>]> {
+  let summary = "copies the packet";
+  let description = [{
+    The copy has the frame and the carried scratch as they are now, and gets a
+    run of the handler of its own once this one is over.
+  }];
+  let arguments = (ins Packet_FrameType:$frame);
+  let assemblyFormat = "$frame attr-dict";
+}
+
+def Packet_EventOp
+    : Packet_Op<"event", [MemoryEffects<[MemWrite<Packet_Outside>]>]> {
+  let summary = "marks something that the report should count";
+  let description = [{
+    It does nothing else. The text completes "x% of packets ...".
+
+    ```mlir
+    packet.event "go to the host for bpf_fib_lookup"
+    ```
+  }];
+  let arguments = (ins StrAttr:$text);
+  let assemblyFormat = "$text attr-dict";
+}
+
+def Packet_CrcOp : Packet_Op<"crc", [Pure]> {
+  let summary = "adds a byte to a cyclic redundancy check";
+  let description = [{
+    Bits are taken least significant first, and the polynomial is written so too.
+
+    ```mlir
+    %next = packet.crc %remainder, %byte polynomial 0xedb88320
+    ```
+  }];
+  let arguments = (ins I32:$remainder, I8:$byte, I32Attr:$polynomial);
+  let results = (outs I32:$result);
+  let assemblyFormat = "$remainder `,` $byte `polynomial` $polynomial attr-dict";
 }
 
 def Packet_ByteSwapOp

@@ -20,6 +20,10 @@ def Packet_Dialect : Dialect {
     }
     ```
 
+    Two more verdicts serve switch programs. 5 runs the handler again on the frame
+    as it is now, up to 256 times. 6 says that copies made by `packet.fork` take
+    the packet's place.
+
     An access outside a buffer is a fault, as in the `state` dialect.
   }];
   let useDefaultTypePrinterParser = 1;

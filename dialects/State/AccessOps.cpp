@@ -69,6 +69,10 @@ static FailureOr<ObjectOp> verifyKeyedAccess(StateAccessOpInterface access,
   ObjectShape shape = object.getShape();
   if (!shape.isTable())
     return emitMismatch(access, object) << "needs a table";
+  if (isa<MatchOp>(access) != (shape.masks > 0))
+    return emitMismatch(access, object)
+           << (shape.masks > 0 ? "cannot be used on" : "needs")
+           << " a table with masks";
   if (access.getSelector().size() != shape.getKeyWords())
     return emitMismatch(access, object)
            << "gives a " << access.getSelector().size()
@@ -79,6 +83,7 @@ static FailureOr<ObjectOp> verifyKeyedAccess(StateAccessOpInterface access,
 AccessKind ReadOp::getAccessKind() { return AccessKind::Read; }
 AccessKind WriteOp::getAccessKind() { return AccessKind::Write; }
 AccessKind LookupOp::getAccessKind() { return AccessKind::Lookup; }
+AccessKind MatchOp::getAccessKind() { return AccessKind::Lookup; }
 AccessKind EraseOp::getAccessKind() { return AccessKind::Erase; }
 
 AccessKind CompareExchangeOp::getAccessKind() {
@@ -127,6 +132,10 @@ Value LookupOp::getFoundIndex() { return getIndex(); }
 Value InsertOp::getFoundIndex() { return getIndex(); }
 
 LogicalResult LookupOp::verifySymbolUses(SymbolTableCollection &symbols) {
+  return verifyKeyedAccess(*this, symbols);
+}
+
+LogicalResult MatchOp::verifySymbolUses(SymbolTableCollection &symbols) {
   return verifyKeyedAccess(*this, symbols);
 }
 

@@ -25,17 +25,38 @@ ObjectShape ObjectOp::getShape() {
   if (auto table = dyn_cast<TableType>(getType())) {
     shape.elementCount = table.getCapacity();
     shape.keyBytes = getByteSize(table.getKeyType());
+    shape.masks = table.getMasks();
+    shape.evicts = table.getWhenFull() == WhenFull::Evict;
   }
   return shape;
 }
 
+static bool fitsItsMask(EntryAttr entry) {
+  return llvm::equal(
+      entry.getKey().asArrayRef(), entry.getMask().asArrayRef(),
+      [](int32_t key, int32_t mask) { return (key & ~mask) == 0; });
+}
+
 LogicalResult ObjectOp::verify() {
+  ObjectShape shape = getShape();
+  if (getLenient() && !isa<ArrayType>(getType()))
+    return emitOpError("is lenient but not an array");
+  if (getLearns() &&
+      (!shape.isTable() || getLearns()->size() > shape.getElementWords()))
+    return emitOpError(
+        "can learn only if it is a table, and only a value that fits");
   if (!getEntriesAttr())
     return success();
-  ObjectShape shape = getShape();
   uint64_t keyWords = std::max<uint64_t>(shape.getKeyWords(), 1);
-  DenseSet<Attribute> keys;
+  DenseSet<std::pair<Attribute, Attribute>> keys;
+  DenseSet<Attribute> masks;
   for (auto entry : getEntriesAttr().getAsRange<EntryAttr>()) {
+    if (entry.getMask() ? !fitsItsMask(entry) : shape.masks > 0)
+      return emitOpError() << "needs a mask that covers the key of " << entry;
+    if (entry.getMask() && masks.insert(entry.getMask()).second &&
+        masks.size() > shape.masks)
+      return emitOpError() << "has room for " << shape.masks
+                           << " masks, and none for " << entry;
     if (uint64_t(entry.getKey().size()) != keyWords)
       return emitOpError() << "has " << keyWords << "-word keys, unlike "
                            << entry;
@@ -44,7 +65,7 @@ LogicalResult ObjectOp::verify() {
                            << "-word elements, too small for " << entry;
     if (!shape.isTable() && uint32_t(entry.getKey()[0]) >= shape.elementCount)
       return emitOpError() << "has no element for " << entry;
-    if (!keys.insert(entry.getKey()).second)
+    if (!keys.insert({entry.getKey(), entry.getMask()}).second)
       return emitOpError() << "repeats the key of " << entry;
   }
   if (keys.size() > shape.elementCount)
@@ -60,6 +81,8 @@ LogicalResult RefOp::verifySymbolUses(SymbolTableCollection &symbols) {
   bool exists = bool(object);
   if (getKind() == RefKind::Keys)
     exists = isTable;
+  else if (getKind() == RefKind::Masks)
+    exists = isTable && object.getShape().masks > 0;
   else if (getKind() == RefKind::Locks)
     exists = isTable || isa_and_present<MutexOp>(target);
   if (!exists)

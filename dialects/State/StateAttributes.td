@@ -3,12 +3,6 @@
 
 include "State/StateDialect.td"
 include "mlir/IR/AttrTypeBase.td"
-include "mlir/IR/EnumAttr.td"
-
-class State_Enum<string name, string summary, list<I32EnumAttrCase> cases>
-    : I32EnumAttr<name, summary, cases> {
-  let cppNamespace = "::vela::state";
-}
 
 def State_AtomicKind : State_Enum<"AtomicKind", "a read-modify-write", [
   I32EnumAttrCase<"Add", 0, "add">,
@@ -22,6 +16,10 @@ def State_InsertMode : State_Enum<"InsertMode", "when an insert stores", [
   I32EnumAttrCase<"IfAbsent", 1, "if_absent">,
   I32EnumAttrCase<"IfPresent", 2, "if_present">]>;
 
+def State_WhenFull : State_Enum<"WhenFull", "what a full table does", [
+  I32EnumAttrCase<"Refuse", 0, "refuses">,
+  I32EnumAttrCase<"Evict", 1, "evicts">]>;
+
 def State_Engine : State_Enum<"Engine", "a way to reach memory", [
   I32EnumAttrCase<"Bulk", 0, "bulk">,
   I32EnumAttrCase<"Atomic", 1, "atomic">]>;
@@ -30,7 +28,8 @@ def State_RefKind : State_Enum<"RefKind", "a part of an object's storage", [
   I32EnumAttrCase<"Elements", 0, "elements">,
   I32EnumAttrCase<"Keys", 1, "keys">,
   I32EnumAttrCase<"Locks", 2, "locks">,
-  I32EnumAttrCase<"Contents", 3, "contents">]>;
+  I32EnumAttrCase<"Contents", 3, "contents">,
+  I32EnumAttrCase<"Masks", 4, "masks">]>;
 
 class State_Attr<string name, string attrMnemonic>
     : AttrDef<State_Dialect, name> {
@@ -61,11 +60,20 @@ def State_EntryAttr : State_Attr<"Entry", "entry"> {
   let description = [{
     `#state.entry<[7] = [1, 0]>` gives an index (or a table's key) and the
     element's value, both as 32-bit words. A scalar's index is 0. Words left
-    out at the end of a value are zero.
+    out at the end of a value are zero. In a table with masks,
+    `#state.entry<[8] mask [-8] = [1]>` compares only the bits of the mask.
   }];
   let parameters = (ins "::mlir::DenseI32ArrayAttr":$key,
+                        OptionalParameter<"::mlir::DenseI32ArrayAttr">:$mask,
                         "::mlir::DenseI32ArrayAttr":$value);
-  let assemblyFormat = "`<` $key `=` $value `>`";
+  let assemblyFormat = "`<` $key (`mask` $mask^)? `=` $value `>`";
+  let builders = [
+    AttrBuilder<(ins "::llvm::ArrayRef<int32_t>":$key,
+                     "::llvm::ArrayRef<int32_t>":$value), [{
+      return $_get($_ctxt, ::mlir::DenseI32ArrayAttr::get($_ctxt, key),
+                   ::mlir::DenseI32ArrayAttr(),
+                   ::mlir::DenseI32ArrayAttr::get($_ctxt, value));
+    }]>];
 }
 
 def State_EntryArrayAttr : TypedArrayAttrBase<State_EntryAttr, "entries">;

@@ -74,7 +74,11 @@ LogicalResult ArrayType::verify(EmitError emitError, uint64_t size,
 }
 
 LogicalResult TableType::verify(EmitError emitError, uint64_t capacity,
-                                Type keyType, Type elementType) {
+                                Type keyType, Type elementType, uint32_t masks,
+                                WhenFull whenFull) {
+  if (masks > capacity || (masks > 0 && whenFull == WhenFull::Evict))
+    return emitError() << "a table with masks cannot evict, nor have more "
+                          "masks than entries";
   return success(
       succeeded(ArrayType::verify(emitError, capacity, elementType)) &&
       succeeded(verifyData(emitError, keyType)) &&

@@ -2,6 +2,7 @@
 #define VELA_STATE_DIALECT_TD
 
 include "mlir/IR/DialectBase.td"
+include "mlir/IR/EnumAttr.td"
 
 def State_Dialect : Dialect {
   let name = "state";
@@ -18,6 +19,11 @@ def State_Dialect : Dialect {
   }];
   let useDefaultAttributePrinterParser = 1;
   let useDefaultTypePrinterParser = 1;
+}
+
+class State_Enum<string name, string summary, list<I32EnumAttrCase> cases>
+    : I32EnumAttr<name, summary, cases> {
+  let cppNamespace = "::vela::state";
 }
 
 #endif // VELA_STATE_DIALECT_TD

@@ -29,7 +29,11 @@ def State_ObjectOp : State_Op<"object", [Symbol,
   let description = [{
     Without a tier the object is not placed yet. Without `entries` it starts as
     zeros, or as an empty table. Objects with the same `group` are made atomic
-    together even where no dependence ties them.
+    together even where no dependence ties them. An index beyond a `lenient`
+    array is no fault: the access gives zero and changes nothing.
+
+    `learns` marks a table that a control plane fills, and gives the value that
+    `--learn` starts its entries from.
 
     ```mlir
     state.object @limit : !state.scalar<i32> entries [#state.entry<[0] = [100]>]
@@ -41,10 +45,13 @@ def State_ObjectOp : State_Op<"object", [Symbol,
                        TypeAttrOf<State_ObjectType>:$type,
                        OptionalAttr<StrAttr>:$group,
                        OptionalAttr<State_TierAttr>:$tier,
-                       OptionalAttr<State_EntryArrayAttr>:$entries);
+                       OptionalAttr<State_EntryArrayAttr>:$entries,
+                       UnitAttr:$lenient,
+                       OptionalAttr<DenseI32ArrayAttr>:$learns);
   let assemblyFormat = [{
     $sym_name `:` $type
-    oilist(`group` $group | `in` qualified($tier) | `entries` $entries) attr-dict
+    oilist(`group` $group | `in` qualified($tier) | `entries` $entries |
+           `lenient` $lenient | `learns` $learns) attr-dict
   }];
   let builders = [
     OpBuilder<(ins "::llvm::StringRef":$name, "::mlir::Type":$type), [{
@@ -197,6 +204,21 @@ def State_LookupOp : State_KeyedOp<"lookup", State_Reads> {
 
     ```mlir
     %found, %index = state.lookup @flows[%source, %destination]
+    ```
+  }];
+  let arguments = (ins FlatSymbolRefAttr:$object, Variadic<I32>:$key);
+  let results = (outs I1:$found, I32:$index);
+  let assemblyFormat = "$object `[` $key `]` attr-dict";
+}
+
+def State_MatchOp : State_KeyedOp<"match", State_Reads, []> {
+  let summary = "finds the first rule that a key matches";
+  let description = [{
+    Like `state.lookup`, for a table with masks. Earlier entries win. Many keys
+    can give one index, so the index does not stand for the key.
+
+    ```mlir
+    %found, %index = state.match @routes[%destination]
     ```
   }];
   let arguments = (ins FlatSymbolRefAttr:$object, Variadic<I32>:$key);

@@ -1,7 +1,7 @@
 #ifndef VELA_STATE_TYPES_TD
 #define VELA_STATE_TYPES_TD
 
-include "State/StateDialect.td"
+include "State/StateAttributes.td"
 include "mlir/IR/AttrTypeBase.td"
 
 class State_Type<string name, string typeMnemonic>
@@ -36,17 +36,28 @@ def State_ArrayType : State_Type<"Array", "array"> {
   let genVerifyDecl = 1;
 }
 
+def State_WhenFullParameter : EnumParameter<State_WhenFull> {
+  let defaultValue = "::vela::state::WhenFull::Refuse";
+}
+
 def State_TableType : State_Type<"Table", "table"> {
   let summary = "elements found by key";
   let description = [{
     `!state.table<1024 x i32 -> !state.record<32>>` holds up to 1024 entries
     with 4-byte keys. Ops pass a key as `i32` words, the last one padded with
     zeros. `state.lookup` turns a key into an index for the other accesses.
+
+    With `, evicts` a full table makes room by dropping an entry that has not
+    been looked up lately. With `masks 8` its entries are rules, with up to 8
+    different masks among them; only `state.match` searches such a table.
   }];
   let parameters = (ins "uint64_t":$capacity, "::mlir::Type":$keyType,
-                        "::mlir::Type":$elementType);
+                        "::mlir::Type":$elementType,
+                        DefaultValuedParameter<"uint32_t", "0">:$masks,
+                        State_WhenFullParameter:$whenFull);
   let assemblyFormat = [{
-    `<` $capacity `x` $keyType `->` $elementType `>`
+    `<` $capacity `x` $keyType `->` $elementType (`masks` $masks^)?
+    (`,` $whenFull^)? `>`
   }];
   let genVerifyDecl = 1;
 }

@@ -3,7 +3,10 @@
 using namespace vela;
 
 uint64_t StorageLayout::getBucketCount(const ObjectShape &shape) {
-  return llvm::PowerOf2Ceil(shape.elementCount);
+  // A victim comes from the new key's own chain, which must offer some choice.
+  constexpr uint64_t evictingChainLength = 4;
+  return llvm::PowerOf2Ceil(llvm::divideCeil(
+      shape.elementCount, shape.evicts ? evictingChainLength : 1));
 }
 
 /// Eight-byte accesses must be aligned. A table's elements are also written
@@ -22,8 +25,12 @@ StorageLayout::StorageLayout(const ObjectShape &shape, uint64_t granuleBytes,
   elementStride = llvm::alignTo(getElementStride(shape), granule);
   if (!shape.isTable())
     return;
-  slots += spares;
-  buckets = std::min(getBucketCount(shape), maxBuckets);
+  buckets = shape.evicts ? getBucketCount(shape)
+                         : std::min(getBucketCount(shape), maxBuckets);
+  // A key whose chain is empty has no victim, and is let in all the same.
+  slots += spares + (shape.evicts ? buckets : 0);
   bucketStride = granule;
-  nodeStride = llvm::alignTo(1 + shape.getKeyWords(), granule);
+  storedKeyWords = shape.getKeyWords() + (shape.masks > 0);
+  nodeStride = llvm::alignTo(1 + storedKeyWords + shape.evicts, granule);
+  maskWords = shape.masks > 0 ? 1 + shape.masks * (1 + shape.getKeyWords()) : 0;
 }

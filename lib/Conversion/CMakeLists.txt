@@ -3,7 +3,8 @@ vela_passes(Conversion)
 vela_library(VelaConversion MLIR
   RuntimeStorage.cpp RuntimeToEmitC.cpp RuntimeToLLVM.cpp
   StateToRuntime/Accesses.cpp StateToRuntime/Arithmetic.cpp
-  StateToRuntime/ControlFlow.cpp StateToRuntime/Locks.cpp
+  StateToRuntime/ControlFlow.cpp StateToRuntime/Learning.cpp
+  StateToRuntime/Locks.cpp StateToRuntime/WideIntegers.cpp
   StateToRuntime/PacketOps.cpp StateToRuntime/RuntimeBuilder.cpp
   StateToRuntime/StateToRuntime.cpp
   XdpToState/Accesses.cpp XdpToState/Calls.cpp XdpToState/Lifter.cpp

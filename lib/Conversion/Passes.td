@@ -30,13 +30,15 @@ def ConvertStateToRuntime
     `state.ref` stands for their storage. The handler becomes `@vela_handle`,
     and `@vela_load_state` is added to set the objects' first contents.
 
-    Arithmetic that C or LLVM leaves undefined is given eBPF's meaning, and
-    `cf.switch` becomes a chain of branches.
+    Arithmetic that C or LLVM leaves undefined is given eBPF's meaning,
+    integers of more than 64 bits are split, and `cf.switch` becomes a chain of branches.
   }];
   let options = [
     Option<"trackSites", "track-sites", "bool", "false",
            "Number the ops that can fault, and stop loops that do not end">,
-    Option<"count", "count", "bool", "false", "Add the profiler's counters">];
+    Option<"count", "count", "bool", "false", "Add the profiler's counters">,
+    Option<"learn", "learn", "bool", "false",
+           "On a miss in a table that learns, add an entry; for one thread only">];
   let dependentDialects = [
     "::mlir::arith::ArithDialect", "::mlir::cf::ControlFlowDialect",
     "::mlir::func::FuncDialect", "::vela::state::StateDialect"];

@@ -43,19 +43,36 @@ Storage &RuntimeStorage::add(Operation *owner, RefKind kind,
                                   {}});
 }
 
-/// In the forms that vela_load_elements and vela_load_table read.
+/// In the forms that vela_load_elements, vela_load_table and vela_load_rules
+/// read.
 static std::vector<uint32_t> encodeContents(ArrayAttr entries,
                                             const ObjectShape &shape) {
   std::vector<uint32_t> words;
-  for (auto entry : entries.getAsRange<state::EntryAttr>()) {
+  // The number of words that follow, and then the number of masks.
+  std::vector<uint32_t> masks{0, 0};
+  DenseMap<Attribute, uint32_t> maskNumbers;
+  for (auto [index, entry] :
+       llvm::enumerate(entries.getAsRange<state::EntryAttr>())) {
     ArrayRef<int32_t> value = entry.getValue();
     llvm::append_range(words, entry.getKey().asArrayRef());
+    if (DenseI32ArrayAttr mask = entry.getMask()) {
+      auto [number, isNew] = maskNumbers.try_emplace(mask, maskNumbers.size());
+      words.push_back(number->second);
+      if (isNew) {
+        masks.push_back(index);
+        llvm::append_range(masks, mask.asArrayRef());
+      }
+    }
     if (!shape.isTable())
       words.push_back(value.size());
     llvm::append_range(words, value);
     if (shape.isTable())
       words.resize(words.size() + shape.getElementWords() - value.size());
   }
+  masks[0] = masks.size() - 1;
+  masks[1] = maskNumbers.size();
+  if (shape.masks > 0)
+    words.insert(words.begin(), masks.begin(), masks.end());
   return words;
 }
 
@@ -82,14 +99,23 @@ void RuntimeStorage::addObject(state::ObjectOp object) {
       tier ? tier.getEngine() : state::Engine::Bulk,
       {layout.slots, layout.elementStride, shape.elementBytes});
   if (shape.isTable()) {
+    // Without spares nothing is inserted, and searches, which take no lock,
+    // must not mark.
+    bool evicts = shape.evicts && (!tier || tier.getSpares() > 0);
     set(add(object, RefKind::Keys, tier, layout.getKeyWords()),
         state::Engine::Bulk,
-        {shape.getKeyWords(), layout.buckets - 1, layout.bucketStride,
-         layout.nodeStride});
+        {layout.storedKeyWords, layout.buckets - 1, layout.bucketStride,
+         layout.nodeStride, evicts});
     set(add(object, RefKind::Locks, tier, VELA_HEADER_WORDS), std::nullopt,
         {shape.elementCount, tables++});
-    keyWords = std::max(keyWords, shape.getKeyWords());
+    keyWords = std::max(keyWords, layout.storedKeyWords);
     valueWords = std::max(valueWords, shape.getElementWords());
+  }
+  if (shape.masks > 0) {
+    set(add(object, RefKind::Masks, tier, layout.maskWords),
+        state::Engine::Bulk, {});
+    // A search keeps its key there.
+    valueWords = std::max(valueWords, shape.getKeyWords());
   }
   if (ArrayAttr entries = object.getEntriesAttr();
       entries && !entries.empty()) {

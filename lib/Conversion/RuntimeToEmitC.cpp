@@ -201,7 +201,11 @@ SmallVector<Value> FunctionConverter::getBranchOperands(Block *destination,
 FailureOr<Value> FunctionConverter::convertOp(Operation *op) {
   if (isa_and_present<arith::ArithDialect>(op->getDialect()))
     return convertArithmetic(op);
-  if (auto call = dyn_cast<func::CallOp>(op))
+  auto call = dyn_cast<func::CallOp>(op);
+  if (call && call.getCallee() == "vela_fork")
+    return emitError(op->getLoc(), "copying a packet, for multicast or a "
+                                   "clone, is not supported on a card");
+  if (call)
     return convertCall(call);
   if (auto ref = dyn_cast<state::RefOp>(op))
     return Value(

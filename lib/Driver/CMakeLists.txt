@@ -1,3 +1,3 @@
 vela_library(VelaDriver MLIR Commands.cpp Compilation.cpp Diagnostics.cpp
-  Driver.cpp Options.cpp Run.cpp Translations.cpp
-  LINK VelaExecution VelaTarget VelaXdpFrontend)
+  Driver.cpp Import.cpp Options.cpp Run.cpp Translations.cpp
+  LINK VelaExecution VelaP4Frontend VelaTarget VelaXdpFrontend)

@@ -17,8 +17,11 @@ static std::string render(const Report &report, bool asJson) {
 LogicalResult driver::analyze(Compilation &compilation) {
   const Options &options = compilation.getOptions();
   FailureOr<model::DeviceProfile> profile;
-  if (!options.target.empty() && failed(profile = compilation.loadProfile()))
-    return failure();
+  if (!options.target.empty()) {
+    profile = compilation.loadProfile();
+    if (failed(profile))
+      return failure();
+  }
   if (failed(compilation.load()))
     return failure();
   ModuleOp module = compilation.getModule();

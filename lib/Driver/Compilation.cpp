@@ -1,12 +1,11 @@
 #include "Compilation.h"
 
-#include "mlir/Parser/Parser.h"
+#include "Import.h"
 #include "vela/Execution/Jit.h"
 #include "vela/Pipelines/Pipelines.h"
 #include "vela/Support/Error.h"
 #include "vela/Target/ExportC.h"
 #include "vela/Transforms/Passes.h"
-#include "llvm/Support/Path.h"
 #include "llvm/Support/Process.h"
 #include "llvm/Support/WithColor.h"
 
@@ -29,24 +28,13 @@ LogicalResult Compilation::runPasses(function_ref<void(PassManager &)> build) {
   return passes.run(*module);
 }
 
-OwningOpRef<ModuleOp> Compilation::parse() {
-  const std::string &path = options.program;
-  std::string extension = llvm::sys::path::extension(path).lower();
-  if (extension != ".c" && extension != ".mlir") {
-    std::ignore = check(makeError(
-        "'{0}' is not a program: expected a .c or a .mlir file", path));
-    return nullptr;
-  }
-  FailureOr<std::string> text = check(readTextFile(path));
-  if (failed(text))
-    return nullptr;
-  if (extension == ".c")
-    return importXdp(path, options.xdp, &context);
-  return parseSourceString<ModuleOp>(*text, &context, path);
-}
-
-LogicalResult Compilation::load() {
-  module = parse();
+LogicalResult Compilation::load(ArrayRef<trace::SwitchCommand> commands) {
+  trace::Entries entries;
+  for (const std::string &file : options.entries)
+    if (failed(check(trace::readEntries(file, entries))))
+      return failure();
+  llvm::append_range(entries.commands, commands);
+  module = importProgram(options.program, options.xdp, entries, &context);
   if (!module)
     return failure();
   return runPasses([&](PassManager &passes) {
@@ -82,7 +70,7 @@ Compilation::readCapture(StringRef path, trace::FrameSink sink) {
 }
 
 FailureOr<trace::Workload> Compilation::profile(StringRef path) {
-  auto program = JitProgram::compile(*module, JitProgram::Mode::Profile);
+  auto program = JitProgram::compile(*module, {/*count=*/true, options.learn});
   if (!program)
     return failure();
   trace::CaptureSummary summary;

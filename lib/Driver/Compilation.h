@@ -19,8 +19,9 @@ public:
   const Options &getOptions() const { return options; }
   mlir::ModuleOp getModule() const { return *module; }
 
-  /// Reads the program and brings it into the form that is planned.
-  mlir::LogicalResult load();
+  /// Reads the program and brings it into the form that is planned. `commands`
+  /// come after those of the files of entries.
+  mlir::LogicalResult load(llvm::ArrayRef<trace::SwitchCommand> commands = {});
   mlir::FailureOr<model::DeviceProfile> loadProfile();
   /// Profiles the traces and merges them with the workloads.
   mlir::FailureOr<trace::Workload> getWorkload();
@@ -34,7 +35,6 @@ public:
                                                     trace::FrameSink sink);
 
 private:
-  mlir::OwningOpRef<mlir::ModuleOp> parse();
   mlir::FailureOr<trace::Workload> profile(llvm::StringRef path);
   mlir::LogicalResult
   runPasses(llvm::function_ref<void(mlir::PassManager &)> build);

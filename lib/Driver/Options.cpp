@@ -32,7 +32,7 @@ struct Flags {
 
   using Text = cl::opt<std::string>;
   using Texts = cl::list<std::string>;
-  Texts programs{cl::Positional, cl::desc("<program: .c or .mlir>"),
+  Texts programs{cl::Positional, cl::desc("<program: .c, .p4, .json or .mlir>"),
                  cl::sub(all)};
   Texts includeFolders{"I",
                        cl::Prefix,
@@ -50,6 +50,21 @@ struct Flags {
                        cl::value_desc("file"), cl::sub(all), cl::cat(category)};
   Text function{"program", cl::desc("Which of the file's XDP programs to take"),
                 cl::value_desc("name"), cl::sub(all), cl::cat(category)};
+  Texts tailCalls{
+      "tail-call", cl::desc("Put an XDP program in a program array"),
+      cl::value_desc("map:index=function"), cl::sub(all), cl::cat(category)};
+  Texts entries{
+      "entries",
+      cl::desc(
+          "Table entries: switch commands, P4Runtime JSON or a bpftool dump"),
+      cl::value_desc("[map=]file"), cl::sub(all), cl::cat(category)};
+  cl::opt<bool> learn{
+      "learn",
+      cl::desc(
+          "Add an entry at each flow's first miss, as a control plane would"),
+      cl::sub(withPackets), cl::cat(category)};
+  Text stf{"stf", cl::desc("Run one of p4c's packet tests"),
+           cl::value_desc("file"), cl::sub(run), cl::cat(category)};
   Texts groups{"atomic", cl::desc("Make these objects one atomic block"),
                cl::value_desc("a,b,..."), cl::sub(all), cl::cat(category)};
   Text target{
@@ -102,7 +117,9 @@ static StringRef findTrafficProblem(const Flags &flags, Command command) {
   if (command == Command::Analyze)
     return {};
   if (command == Command::Run)
-    return flags.traces.size() == 1 ? "" : "give one --trace";
+    return flags.traces.size() + !flags.stf.empty() == 1
+               ? ""
+               : "give one --trace or one --stf";
   if (hasZipf && hasCaptured)
     return "--zipf stands in for --trace and --workload; give one or the other";
   if (!hasZipf && !hasCaptured)
@@ -130,6 +147,8 @@ static StringRef findProblem(const Flags &flags, Command command) {
   if (flags.target.empty() &&
       flags.threads.getNumOccurrences() + flags.sram.getNumOccurrences() > 0)
     return "--threads and --sram need --target";
+  if (flags.learn && command == Command::Run && !flags.target.empty())
+    return "--learn works in the JIT, not with --target";
   if (!flags.log.empty() && flags.log == flags.output.getValue())
     return "--log and -o name the same file";
   return findTrafficProblem(flags, command);
@@ -143,7 +162,11 @@ static Options getOptions(const Flags &flags, Command command) {
   options.command = command;
   options.program = flags.programs.front();
   options.xdp = {toVector(flags.includeFolders), toVector(flags.definitions),
-                 toVector(flags.forcedIncludes), flags.function};
+                 toVector(flags.forcedIncludes), flags.function,
+                 toVector(flags.tailCalls)};
+  options.entries = toVector(flags.entries);
+  options.learn = flags.learn;
+  options.stf = flags.stf;
   for (StringRef group : flags.groups) {
     std::vector<std::string> &names = options.groups.emplace_back();
     for (StringRef name : split(group, ','))

@@ -16,6 +16,9 @@ struct Options {
   /// Each names objects that are to be one atomic block.
   std::vector<std::vector<std::string>> groups;
 
+  std::vector<std::string> entries;
+  bool learn = false;
+  std::string stf;
   std::vector<std::string> traces;
   std::vector<std::string> workloads;
   std::optional<double> zipfSkew;

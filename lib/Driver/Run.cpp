@@ -5,6 +5,7 @@
 #include "vela/Execution/StandIn.h"
 #include "vela/Support/Error.h"
 #include "vela/Support/Units.h"
+#include "vela/Trace/PacketTest.h"
 
 #include <array>
 
@@ -67,28 +68,62 @@ Error Recorder::commit() {
   return Error::success();
 }
 
-static LogicalResult runInJit(Compilation &compilation,
-                              trace::FrameSource traffic,
-                              trace::OutcomeSink sink) {
-  if (failed(compilation.load()))
+namespace {
+/// Runs traffic through the program, which may be loaded anew in between.
+class Runner {
+public:
+  Runner(Compilation &compilation, trace::OutcomeSink sink)
+      : compilation(compilation), sink(sink) {}
+
+  LogicalResult run(ArrayRef<trace::SwitchCommand> commands,
+                    trace::FrameSource traffic) {
+    return compilation.getOptions().target.empty()
+               ? runInJit(commands, traffic)
+               : runGeneratedC(commands, traffic);
+  }
+
+private:
+  LogicalResult runInJit(ArrayRef<trace::SwitchCommand> commands,
+                         trace::FrameSource traffic);
+  LogicalResult runGeneratedC(ArrayRef<trace::SwitchCommand> commands,
+                              trace::FrameSource traffic);
+
+  Compilation &compilation;
+  trace::OutcomeSink sink;
+  std::unique_ptr<JitProgram> program;
+  uint64_t packetsOnCard = 0;
+};
+} // namespace
+
+LogicalResult Runner::runInJit(ArrayRef<trace::SwitchCommand> commands,
+                               trace::FrameSource traffic) {
+  if (failed(compilation.load(commands)))
     return failure();
-  auto program =
-      JitProgram::compile(compilation.getModule(), JitProgram::Mode::Run);
-  if (!program)
+  auto next =
+      JitProgram::compile(compilation.getModule(),
+                          {/*count=*/false, compilation.getOptions().learn});
+  if (!next)
     return failure();
+  if (program)
+    next->continueFrom(*program);
+  program = std::move(next);
   return check(program->run(traffic, sink));
 }
 
-static LogicalResult runGeneratedC(Compilation &compilation,
-                                   trace::FrameSource traffic,
-                                   trace::OutcomeSink sink) {
+LogicalResult Runner::runGeneratedC(ArrayRef<trace::SwitchCommand> commands,
+                                    trace::FrameSource traffic) {
   const Options &options = compilation.getOptions();
   FailureOr<model::DeviceProfile> profile = compilation.loadProfile();
-  if (failed(profile) || failed(compilation.load()))
+  if (failed(profile) || failed(compilation.load(commands)))
     return failure();
   if (options.threads > profile->threads)
     return check(makeError("{0} has {1} threads, not {2}", profile->name,
                            profile->threads, options.threads));
+  if (packetsOnCard > 0 &&
+      llvm::any_of(StateInventory(compilation.getModule()).getObjects(),
+                   std::mem_fn(&StateObject::isWritten)))
+    return check(makeError("with --target, entries cannot change between the "
+                           "packets of a program that keeps state"));
   // The layout does not change what a program does, so none is profiled for.
   // The static one gives all to SRAM that --sram has room for.
   if (failed(compilation.place({*profile, trace::Estimate(), options.sramBytes,
@@ -97,8 +132,45 @@ static LogicalResult runGeneratedC(Compilation &compilation,
   FailureOr<FileSet> project = compilation.generateC(*profile);
   if (failed(project))
     return failure();
-  return check(
-      runOnStandIn(*project, profile->backend, options.threads, traffic, sink));
+  return check(runOnStandIn(*project, profile->backend, options.threads,
+                            traffic, [&](trace::Outcome outcome) {
+                              outcome.packet = packetsOnCard++;
+                              sink(outcome);
+                            }));
+}
+
+static LogicalResult runPacketTest(Compilation &compilation,
+                                   Recorder &recorder) {
+  const std::string &path = compilation.getOptions().stf;
+  FailureOr<std::string> text = check(readTextFile(path));
+  if (failed(text))
+    return failure();
+  FailureOr<trace::PacketTest> test =
+      check(trace::PacketTest::parse(*text, path));
+  if (failed(test))
+    return failure();
+
+  auto observe = [&](const trace::Outcome &outcome) {
+    recorder.record(outcome);
+    test->observe(outcome);
+  };
+  Runner runner(compilation, observe);
+  std::vector<trace::SwitchCommand> commands;
+  for (const trace::PacketTest::Phase &phase : test->getPhases()) {
+    llvm::append_range(commands, phase.commands);
+    if (failed(runner.run(commands, [&](trace::FrameSink sink) -> Error {
+          for (const auto &[port, bytes] : phase.portsAndPackets)
+            if (Error error = sink({bytes, 0, port}))
+              return error;
+          return Error::success();
+        })))
+      return failure();
+  }
+  // The log is wanted most when the test fails.
+  LogicalResult result = check(recorder.commit());
+  for (const std::string &message : test->getFailures())
+    result = check(llvm::createStringError(message));
+  return result;
 }
 
 LogicalResult driver::run(Compilation &compilation) {
@@ -106,14 +178,15 @@ LogicalResult driver::run(Compilation &compilation) {
   Recorder recorder;
   if (failed(check(recorder.open(options))))
     return failure();
-  auto traffic = [&](trace::FrameSink sink) {
-    return compilation.readCapture(options.traces.front(), sink).takeError();
-  };
+  if (!options.stf.empty())
+    return runPacketTest(compilation, recorder);
   auto record = [&](const trace::Outcome &outcome) {
     recorder.record(outcome);
   };
-  if (failed((options.target.empty() ? runInJit : runGeneratedC)(
-          compilation, traffic, record)))
+  if (failed(Runner(compilation, record).run({}, [&](trace::FrameSink sink) {
+        return compilation.readCapture(options.traces.front(), sink)
+            .takeError();
+      })))
     return failure();
   return check(recorder.commit());
 }

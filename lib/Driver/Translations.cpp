@@ -1,5 +1,6 @@
 #include "mlir/Tools/mlir-translate/Translation.h"
 #include "vela/Driver/Driver.h"
+#include "vela/Frontend/P4Importer.h"
 #include "vela/Frontend/XdpImporter.h"
 #include "vela/Pipelines/Pipelines.h"
 #include "vela/Target/ExportC.h"
@@ -41,6 +42,16 @@ void vela::registerTranslations() {
         return importFile(
             sources, context,
             {includeFolders, definitions, forcedIncludes, program});
+      },
+      registerDialects);
+  TranslateToMLIRRegistration(
+      "import-bmv2", "Import the BMv2 JSON of a P4 program",
+      [](llvm::SourceMgr &sources,
+         MLIRContext *context) -> OwningOpRef<Operation *> {
+        const llvm::MemoryBuffer *file =
+            sources.getMemoryBuffer(sources.getMainFileID());
+        return importBmv2(file->getBuffer(), file->getBufferIdentifier(), {},
+                          context);
       },
       registerDialects);
   TranslateFromMLIRRegistration(

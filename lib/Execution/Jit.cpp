@@ -1,6 +1,7 @@
 #include "vela/Execution/Jit.h"
 
 #include "Batches.h"
+#include "CopyQueue.h"
 #include "LazyMemory.h"
 #include "NativeCode.h"
 #include "ProfileCollector.h"
@@ -35,6 +36,9 @@ static std::string describeFault(uint32_t fault) {
     return "accesses an element that does not exist";
   case VELA_OUTSIDE_ELEMENT:
     return "makes an access that is outside its element or not aligned";
+  case VELA_ENDLESS_PASSES:
+    return llvm::formatv("resubmits or recirculates more than {0} times",
+                         int(VELA_MAX_PASSES));
   default:
     return llvm::formatv("loops more than {0} times", int(VELA_JIT_ITERATIONS));
   }
@@ -43,17 +47,27 @@ static std::string describeFault(uint32_t fault) {
 namespace {
 class CompiledProgram : public JitProgram {
 public:
-  explicit CompiledProgram(const StateInventory &inventory, Mode mode)
-      : collector(inventory), mode(mode) {}
+  CompiledProgram(ModuleOp module, const StateInventory &inventory,
+                  JitOptions options)
+      : collector(module, inventory), options(options),
+        place(formatLocation(module.getLoc())) {}
 
-  Error allocate(ModuleOp module);
+  Error allocate(ModuleOp module, const StateInventory &inventory);
   Error load(ModuleOp lowered);
   Error run(trace::FrameSource traffic, trace::OutcomeSink sink) override;
+  void continueFrom(const JitProgram &earlier) override;
   trace::Profile getProfile() override;
 
 private:
+  /// Runs the handler once; gives false if it faults.
+  bool process(vela_jit_packet &packet, trace::OutcomeSink sink);
+  Error explainFault(const vela_jit_packet &packet) const;
+
   ProfileCollector collector;
-  Mode mode;
+  CopyQueue copies;
+  JitOptions options;
+  std::string place;
+  llvm::StringMap<MutableArrayRef<uint32_t>> writtenArrays;
   std::vector<LazyMemory> memory;
   llvm::StringMap<void *> symbols;
   /// By the table's name.
@@ -64,7 +78,8 @@ private:
 };
 } // namespace
 
-Error CompiledProgram::allocate(ModuleOp module) {
+Error CompiledProgram::allocate(ModuleOp module,
+                                const StateInventory &inventory) {
   RuntimeStorage storage(module);
   for (const Storage &words : storage.getAll()) {
     StringRef name = SymbolTable::getSymbolName(words.owner);
@@ -76,8 +91,17 @@ Error CompiledProgram::allocate(ModuleOp module) {
     symbols["vela_" + words.symbol] = start;
     if (words.kind == state::RefKind::Locks)
       tableHeaders[name] = start;
+    const StateObject &object =
+        inventory.getObjects()[inventory
+                                   .findObject(
+                                       SymbolTable::getSymbolName(words.owner))
+                                   .value()];
+    if (words.kind == state::RefKind::Elements && object.isWritten() &&
+        !object.shape.isTable())
+      writtenArrays[name] = {start, words.words};
   }
   symbols["vela_jit_profile"] = collector.getCounters();
+  symbols["vela_jit_copies"] = copies.getBoundary();
   return Error::success();
 }
 
@@ -91,6 +115,25 @@ Error CompiledProgram::load(ModuleOp lowered) {
   return Error::success();
 }
 
+bool CompiledProgram::process(vela_jit_packet &packet,
+                              trace::OutcomeSink sink) {
+  code->process(&packet);
+  if (packet.fault != VELA_NO_FAULT)
+    return false;
+  if (sink && packet.verdict != VELA_FORKED)
+    sink({packets,
+          trace::Verdict(packet.verdict),
+          {{packet.bytes, packet.length}, packet.time_ns, packet.port}});
+  return true;
+}
+
+Error CompiledProgram::explainFault(const vela_jit_packet &packet) const {
+  return makeError(
+      "{0}: on packet {1}, the program {2}",
+      packet.fault == VELA_ENDLESS_PASSES ? place : sites[packet.fault_site],
+      packets, describeFault(packet.fault));
+}
+
 Error CompiledProgram::run(trace::FrameSource traffic,
                            trace::OutcomeSink sink) {
   return forEachBatch(traffic, [&](ArrayRef<vela_jit_packet> batch) -> Error {
@@ -98,22 +141,28 @@ Error CompiledProgram::run(trace::FrameSource traffic,
       if (batch.end() - &next > VELA_JIT_LOOK_AHEAD)
         code->lookAhead(&next);
       vela_jit_packet packet = next;
-      code->process(&packet);
-      if (packet.fault != VELA_NO_FAULT)
-        return makeError("{0}: on packet {1}, the program {2}",
-                         sites[packet.fault_site], packets,
-                         describeFault(packet.fault));
-      auto verdict = trace::Verdict(packet.verdict);
-      if (mode == Mode::Profile)
-        collector.endPacket(verdict);
-      if (sink)
-        sink({packets,
-              verdict,
-              {{packet.bytes, packet.length}, packet.time_ns, packet.port}});
+      do {
+        if (!process(packet, sink))
+          return explainFault(packet);
+        if (copies.hasOverflowed())
+          return makeError("{0}: packet {1} is copied more than {2} times",
+                           place, packets, CopyQueue::maxCopies);
+      } while (copies.takeNext(packet));
+      // A packet that was copied counts under its last copy's verdict.
+      if (options.count)
+        collector.endPacket(trace::Verdict(packet.verdict));
       ++packets;
     }
     return Error::success();
   });
+}
+
+void CompiledProgram::continueFrom(const JitProgram &earlier) {
+  const auto &other = static_cast<const CompiledProgram &>(earlier);
+  packets = other.packets;
+  for (auto &[name, words] : writtenArrays)
+    llvm::copy(other.writtenArrays.lookup(name).take_front(words.size()),
+               words.begin());
 }
 
 trace::Profile CompiledProgram::getProfile() {
@@ -124,7 +173,8 @@ trace::Profile CompiledProgram::getProfile() {
   return profile;
 }
 
-std::unique_ptr<JitProgram> JitProgram::compile(ModuleOp module, Mode mode) {
+std::unique_ptr<JitProgram> JitProgram::compile(ModuleOp module,
+                                                JitOptions options) {
   auto report = [&](Error error) {
     if (!error)
       return false;
@@ -143,12 +193,12 @@ std::unique_ptr<JitProgram> JitProgram::compile(ModuleOp module, Mode mode) {
         << int(VELA_JIT_OBJECTS) << " state objects";
     return nullptr;
   }
-  auto program = std::make_unique<CompiledProgram>(inventory, mode);
-  if (report(program->allocate(*copy)))
+  auto program = std::make_unique<CompiledProgram>(*copy, inventory, options);
+  if (report(program->allocate(*copy, inventory)))
     return nullptr;
 
   PassManager lower(module.getContext());
-  buildLowerToLLVMPipeline(lower, /*count=*/mode == Mode::Profile);
+  buildLowerToLLVMPipeline(lower, options);
   if (failed(lower.run(*copy)) || report(program->load(*copy)))
     return nullptr;
   return program;

@@ -1,11 +1,14 @@
 #include "ProfileCollector.h"
 
+#include "vela/Dialect/Packet/PacketOps.h"
+
 using namespace vela;
 
 /// Absent keys are not elements, and there may be as many as there are packets.
 constexpr uint64_t missIds = 4096;
 
-ProfileCollector::ProfileCollector(const StateInventory &inventory)
+ProfileCollector::ProfileCollector(mlir::Operation *root,
+                                   const StateInventory &inventory)
     : accesses(inventory.getAccesses().size()),
       currentPath(llvm::divideCeil(inventory.getObjects().size(), 64) + 1) {
   objects.reserve(inventory.getObjects().size());
@@ -21,6 +24,11 @@ ProfileCollector::ProfileCollector(const StateInventory &inventory)
   for (auto [index, access] : llvm::enumerate(inventory.getAccesses()))
     objects[inventory.getObjectOf(access)].sites.emplace_back(
         index, StateAccessOpInterface(access).getAccessKind());
+  root->walk([&](packet::EventOp event) {
+    eventTexts.push_back(event.getText().str());
+  });
+  events.resize(eventTexts.size());
+  counters.events = events.data();
   counters.accesses = accesses.data();
   counters.owner = this;
   counters.drain = [](void *owner) {
@@ -90,6 +98,8 @@ trace::Profile ProfileCollector::getProfile() {
     llvm::append_range(counts.elements, object.sparse.getCounts());
     counts.misses = toHistogram(object.misses);
   }
+  for (auto [text, count] : llvm::zip(eventTexts, events))
+    profile.events[text] += count;
   for (const auto &[key, count] : paths) {
     trace::Path path{{}, trace::Verdict(key.back())};
     for (uint64_t object = 0; object < objects.size(); ++object)

@@ -12,7 +12,7 @@ namespace vela {
 /// profile. Its memory grows with the elements touched, not with the packets.
 class ProfileCollector {
 public:
-  explicit ProfileCollector(const StateInventory &inventory);
+  ProfileCollector(mlir::Operation *root, const StateInventory &inventory);
   ProfileCollector(const ProfileCollector &) = delete;
   ProfileCollector &operator=(const ProfileCollector &) = delete;
 
@@ -40,6 +40,9 @@ private:
   vela_jit_profile counters{};
   std::vector<vela_jit_access> accesses;
   std::vector<Object> objects;
+  /// One for each `packet.event`, in the order of the program.
+  std::vector<std::string> eventTexts;
+  std::vector<uint64_t> events;
   uint64_t packets = 0;
   std::map<PathKey, uint64_t> paths;
   /// Entries of `paths`, by a hash of their keys.

@@ -3,12 +3,12 @@
 #include "common/vela_constants.h"
 #include "vela/Config.h"
 #include "vela/Support/Error.h"
+#include "vela/Support/Process.h"
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/Support/DataExtractor.h"
 #include "llvm/Support/EndianStream.h"
 #include "llvm/Support/MemoryBuffer.h"
 #include "llvm/Support/Process.h"
-#include "llvm/Support/Program.h"
 
 using namespace llvm;
 using namespace vela;
@@ -20,23 +20,6 @@ static Command getCommandFromEnvironment(StringRef variable) {
   SmallVector<StringRef> words;
   SplitString(text, words);
   return {words.begin(), words.end()};
-}
-
-/// On failure the error has what the command printed.
-static Error execute(const Command &command, StringRef what,
-                     const std::string &logPath) {
-  ErrorOr<std::string> program = sys::findProgramByName(command.front());
-  if (!program)
-    return makeError("cannot find '{0}' for {1}", command.front(), what);
-  std::string problem;
-  std::ignore = sys::fs::remove(logPath);
-  if (sys::ExecuteAndWait(*program, to_vector_of<StringRef>(command),
-                          std::nullopt,
-                          {StringRef(), StringRef(logPath), StringRef(logPath)},
-                          0, 0, &problem) == 0)
-    return Error::success();
-  std::string output = expectedToOptional(readTextFile(logPath)).value_or("");
-  return makeError("{0} failed: {1}", what, StringRef(output + problem).trim());
 }
 
 static Error build(const std::string &folder, StringRef backend) {

@@ -20,9 +20,10 @@ void vela::buildPreparePipeline(OpPassManager &passes) {
   passes.addPass(createFormAtomics());
 }
 
-void vela::buildLowerToLLVMPipeline(OpPassManager &passes, bool count) {
+void vela::buildLowerToLLVMPipeline(OpPassManager &passes, JitOptions options) {
   passes.addPass(createUnplace());
-  passes.addPass(createConvertStateToRuntime({/*trackSites=*/true, count}));
+  passes.addPass(createConvertStateToRuntime(
+      {/*trackSites=*/true, options.count, options.learn}));
   passes.addPass(createConvertRuntimeToLLVM());
 }
 
@@ -43,6 +44,8 @@ namespace {
 struct LowerToLLVMOptions : PassPipelineOptions<LowerToLLVMOptions> {
   Option<bool> count{*this, "count",
                      llvm::cl::desc("Add the profiler's counters")};
+  Option<bool> learn{*this, "learn",
+                     llvm::cl::desc("Add an entry at each miss")};
 };
 } // namespace
 
@@ -56,7 +59,7 @@ void vela::registerPasses() {
   PassPipelineRegistration<LowerToLLVMOptions>(
       "vela-lower-to-llvm", "Lower a program for the JIT",
       [](OpPassManager &passes, const LowerToLLVMOptions &options) {
-        buildLowerToLLVMPipeline(passes, options.count);
+        buildLowerToLLVMPipeline(passes, {options.count, options.learn});
       });
   PassPipelineRegistration<>("vela-lower-to-emitc",
                              "Lock a placed program and lower it to EmitC",

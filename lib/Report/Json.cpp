@@ -5,6 +5,8 @@
 
 #include "vela/Report/Plan.h"
 
+#include <cmath>
+
 using namespace llvm;
 using namespace vela;
 using namespace vela::report;
@@ -118,6 +120,11 @@ void report::printJson(raw_ostream &os, const Plan &plan) {
     json.attribute("sram_capacity_bytes", plan.sramCapacityBytes);
     writeObjects(json, "blocks", plan.blocks,
                  [&](auto &placed) { writePlacedBlock(json, placed); });
+    writeObjects(json, "events", plan.events, [&](const Event &event) {
+      json.attribute("text", toJsonString(event.text));
+      json.attribute("location", toJsonString(event.location));
+      writeRounded(json, "rate", event.rate.value_or(NAN));
+    });
     std::vector<std::string> warnings;
     for (const auto &[location, message] : plan.warnings)
       warnings.push_back(location.empty()

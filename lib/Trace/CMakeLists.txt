@@ -1,3 +1,4 @@
-vela_library(VelaTrace ByteStream.cpp Capture.cpp Generator.cpp Packet.cpp Pcap.cpp
-  Pcapng.cpp Workload.cpp WorkloadJson.cpp
+vela_library(VelaTrace ByteStream.cpp Capture.cpp Entries.cpp
+  Generator.cpp MapDump.cpp Packet.cpp PacketTest.cpp Pcap.cpp Pcapng.cpp
+  RuntimeJson.cpp SwitchCli.cpp Workload.cpp WorkloadJson.cpp
   LINK VelaSupport ZLIB::ZLIB)

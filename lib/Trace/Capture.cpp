@@ -146,9 +146,14 @@ static Expected<CaptureSummary> readStream(ByteStream &stream, FrameSink sink,
     return locateError("packet " + Twine(summary.packets), ending.takeError());
   if (Error error = stream.takeError())
     return error;
-  if (*ending == Ending::CutShort || stream.isCutShort())
-    return makeError("the capture is truncated after {0}",
-                     formatCount(summary.packets, "whole packet"));
+  if (*ending == Ending::CutShort || stream.isCutShort()) {
+    if (summary.packets == 0)
+      return makeError(
+          "the capture is truncated before the end of its first packet");
+    summary.warnings.push_back(
+        formatv("the capture is truncated; using the {0} before the cut",
+                formatCount(summary.packets, "whole packet")));
+  }
   maker.addWarnings(summary.warnings);
   return summary;
 }

@@ -32,6 +32,8 @@ Error Profile::merge(const Profile &other) {
   packets += other.packets;
   for (const auto &[path, count] : other.paths)
     paths[path] += count;
+  for (const auto &[text, count] : other.events)
+    events[text] += count;
   for (const std::string &warning : other.warnings)
     if (!is_contained(warnings, warning))
       warnings.push_back(warning);
@@ -55,6 +57,17 @@ double Profile::getVisitRate(ArrayRef<uint64_t> objectIndices) const {
         path.objects.end())
       visits += count;
   return packets == 0 ? 0 : double(visits) / double(packets);
+}
+
+double Estimate::getTopShare(StringRef object, uint64_t elements) const {
+  auto found = objects.find(object.str());
+  ObjectEstimate own =
+      found == objects.end() ? ObjectEstimate() : found->second;
+  if (!own.hotFractionAndShare)
+    return getZipfTopShare(elements, own.zipfSkew.value_or(zipfSkew));
+  auto [fraction, share] = *own.hotFractionAndShare;
+  return std::max(share / std::ceil(fraction * double(elements)),
+                  1 / double(elements));
 }
 
 double trace::getZipfTopShare(uint64_t count, double skew) {

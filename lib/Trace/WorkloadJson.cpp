@@ -71,20 +71,56 @@ static void readPaths(const JsonReader &json, Profile &profile) {
 }
 
 static Profile readProfile(const JsonReader &json) {
-  json.allowOnly({"version", "packets", "warnings", "paths", "objects"});
+  json.allowOnly(
+      {"version", "packets", "warnings", "events", "paths", "objects"});
   Profile profile;
   profile.packets = json["packets"].getUnsigned();
   for (const JsonReader &item : json["warnings"].getOptionalItems())
     profile.warnings.push_back(item.getString());
+  if (JsonReader events = json["events"])
+    for (const std::string &text : events.getKeys())
+      profile.events[text] = events[text].getUnsigned();
   for (const JsonReader &item : json["objects"].getItems())
     profile.objects.push_back(readObject(item));
   readPaths(json["paths"], profile);
   return profile;
 }
 
+static double readFraction(const JsonReader &json) {
+  double fraction = json.getNumber();
+  if (fraction > 1)
+    json.fail("expected a fraction from 0 to 1");
+  return fraction;
+}
+
+static ObjectEstimate readObjectEstimate(const JsonReader &json) {
+  json.allowOnly({"rate", "zipf", "hot_fraction", "hot_share"});
+  ObjectEstimate object;
+  if (json["rate"])
+    object.rate = readFraction(json["rate"]);
+  if (json["zipf"])
+    object.zipfSkew = json["zipf"].getNumber();
+  if (!json["hot_fraction"] && !json["hot_share"])
+    return object;
+  double fraction = readFraction(json["hot_fraction"]);
+  double share = readFraction(json["hot_share"]);
+  if (json["zipf"])
+    json.fail("give either 'zipf' or 'hot_fraction', not both");
+  if (fraction == 0 || share < fraction)
+    json.fail("'hot_fraction' must be above 0 and at most 'hot_share'");
+  object.hotFractionAndShare = {fraction, share};
+  return object;
+}
+
 static Estimate readEstimate(const JsonReader &json) {
-  json.allowOnly({"version", "zipf"});
-  return {json["zipf"].getNumber()};
+  json.allowOnly({"version", "zipf", "objects"});
+  Estimate estimate;
+  if (json["zipf"] || !json["objects"])
+    estimate.zipfSkew = json["zipf"].getNumber();
+  if (JsonReader objects = json["objects"])
+    for (const std::string &name : objects.getKeys())
+      estimate.objects[name] = readObjectEstimate(objects[name]);
+  return estimate;
 }
 
 Expected<Workload> trace::parseWorkload(StringRef text) {
@@ -171,6 +207,10 @@ static void write(json::OStream &json, const Profile &profile) {
     for (const std::string &warning : profile.warnings)
       json.value(toJsonString(warning));
   });
+  json.attributeObject("events", [&] {
+    for (const auto &[text, count] : profile.events)
+      json.attribute(text, count);
+  });
   json.attributeArray("paths", [&] {
     for (const auto &path : profile.paths)
       json.object([&] { writePath(json, profile, path.first, path.second); });
@@ -181,8 +221,23 @@ static void write(json::OStream &json, const Profile &profile) {
   });
 }
 
+static void write(json::OStream &json, const ObjectEstimate &object) {
+  if (object.rate)
+    writeRounded(json, "rate", *object.rate);
+  if (object.zipfSkew)
+    writeRounded(json, "zipf", *object.zipfSkew);
+  if (object.hotFractionAndShare) {
+    writeRounded(json, "hot_fraction", object.hotFractionAndShare->first);
+    writeRounded(json, "hot_share", object.hotFractionAndShare->second);
+  }
+}
+
 static void write(json::OStream &json, const Estimate &estimate) {
   writeRounded(json, "zipf", estimate.zipfSkew);
+  json.attributeObject("objects", [&] {
+    for (const auto &named : estimate.objects)
+      json.attributeObject(named.first, [&] { write(json, named.second); });
+  });
 }
 
 void trace::printWorkload(raw_ostream &os, const Workload &workload) {

@@ -86,6 +86,9 @@ private:
              4 * uint64_t(VELA_HEADER_WORDS)},
             count};
   }
+  uint64_t getNodeWords() const {
+    return 1 + layout.storedKeyWords + shape.evicts;
+  }
   void addSearch(const AccessRate &rate);
   std::vector<Load> getNewNode() const;
   void addInsert(const AccessRate &rate, bool replaces);
@@ -100,21 +103,29 @@ private:
   /// Outside the table's own locks.
   std::vector<Load> loads;
   double added = 0;
-  double erased = 0;
+  double removed = 0;
 };
 } // namespace
 
 /// A miss walks a whole chain; a hit finds its node half way along the others.
 void ObjectCosts::addSearch(const AccessRate &rate) {
   double chainLength = double(entries) / double(layout.buckets);
+  double searches = rate.runs;
+  if (shape.masks > 0) {
+    // A miss tries every mask, and a hit is taken to come half way.
+    auto masks = double(shape.masks);
+    searches = rate.hits * (masks + 1) / 2 + (rate.runs - rate.hits) * masks;
+    llvm::append_values(loads, onKeys(Op::Read, 1, rate.runs),
+                        onKeys(Op::Read, layout.storedKeyWords, searches));
+  }
   double nodes =
-      rate.hits * (1 + chainLength / 2) + (rate.runs - rate.hits) * chainLength;
-  loads.push_back(onKeys(Op::Read, 1, rate.runs));
-  loads.push_back(onKeys(Op::Read, 1 + shape.getKeyWords(), nodes));
+      rate.hits * (1 + chainLength / 2) + (searches - rate.hits) * chainLength;
+  llvm::append_values(loads, onKeys(Op::Read, 1, searches),
+                      onKeys(Op::Read, getNodeWords(), nodes));
 }
 
 std::vector<Load> ObjectCosts::getNewNode() const {
-  return {onKeys(Op::Write, 1 + shape.getKeyWords(), 1),
+  return {onKeys(Op::Write, getNodeWords(), 1),
           onElements(Op::Write, 4 * shape.getElementWords(), 1),
           onKeys(Op::Write, 1, 1)};
 }
@@ -145,6 +156,10 @@ void ObjectCosts::addTo(placement::Option &option) const {
                             std::move(section),
                             {}});
   };
+  // A table that evicts and is full loses an entry for each that it gains.
+  double erased = shape.evicts && entries >= shape.elementCount
+                      ? std::max(added, removed)
+                      : removed;
   // Erased nodes are used again before new ones are.
   double reused = std::min(added, erased);
   std::vector<Load> adding = getNewNode();
@@ -165,7 +180,7 @@ void ObjectCosts::add(StateAccessOpInterface access, const AccessRate &rate) {
     if (kind == AccessKind::Erase) {
       llvm::append_values(loads, onKeys(Op::Write, 1, rate.hits),
                           onHeader(Op::Update, rate.hits));
-      erased += rate.hits;
+      removed += rate.hits;
     } else if (kind != AccessKind::Lookup) {
       addInsert(rate, kind == AccessKind::Insert);
     }

@@ -156,7 +156,8 @@ static bool formInsert(const StateObject &table) {
   });
   auto insert =
       writes.size() == 1 ? dyn_cast<state::InsertOp>(*writes.front()) : nullptr;
-  if (!insert || insert.getMode() != state::InsertMode::IfAbsent)
+  if (!insert || table.losesElements() ||
+      insert.getMode() != state::InsertMode::IfAbsent)
     return false;
 
   DominanceInfo dominance;

@@ -2,6 +2,8 @@
 
 #include "BlockCosts.h"
 #include "BlockSummary.h"
+#include "vela/Analysis/SourceLocation.h"
+#include "vela/Dialect/Packet/PacketOps.h"
 #include "vela/Support/Units.h"
 #include "llvm/Support/FormatVariadic.h"
 
@@ -168,6 +170,25 @@ void PlanWriter::addLimitsAndCurves() {
   }
 }
 
+static void addEvents(mlir::Operation *root, const TrafficRates &rates,
+                      report::Plan &plan) {
+  std::set<llvm::StringRef> seen;
+  root->walk([&](packet::EventOp op) {
+    if (!seen.insert(op.getText()).second)
+      return;
+    report::Event event{op.getText().str(), formatLocation(op.getLoc()),
+                        std::nullopt};
+    if (auto rate = rates.events.find(event.text); rate != rates.events.end())
+      event.rate = rate->second;
+    plan.events.push_back(event);
+    if (event.rate != 0.0)
+      plan.warnings.push_back(
+          {event.location,
+           (event.rate ? formatv("{0:P1} of", *event.rate).str() : "some") +
+               " packets " + event.text});
+  });
+}
+
 llvm::Error vela::checkWorkload(const AtomicBlocks &blocks,
                                 const trace::Workload &workload) {
   return TrafficRates::get(blocks, workload).takeError();
@@ -204,6 +225,7 @@ llvm::Expected<PlanResult> vela::planPlacement(mlir::Operation *root,
   plan.throughputMpps = prediction->throughputMpps;
   plan.lockFreeMpps = prediction->lockFreeMpps;
   plan.warnings = rates->warnings;
+  addEvents(root, *rates, plan);
   PlanWriter writer(profile, problem, *assignment, *prediction, plan);
   writer.addBlocks(blocks, *rates);
   writer.addEngines();

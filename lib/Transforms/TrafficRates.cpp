@@ -56,6 +56,24 @@ static double getHottestShare(const AtomicBlock &block,
   return share;
 }
 
+static void warnIfNeverHit(const StateObject &table,
+                           const trace::ObjectCounts &counts,
+                           std::vector<report::Warning> &warnings) {
+  uint64_t searches = 0;
+  for (auto [op, count] : llvm::zip(table.accesses, counts.accesses)) {
+    if (count.hits + count.stores > 0)
+      return;
+    searches +=
+        isKeyed(StateAccessOpInterface(op).getAccessKind()) ? count.count : 0;
+  }
+  if (searches > 0)
+    warnings.push_back(
+        {formatLocation(table.accesses.front()->getLoc()),
+         llvm::formatv("the table '{0}' never hits in {1}; if a control plane "
+                       "fills it, give --entries or --learn",
+                       table.name, formatCount(searches, "lookup"))});
+}
+
 static llvm::Expected<TrafficRates> getRates(const AtomicBlocks &blocks,
                                              const trace::Profile &profile) {
   const StateInventory &inventory = blocks.getInventory();
@@ -70,9 +88,12 @@ static llvm::Expected<TrafficRates> getRates(const AtomicBlocks &blocks,
   for (const std::string &warning : profile.warnings)
     rates.warnings.push_back({"", warning});
   auto packets = double(profile.packets);
+  for (const auto &[text, count] : profile.events)
+    rates.events[text] = double(count) / packets;
   for (auto [object, counts] :
        llvm::zip(inventory.getObjects(), profile.objects)) {
     rates.entries.push_back(counts.entries);
+    warnIfNeverHit(object, counts, rates.warnings);
     for (auto [op, count] : llvm::zip(object.accesses, counts.accesses))
       rates.accesses[op] = {double(count.count) / packets,
                             double(count.hits) / packets,
@@ -134,7 +155,8 @@ private:
 
 static BlockRate guessBlockRate(const AtomicBlocks &blocks,
                                 const AtomicBlock &block,
-                                const TrafficRates &rates, double zipfSkew) {
+                                const TrafficRates &rates,
+                                const trace::Estimate &estimate) {
   Reachability reachability;
   double firstAccesses = 0;
   double busiestAccess = 0;
@@ -150,12 +172,50 @@ static BlockRate guessBlockRate(const AtomicBlocks &blocks,
       return matchPattern(part, m_Constant());
     });
   }
-  uint64_t groups = 1;
-  for (unsigned object : block.objects)
-    groups = std::max(
-        groups, blocks.getInventory().getObjects()[object].shape.elementCount);
+  // An object that the estimate names speaks for its block, or else the
+  // largest.
+  ArrayRef<StateObject> objects = blocks.getInventory().getObjects();
+  const StateObject &chosen =
+      objects[std::ranges::max(block.objects, {}, [&](unsigned index) {
+        auto own = estimate.objects.find(objects[index].name.str());
+        return std::pair(
+            own != estimate.objects.end() &&
+                (own->second.zipfSkew || own->second.hotFractionAndShare),
+            objects[index].shape.elementCount);
+      })];
   return {std::min(std::max(firstAccesses, busiestAccess), 1.0),
-          isKeyConstant ? 1 : trace::getZipfTopShare(groups, zipfSkew)};
+          isKeyConstant
+              ? 1
+              : estimate.getTopShare(chosen.name, chosen.shape.elementCount)};
+}
+
+/// Scales the guessed rates of the blocks whose rate the estimate gives.
+static Error applyGivenRates(const AtomicBlocks &blocks,
+                             const trace::Estimate &estimate,
+                             TrafficRates &rates) {
+  ArrayRef<StateObject> objects = blocks.getInventory().getObjects();
+  std::map<unsigned, double> given;
+  for (const auto &[name, own] : estimate.objects) {
+    const auto *object =
+        std::ranges::find(objects, StringRef(name), &StateObject::name);
+    if (object == objects.end())
+      return makeError(
+          "the workload names '{0}', but the program uses no such state", name);
+    unsigned block = blocks.getBlockOf(object - objects.begin());
+    if (own.rate &&
+        given.try_emplace(block, *own.rate).first->second != *own.rate)
+      return makeError("the workload gives two rates for the block {0}",
+                       blocks.getName(blocks.getBlocks()[block]));
+  }
+  for (auto [block, rate] : given) {
+    double guessed = std::exchange(rates.blocks[block].visits, rate);
+    double factor = guessed > 0 ? rate / guessed : 0;
+    for (Operation *access : blocks.getBlocks()[block].accesses) {
+      AccessRate &own = rates.accesses[access];
+      own = {own.runs * factor, own.hits * factor, own.stores * factor};
+    }
+  }
+  return Error::success();
 }
 
 static llvm::Expected<TrafficRates> getRates(const AtomicBlocks &blocks,
@@ -165,6 +225,8 @@ static llvm::Expected<TrafficRates> getRates(const AtomicBlocks &blocks,
   rates.description =
       llvm::formatv("Zipf {0}, with guessed branches and full tables",
                     llvm::format("%g", estimate.zipfSkew));
+  if (!estimate.objects.empty())
+    rates.description = "an estimate, with guessed branches and full tables";
   FrequencyGuess frequencies(inventory);
   Reachability reachability;
   for (const StateObject &object : inventory.getObjects()) {
@@ -185,8 +247,9 @@ static llvm::Expected<TrafficRates> getRates(const AtomicBlocks &blocks,
                                     .str()});
   }
   for (const AtomicBlock &block : blocks.getBlocks())
-    rates.blocks.push_back(
-        guessBlockRate(blocks, block, rates, estimate.zipfSkew));
+    rates.blocks.push_back(guessBlockRate(blocks, block, rates, estimate));
+  if (Error error = applyGivenRates(blocks, estimate, rates))
+    return error;
   return rates;
 }
 

@@ -32,6 +32,8 @@ struct TrafficRates {
   std::vector<BlockRate> blocks;
   /// For each object, how many entries it holds if it is a table.
   std::vector<uint64_t> entries;
+  /// The share of packets for each `packet.event`; empty for an estimate.
+  std::map<std::string, double> events;
   std::vector<report::Warning> warnings;
 };
 

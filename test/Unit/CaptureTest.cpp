@@ -134,10 +134,13 @@ TEST_CASE("frames are made whole, and the user is told") {
   CHECK_THAT(summary.warnings.at(1), Contains("padded 1 packet"));
 }
 
-TEST_CASE("a damaged capture is refused with the packet's number") {
+TEST_CASE("a cut capture is used up to the cut, and a damaged one refused") {
   std::string bytes = generatePcap(3);
-  CHECK_THAT(getMessage(CaptureFile(bytes.substr(0, bytes.size() - 1)).read()),
-             Contains("truncated after 2 whole packets"));
+  CHECK_THAT(require(CaptureFile(bytes.substr(0, bytes.size() - 1)).read())
+                 .warnings.at(0),
+             Contains("truncated; using the 2 whole packets"));
+  CHECK_THAT(getMessage(CaptureFile(bytes.substr(0, 50)).read()),
+             Contains("truncated before"));
   bytes[24 + 76 + 11] = 1;
   CHECK_THAT(getMessage(CaptureFile(bytes).read()),
              Contains("packet 1: claims"));

@@ -18,7 +18,8 @@ struct StateObject {
   bool hasAccess(AccessKind kind) const;
   /// Whether a table's elements are ever replaced or erased.
   bool losesElements() const {
-    return hasAccess(AccessKind::Insert) || hasAccess(AccessKind::Erase);
+    return hasAccess(AccessKind::Insert) || hasAccess(AccessKind::Erase) ||
+           (shape.evicts && hasAccess(AccessKind::InsertIfAbsent));
   }
 };
 

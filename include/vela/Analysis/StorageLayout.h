@@ -23,7 +23,7 @@ struct StorageLayout {
   }
   uint64_t getBytes() const {
     return getAllocatedBytes(getElementWords()) +
-           getAllocatedBytes(getKeyWords());
+           getAllocatedBytes(getKeyWords()) + getAllocatedBytes(maskWords);
   }
   /// Every piece of storage starts on a line of its own.
   static uint64_t getAllocatedBytes(uint64_t words) {
@@ -35,6 +35,9 @@ struct StorageLayout {
   uint64_t buckets = 0;
   uint64_t bucketStride = 0;
   uint64_t nodeStride = 0;
+  /// A rule's key ends in the number of its mask.
+  uint64_t storedKeyWords = 0;
+  uint64_t maskWords = 0;
 };
 
 } // namespace vela

@@ -2,6 +2,7 @@
 #define VELA_EXECUTION_JIT_H
 
 #include "mlir/IR/BuiltinOps.h"
+#include "vela/Pipelines/Pipelines.h"
 #include "vela/Trace/Workload.h"
 
 #include <memory>
@@ -11,11 +12,10 @@ namespace vela {
 /// A network function compiled for this machine, with its state.
 class JitProgram {
 public:
-  enum class Mode : uint8_t { Run, Profile };
-
   /// Compiles a copy of `module`, which is in the state and packet dialects.
   /// Problems are reported as diagnostics; null on an error.
-  static std::unique_ptr<JitProgram> compile(mlir::ModuleOp module, Mode mode);
+  static std::unique_ptr<JitProgram> compile(mlir::ModuleOp module,
+                                             JitOptions options);
   virtual ~JitProgram() = default;
 
   /// Runs `traffic`, numbering its packets on from any earlier call. `sink` may
@@ -26,7 +26,11 @@ public:
   virtual llvm::Error run(trace::FrameSource traffic,
                           trace::OutcomeSink sink) = 0;
 
-  /// What has been counted so far, in `Mode::Profile`.
+  /// Carries on where `earlier`, the same program with other table entries,
+  /// left off: with its arrays that packets write, and its count of packets.
+  virtual void continueFrom(const JitProgram &earlier) = 0;
+
+  /// What has been counted so far, with `JitOptions::count`.
   virtual trace::Profile getProfile() = 0;
 };
 

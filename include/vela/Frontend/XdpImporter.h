@@ -3,6 +3,7 @@
 
 #include "mlir/IR/BuiltinOps.h"
 #include "mlir/IR/OwningOpRef.h"
+#include "vela/Trace/Entries.h"
 
 #include <string>
 #include <vector>
@@ -16,6 +17,9 @@ struct XdpImportOptions {
   std::vector<std::string> forcedIncludes;
   /// The function to import, if the file has several XDP programs.
   std::string program;
+  /// What a loader would put in program arrays, each as "MAP:INDEX=FUNCTION".
+  std::vector<std::string> tailCalls = {};
+  std::vector<trace::MapDump> entries = {};
 };
 
 /// Compiles the XDP C file at `path` into one function in the LLVM dialect, in

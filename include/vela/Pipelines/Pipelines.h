@@ -9,8 +9,15 @@ namespace vela {
 /// placed before, to the form that is analysed, profiled and planned.
 void buildPreparePipeline(mlir::OpPassManager &passes);
 
-/// `vela-lower-to-llvm`: for the JIT, with the profiler's counters if `count`.
-void buildLowerToLLVMPipeline(mlir::OpPassManager &passes, bool count);
+struct JitOptions {
+  /// Adds the profiler's counters.
+  bool count = false;
+  /// Lets the tables that a control plane fills gain an entry at each miss.
+  bool learn = false;
+};
+
+/// `vela-lower-to-llvm`: for the JIT.
+void buildLowerToLLVMPipeline(mlir::OpPassManager &passes, JitOptions options);
 
 /// `vela-lower-to-emitc`: from placed IR to the input of `exportC`.
 void buildLowerToEmitCPipeline(mlir::OpPassManager &passes);

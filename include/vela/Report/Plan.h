@@ -94,6 +94,14 @@ struct Curve {
   std::optional<double> meanFitError;
 };
 
+/// Something that befalls packets, such as going to the host.
+struct Event {
+  std::string text;
+  std::string location;
+  /// The share of packets, if the traffic was captured.
+  std::optional<double> rate;
+};
+
 struct Warning {
   std::string location;
   std::string message;
@@ -117,6 +125,7 @@ struct Plan {
   std::vector<PlacedBlock> blocks;
   /// Those that the prediction rests on.
   std::vector<Curve> curves;
+  std::vector<Event> events;
   std::vector<Warning> warnings;
 };
 

@@ -42,6 +42,8 @@ public:
   JsonReader operator[](llvm::StringRef key) const;
   /// Whether there is a value here, other than null.
   explicit operator bool() const;
+  /// Such as "tiers[0].name".
+  const std::string &getPath() const { return path; }
   /// The value, or null if it is missing.
   const llvm::json::Value &getValue() const;
 

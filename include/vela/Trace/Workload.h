@@ -53,6 +53,8 @@ struct Profile {
   uint64_t packets = 0;
   std::vector<ObjectCounts> objects;
   std::map<Path, uint64_t> paths;
+  /// How often each `packet.event` ran, by its text.
+  std::map<std::string, uint64_t> events;
   /// What the capture reader had to say.
   std::vector<std::string> warnings;
 
@@ -62,10 +64,24 @@ struct Profile {
   double getVisitRate(llvm::ArrayRef<uint64_t> objectIndices) const;
 };
 
+/// What a person expects of the traffic to one object.
+struct ObjectEstimate {
+  /// The share of packets that visit its block.
+  std::optional<double> rate;
+  std::optional<double> zipfSkew;
+  /// This fraction of its elements evenly gets that share of its accesses.
+  std::optional<std::pair<double, double>> hotFractionAndShare;
+};
+
 /// Traffic that is described, not captured.
 struct Estimate {
-  /// The popularity of every object's elements.
+  /// The popularity of elements, where `objects` does not give it.
   double zipfSkew = 0;
+  std::map<std::string, ObjectEstimate> objects = {};
+
+  /// The share of accesses to `object` that go to the most popular of its
+  /// elements.
+  double getTopShare(llvm::StringRef object, uint64_t elements) const;
 };
 
 using Workload = std::variant<Profile, Estimate>;

@@ -22,8 +22,9 @@ namespace {
 /// Lowers one access, giving the values that replace its results.
 class AccessLowering {
 public:
-  AccessLowering(RuntimeBuilder &builder, StateAccessOpInterface access)
-      : builder(builder), access(access),
+  AccessLowering(RuntimeBuilder &builder, StateAccessOpInterface access,
+                 const LearnedValues &learned)
+      : builder(builder), access(access), learned(learned),
         bytes(int64_t(access.getByteRange().size)) {}
 
   Values lower(state::ReadOp op);
@@ -31,6 +32,7 @@ public:
   Values lower(state::AtomicOp op);
   Values lower(state::CompareExchangeOp op);
   Values lower(state::LookupOp op);
+  Values lower(state::MatchOp op);
   Values lower(state::InsertOp op);
   Values lower(state::EraseOp op);
 
@@ -61,9 +63,13 @@ private:
   }
   Value toElementWidth(Value value) { return builder.resize(value, 8 * bytes); }
   Value exists(Value index);
+  Value insert(ValueRange value, state::InsertMode mode);
+  /// The results of a search that gave `index`, once the table has learnt.
+  Values finishSearch(Value index);
 
   RuntimeBuilder &builder;
   StateAccessOpInterface access;
+  const LearnedValues &learned;
   int64_t bytes;
 };
 } // namespace
@@ -93,7 +99,7 @@ Values AccessLowering::lower(state::AtomicOp op) {
   if (!op->use_empty())
     return {toElementWidth(callAt(op, "fetch_update", 64, rest))};
   callAt(op, "update", 0, rest);
-  return {Value()};
+  return {builder.constantLike(op.getValue(), 0)};
 }
 
 Values AccessLowering::lower(state::CompareExchangeOp op) {
@@ -118,19 +124,45 @@ Value AccessLowering::exists(Value index) {
 
 Values AccessLowering::lower(state::LookupOp op) {
   builder.setKey(op.getKey());
-  Value index =
-      builder.call("lookup", 32, {ref(RefKind::Keys), ref(RefKind::Elements)});
+  return finishSearch(
+      builder.call("lookup", 32, {ref(RefKind::Keys), ref(RefKind::Elements)}));
+}
+
+Values AccessLowering::lower(state::MatchOp op) {
+  builder.setKey(op.getKey());
+  return finishSearch(
+      builder.call("match", 32, {ref(RefKind::Keys), ref(RefKind::Masks)}));
+}
+
+Values AccessLowering::finishSearch(Value index) {
+  auto value = learned.find(access.getObjectName());
+  auto learn = [&] {
+    size_t keyWords = access.getSelector().size();
+    // A learnt rule is exact, and has a mask number that no other has.
+    if (isa<state::MatchOp>(access))
+      builder.call("set_key", 0,
+                   {builder.i32(int64_t(keyWords)), builder.i32(-1)});
+    return Values{insert(buildLearnedValue(builder, value->second, keyWords),
+                         state::InsertMode::IfAbsent)};
+  };
+  if (value != learned.end())
+    index = builder.branch(
+                       exists(index), [&] { return Values{index}; }, learn)
+                .front();
   return {exists(index), index};
+}
+
+Value AccessLowering::insert(ValueRange value, state::InsertMode mode) {
+  for (auto [index, word] : llvm::enumerate(value))
+    builder.call("set_value", 0, {builder.i32(int64_t(index)), word});
+  return builder.call("insert", 32,
+                      {ref(RefKind::Keys), ref(RefKind::Elements),
+                       ref(RefKind::Locks), builder.i32(int64_t(mode))});
 }
 
 Values AccessLowering::lower(state::InsertOp op) {
   builder.setKey(op.getKey());
-  for (auto [index, word] : llvm::enumerate(op.getValue()))
-    builder.call("set_value", 0, {builder.i32(int64_t(index)), word});
-  Value index =
-      builder.call("insert", 32,
-                   {ref(RefKind::Keys), ref(RefKind::Elements),
-                    ref(RefKind::Locks), builder.i32(int64_t(op.getMode()))});
+  Value index = insert(op.getValue(), op.getMode());
   outcome = builder.call("insert_outcome", 32);
   auto has = [&](vela_outcome bit) {
     return builder.compare(Predicate::ne,
@@ -166,18 +198,38 @@ static void addCounters(RuntimeBuilder &builder,
 }
 
 void runtime::lowerAccesses(RuntimeBuilder &builder,
-                            const StateInventory &inventory, bool count) {
-  for (auto [number, access] : llvm::enumerate(inventory.getAccesses())) {
+                            const StateInventory &inventory,
+                            const LearnedValues &learned, bool count) {
+  for (auto numbered : llvm::enumerate(inventory.getAccesses())) {
+    StateAccessOpInterface access = numbered.value();
     builder.moveTo(access);
-    AccessLowering lowering(builder, access);
-    Values results =
-        TypeSwitch<Operation *, Values>(access)
-            .Case<state::ReadOp, state::WriteOp, state::AtomicOp,
-                  state::CompareExchangeOp, state::LookupOp, state::InsertOp,
-                  state::EraseOp>([&](auto op) { return lowering.lower(op); });
-    if (count)
-      addCounters(builder, inventory, int64_t(number), lowering.outcome);
-    access->replaceAllUsesWith(results);
+    auto lower = [&] {
+      AccessLowering lowering(builder, access, learned);
+      Values results =
+          TypeSwitch<Operation *, Values>(access)
+              .Case<state::ReadOp, state::WriteOp, state::AtomicOp,
+                    state::CompareExchangeOp, state::LookupOp, state::MatchOp,
+                    state::InsertOp, state::EraseOp>(
+                  [&](auto op) { return lowering.lower(op); });
+      if (count)
+        addCounters(builder, inventory, int64_t(numbered.index()),
+                    lowering.outcome);
+      return results;
+    };
+    auto skip = [&]() -> Values {
+      return llvm::map_to_vector(access->getResults(), [&](Value result) {
+        return builder.constantLike(result, 0);
+      });
+    };
+    const StateObject &object =
+        inventory.getObjects()[inventory.getObjectOf(access)];
+    access->replaceAllUsesWith(
+        cast<state::ObjectOp>(*object.op).getLenient()
+            ? builder.branch(
+                  builder.compare(Predicate::ult, access.getSelector().front(),
+                                  int64_t(object.shape.elementCount)),
+                  lower, skip)
+            : lower());
     access->erase();
   }
 }

@@ -11,7 +11,8 @@ using Values = IntegerBuilder::Values;
 namespace {
 class PacketLowering {
 public:
-  explicit PacketLowering(RuntimeBuilder &builder) : builder(builder) {}
+  PacketLowering(RuntimeBuilder &builder, bool count)
+      : builder(builder), count(count) {}
 
   void allocate(packet::ScratchOp op);
   /// The value that replaces the op's result, if it has one.
@@ -32,7 +33,10 @@ private:
   }
 
   RuntimeBuilder &builder;
+  bool count;
   DenseMap<Value, int64_t> firstWords;
+  int64_t carriedWords = 0;
+  int64_t events = 0;
 };
 } // namespace
 
@@ -40,7 +44,9 @@ void PacketLowering::allocate(packet::ScratchOp op) {
   firstWords[op] = int64_t(scratchWords);
   scratchWords += llvm::divideCeil(op.getType().getBytes(), 4);
   builder.moveTo(op);
-  callOn(op, "clear", 0, {});
+  callOn(op, op.getCarried() ? "carry" : "clear", 0, {});
+  if (op.getCarried())
+    carriedWords = int64_t(scratchWords);
 }
 
 Value PacketLowering::callOn(Value buffer, StringRef name, unsigned resultWidth,
@@ -104,14 +110,31 @@ Value PacketLowering::lower(Operation *op) {
       .Case([&](packet::AdjustTailOp tail) {
         return adjust("adjust_tail", tail.getDelta());
       })
+      .Case([&](packet::RandomOp) { return builder.call("random", 32); })
+      .Case([&](packet::ForkOp) {
+        return builder.call("fork", 0, builder.i32(carriedWords));
+      })
+      .Case([&](packet::EventOp) {
+        return count
+                   ? builder.callPlain("count_event", 0, builder.i32(events++))
+                   : Value();
+      })
+      .Case([&](packet::CrcOp crc) {
+        return builder.callPlain("crc", 32,
+                                 {crc.getRemainder(),
+                                  builder.resize(crc.getByte(), 32),
+                                  builder.i32(crc.getPolynomial())});
+      })
       .Case(
           [&](packet::ByteSwapOp swap) { return swapBytes(swap.getValue()); });
 }
 
 FailureOr<uint64_t> runtime::lowerPacketOps(RuntimeBuilder &builder,
-                                            func::FuncOp handler) {
-  PacketLowering lowering(builder);
+                                            func::FuncOp handler, bool count) {
+  PacketLowering lowering(builder, count);
   auto scratches = llvm::to_vector(handler.getOps<packet::ScratchOp>());
+  // The carried buffer goes first, where vela_fork expects it.
+  std::ranges::stable_partition(scratches, &packet::ScratchOp::getCarried);
   for (packet::ScratchOp scratch : scratches)
     lowering.allocate(scratch);
   if (4 * lowering.scratchWords > packet::maxScratchBytes)

@@ -39,13 +39,36 @@ private:
 /// Takes and releases locks with calls, and inlines their regions.
 void lowerLocks(RuntimeBuilder &builder, mlir::func::FuncOp handler);
 
+/// The entry that a table gains when it learns a key.
+struct LearnedValue {
+  /// A field that the program uses as an index. It is set from the key's hash,
+  /// so that flows spread over the array as a control plane would spread them.
+  struct Index {
+    ByteRange bytes;
+    uint64_t bound = 0;
+  };
+  llvm::SmallVector<int32_t> words;
+  llvm::SmallVector<Index> indices;
+};
+
+/// By the table's name.
+using LearnedValues = llvm::DenseMap<mlir::StringAttr, LearnedValue>;
+LearnedValues findLearnedValues(const StateInventory &inventory);
+/// Builds the words of the entry for the key that the thread holds.
+IntegerBuilder::Values buildLearnedValue(RuntimeBuilder &builder,
+                                         const LearnedValue &value,
+                                         size_t keyWords);
+
 /// `count` adds the profiler's counters, numbered as in `inventory`.
 void lowerAccesses(RuntimeBuilder &builder, const StateInventory &inventory,
-                   bool count);
+                   const LearnedValues &learned, bool count);
 
 /// Gives the number of words of scratch that the handler needs.
-mlir::FailureOr<uint64_t> lowerPacketOps(RuntimeBuilder &builder,
-                                         mlir::func::FuncOp handler);
+mlir::FailureOr<uint64_t>
+lowerPacketOps(RuntimeBuilder &builder, mlir::func::FuncOp handler, bool count);
+
+/// Leaves no integer of more than 64 bits. Every block must be reachable.
+mlir::LogicalResult splitWideIntegers(mlir::func::FuncOp handler);
 
 /// Integers must be no wider than 64 bits.
 void defineArithmetic(RuntimeBuilder &builder, mlir::func::FuncOp handler);

@@ -25,17 +25,6 @@ static LogicalResult checkNames(ModuleOp module) {
   return success();
 }
 
-static LogicalResult checkWidths(func::FuncOp handler) {
-  WalkResult walk = handler.walk([](Operation *op) -> WalkResult {
-    for (Type type : op->getResultTypes())
-      if (type.isInteger() && type.getIntOrFloatBitWidth() > 64)
-        return emitError(op->getLoc(),
-                         "integers of more than 64 bits are not supported");
-    return WalkResult::advance();
-  });
-  return failure(walk.wasInterrupted());
-}
-
 static void buildLoader(ModuleOp module, SymbolTable &symbols,
                         func::FuncOp handler) {
   auto loader = func::FuncOp::create(
@@ -52,7 +41,12 @@ static void buildLoader(ModuleOp module, SymbolTable &symbols,
     auto ref = [&](RefKind kind) {
       return builder.ref(kind, object.getSymNameAttr());
     };
-    if (object.getShape().isTable())
+    if (object.getShape().masks > 0)
+      builder.call("load_rules", 0,
+                   {ref(RefKind::Keys), ref(RefKind::Elements),
+                    ref(RefKind::Locks), ref(RefKind::Contents),
+                    ref(RefKind::Masks)});
+    else if (object.getShape().isTable())
       builder.call("load_table", 0,
                    {ref(RefKind::Keys), ref(RefKind::Elements),
                     ref(RefKind::Locks), ref(RefKind::Contents)});
@@ -81,7 +75,7 @@ private:
 
 LogicalResult ConvertStateToRuntimePass::convert(ModuleOp module) {
   func::FuncOp handler = packet::findHandler(module);
-  if (!handler || failed(checkNames(module)) || failed(checkWidths(handler)))
+  if (!handler || failed(checkNames(module)))
     return failure();
   handler.setName("vela_handle");
   handler.setPublic();
@@ -89,20 +83,24 @@ LogicalResult ConvertStateToRuntimePass::convert(ModuleOp module) {
   StateInventory inventory(module);
   RuntimeBuilder builder(symbols, handler);
 
+  LearnedValues learned =
+      learn ? findLearnedValues(inventory) : LearnedValues();
   lowerLocks(builder, handler);
   if (trackSites)
     module->setAttr(sitesAttrName, builder.getArrayAttr(
                                        runtime::trackSites(builder, handler)));
-  lowerAccesses(builder, inventory, count);
-  FailureOr<uint64_t> scratchWords = lowerPacketOps(builder, handler);
+  lowerAccesses(builder, inventory, learned, count);
+  FailureOr<uint64_t> scratchWords = lowerPacketOps(builder, handler, count);
   if (failed(scratchWords))
     return failure();
   module->setAttr(scratchWordsAttrName,
                   builder.getI64IntegerAttr(int64_t(*scratchWords)));
-  defineArithmetic(builder, handler);
   lowerSwitches(handler);
   IRRewriter rewriter(&getContext());
   std::ignore = eraseUnreachableBlocks(rewriter, handler.getBody());
+  if (failed(splitWideIntegers(handler)))
+    return failure();
+  defineArithmetic(builder, handler);
   std::ignore = runRegionDCE(rewriter, handler.getBody());
   buildLoader(module, symbols, handler);
   return success();

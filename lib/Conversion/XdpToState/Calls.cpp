@@ -2,6 +2,8 @@
 
 #include "Lifter.h"
 
+#include "vela/Transforms/Groups.h"
+
 #include <cerrno>
 
 using namespace mlir;
@@ -13,9 +15,13 @@ Lifter::Values Lifter::lookUp(const MemoryRegion &map, ValueRange key) {
   Pointer pointer = getStartOf(map.values);
   Value found;
   if (object.getShape().isTable()) {
-    auto lookup = state::LookupOp::create(builder, object.getSymName(), key);
-    found = lookup.getFound();
-    pointer.element = lookup.getIndex();
+    Operation *search =
+        object.getShape().masks > 0
+            ? state::MatchOp::create(builder, object.getSymName(), key)
+                  .getOperation()
+            : state::LookupOp::create(builder, object.getSymName(), key);
+    found = search->getResult(0);
+    pointer.element = search->getResult(1);
   } else {
     pointer.element = key.front();
     found = builder.compare(Predicate::ult, key.front(),
@@ -73,6 +79,9 @@ Lifter::Result Lifter::liftMapCall(LLVM::CallOp op, StringRef name,
 
   if (name == "map_lookup")
     return lookUp(map, arguments);
+  if (shape.masks > 0)
+    return emitError(op.getLoc(), "changing the keys of the LPM trie '")
+           << object.getSymName() << "' from the program is not supported";
   if (!isUpdate && !shape.isTable())
     return Values{builder.constant(64, -EINVAL)};
   if (!isUpdate)
@@ -92,6 +101,54 @@ Lifter::Result Lifter::liftMapCall(LLVM::CallOp op, StringRef name,
                                 : updateArray(map, *mode, key.front(), value)};
 }
 
+void Lifter::liftExit(Value verdict, Value interface) {
+  constexpr int64_t redirect = 4;
+  Value port =
+      builder.select(builder.compare(Predicate::eq, verdict, redirect),
+                     interface, packet::IngressPortOp::create(builder, frame));
+  func::ReturnOp::create(builder, ValueRange{verdict, port});
+  // For what follows in the source's block, which never runs.
+  builder.setInsertionPointToEnd(handler.addBlock());
+}
+
+void Lifter::noteLock(LLVM::CallOp op) {
+  SpinLockMarker &marker = spinLocks.emplace_back();
+  marker.op =
+      UnrealizedConversionCastOp::create(builder, TypeRange(), ValueRange());
+  marker.isRelease = op.getArgOperands().empty();
+  if (!marker.isRelease)
+    for (unsigned region : regions.getTargets(op.getOperand(0)))
+      if (state::ObjectOp object = regions.getAll()[region].object)
+        marker.owners.push_back(object);
+}
+
+/// Makes one group of each spin lock's own object and those accessed under it.
+void Lifter::groupUnderSpinLocks() {
+  DenseSet<Operation *> releases;
+  for (const SpinLockMarker &marker : spinLocks)
+    if (marker.isRelease)
+      releases.insert(marker.op);
+  SymbolTable symbols(handler->getParentOp());
+  for (SpinLockMarker &marker : spinLocks) {
+    llvm::SetVector<Operation *> held;
+    if (!marker.isRelease)
+      held.insert(marker.op);
+    for (size_t next = 0; next < held.size(); ++next) {
+      Operation *op = held[next];
+      if (auto access = dyn_cast<StateAccessOpInterface>(op))
+        marker.owners.push_back(
+            symbols.lookup<state::ObjectOp>(access.getObjectName()));
+      if (op->getNextNode() && !releases.contains(op))
+        held.insert(op->getNextNode());
+      for (Block *successor : op->getSuccessors())
+        held.insert(&successor->front());
+    }
+    joinInGroup(marker.owners);
+  }
+  for (const SpinLockMarker &marker : spinLocks)
+    marker.op->erase();
+}
+
 Lifter::Result Lifter::liftCall(LLVM::CallOp op) {
   StringRef callee = op.getCallee().value_or("a function pointer");
   StringRef name = callee.starts_with("xdp.") ? callee.drop_front(4) : "";
@@ -101,6 +158,20 @@ Lifter::Result Lifter::liftCall(LLVM::CallOp op) {
     return forEachTarget(op.getOperand(0), [&](unsigned map) {
       return liftMapCall(op, name, regions.getAll()[map]);
     });
+  if (name.consume_front("event.")) {
+    packet::EventOp::create(builder, name);
+    return Values();
+  }
+  if ((name == "lock" && count == 1) || name == "unlock") {
+    noteLock(op);
+    return Values();
+  }
+  if (name == "exit" && count == 2) {
+    liftExit(getInteger(op.getOperand(0)), getInteger(op.getOperand(1)));
+    return Values();
+  }
+  if (name == "random")
+    return Values{packet::RandomOp::create(builder, frame)};
   if (name == "length")
     return Values{packet::LengthOp::create(builder, frame)};
   if (name == "ingress_port")

@@ -76,6 +76,7 @@ LogicalResult Lifter::lift(LLVM::LLVMFuncOp function) {
         lifted[op.getResult(0)] = std::move(*parts);
     }
   }
+  groupUnderSpinLocks();
   return success();
 }
 

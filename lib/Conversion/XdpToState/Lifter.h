@@ -66,6 +66,9 @@ private:
 
   // Calls.cpp
   Result liftCall(mlir::LLVM::CallOp op);
+  void liftExit(mlir::Value verdict, mlir::Value interface);
+  void noteLock(mlir::LLVM::CallOp op);
+  void groupUnderSpinLocks();
   Result liftMapCall(mlir::LLVM::CallOp op, llvm::StringRef name,
                      const MemoryRegion &map);
   Values lookUp(const MemoryRegion &map, mlir::ValueRange key);
@@ -74,6 +77,14 @@ private:
   mlir::Value updateTable(const MemoryRegion &map, state::InsertMode mode,
                           mlir::ValueRange key, mlir::ValueRange value);
 
+  /// Where the program takes or releases a spin lock.
+  struct SpinLockMarker {
+    mlir::Operation *op = nullptr;
+    bool isRelease = false;
+    llvm::SmallVector<state::ObjectOp> owners;
+  };
+
+  std::vector<SpinLockMarker> spinLocks;
   const MemoryRegions &regions;
   mlir::func::FuncOp handler;
   IntegerBuilder builder;

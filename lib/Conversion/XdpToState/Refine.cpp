@@ -186,8 +186,7 @@ static ArrayAttr splitEntry(state::EntryAttr whole, uint64_t stride) {
     }
     if (llvm::any_of(value, [](int32_t word) { return word != 0; }))
       entries.push_back(builder.getAttr<state::EntryAttr>(
-          builder.getDenseI32ArrayAttr({int32_t(start / stride)}),
-          builder.getDenseI32ArrayAttr(value)));
+          ArrayRef{int32_t(start / stride)}, ArrayRef(value)));
   }
   return builder.getArrayAttr(entries);
 }
@@ -273,14 +272,15 @@ static Type withIntegers(Type type, bool isElementAccessedWhole) {
   if (auto table = dyn_cast<state::TableType>(type))
     return state::TableType::get(
         context, table.getCapacity(), asInteger(table.getKeyType(), true),
-        asInteger(table.getElementType(), isElementAccessedWhole));
+        asInteger(table.getElementType(), isElementAccessedWhole),
+        table.getMasks(), table.getWhenFull());
   return state::ScalarType::get(
       context, asInteger(cast<state::ScalarType>(type).getElementType(),
                          isElementAccessedWhole));
 }
 
 static LogicalResult refine(state::ObjectOp object, uint64_t stride,
-                            SmallVector<Access> accesses) {
+                            MutableArrayRef<Access> accesses) {
   for (const Access &access : accesses)
     if (access.bytes > object.getShape().elementBytes)
       return emitError(access.op->getLoc(), "this accesses ")
@@ -321,8 +321,13 @@ xdp::refineObjects(ModuleOp module,
       object.op->erase();
       continue;
     }
-    if (failed(refine(cast<state::ObjectOp>(object.op),
-                      strides.lookup(object.op), collectAccesses(object))))
+    // A table that the program fills itself needs no control plane.
+    if (object.hasAccess(AccessKind::Insert) ||
+        object.hasAccess(AccessKind::InsertIfAbsent))
+      cast<state::ObjectOp>(*object.op).removeLearnsAttr();
+    SmallVector<Access> accesses = collectAccesses(object);
+    if (failed(refine(cast<state::ObjectOp>(*object.op),
+                      strides.lookup(object.op), accesses)))
       return failure();
   }
   return success();

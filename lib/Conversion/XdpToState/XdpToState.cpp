@@ -47,10 +47,10 @@ LogicalResult ConvertXdpToStatePass::declareObjects(SymbolTable &symbols) {
                                           type.getValue());
     symbols.insert(object);
     objects[global.getSymNameAttr()] = object;
-    if (auto words = attributes.getAs<DenseI32ArrayAttr>("words"))
-      object.setEntriesAttr(
-          builder.getArrayAttr(builder.getAttr<state::EntryAttr>(
-              builder.getDenseI32ArrayAttr({0}), words)));
+    if (auto entries = attributes.getAs<ArrayAttr>("entries"))
+      object.setEntriesAttr(entries);
+    if (attributes.contains("learns"))
+      object.setLearnsAttr(builder.getDenseI32ArrayAttr({}));
     if (auto stride = attributes.getAs<IntegerAttr>("stride"))
       strides[object] = stride.getInt();
   }

@@ -2,6 +2,7 @@
 
 #include "Stages.h"
 #include "vela/Config.h"
+#include "vela/Support/Files.h"
 #include "clang/Basic/SourceManager.h"
 #include "clang/CodeGen/CodeGenAction.h"
 #include "clang/Driver/CreateInvocationFromArgs.h"
@@ -10,10 +11,11 @@
 using namespace vela;
 
 namespace {
-/// Hands Clang's diagnostics to MLIR, so that a caller sees one kind.
-class DiagnosticForwarder : public clang::DiagnosticConsumer {
+/// Keeps Clang's diagnostics, to be handed to MLIR so that a caller sees one
+/// kind.
+class DiagnosticCollector : public clang::DiagnosticConsumer {
 public:
-  explicit DiagnosticForwarder(mlir::MLIRContext *context) : context(context) {}
+  explicit DiagnosticCollector(mlir::MLIRContext *context) : context(context) {}
 
   void HandleDiagnostic(clang::DiagnosticsEngine::Level level,
                         const clang::Diagnostic &diagnostic) override {
@@ -21,17 +23,17 @@ public:
     DiagnosticConsumer::HandleDiagnostic(level, diagnostic);
     llvm::SmallString<128> message;
     diagnostic.FormatDiagnostic(message);
-    mlir::Location loc = locate(diagnostic);
-    if (level == Engine::Note && pending) {
-      pending->attachNote(loc) << message;
-      return;
-    }
-    pending.reset();
-    if (level >= Engine::Warning)
-      pending.emplace((level == Engine::Warning ? mlir::emitWarning(loc)
-                                                : mlir::emitError(loc))
-                      << message);
+    if (level == Engine::Note && !collected.empty())
+      collected.back().attachNote(locate(diagnostic)) << message.str().str();
+    else if (level >= Engine::Warning)
+      collected.emplace_back(locate(diagnostic),
+                             level == Engine::Warning
+                                 ? mlir::DiagnosticSeverity::Warning
+                                 : mlir::DiagnosticSeverity::Error)
+          << message.str().str();
   }
+
+  std::vector<mlir::Diagnostic> collected;
 
 private:
   mlir::Location locate(const clang::Diagnostic &diagnostic) const {
@@ -47,8 +49,6 @@ private:
   }
 
   mlir::MLIRContext *context;
-  /// Held back until its notes have come.
-  std::optional<mlir::InFlightDiagnostic> pending;
 };
 } // namespace
 
@@ -67,6 +67,9 @@ static std::vector<std::string> getArguments(llvm::StringRef path,
       "-Wno-error=implicit-int",
       // The system's headers want to know which machine they are on.
       "-idirafter", "/usr/include/" VELA_MULTIARCH, "-D__" VELA_PROCESSOR "__"};
+  // Last resorts, for headers that a program's own build would have found.
+  llvm::append_values(arguments, "-idirafter", getDataPath("xdp/headers"),
+                      "-idirafter", "/usr/include/bpf");
   for (const std::string &folder : options.includeFolders)
     llvm::append_values(arguments, "-I", folder);
   for (const std::string &definition : options.definitions)
@@ -77,20 +80,19 @@ static std::vector<std::string> getArguments(llvm::StringRef path,
   return arguments;
 }
 
-std::unique_ptr<llvm::Module> xdp::runClang(llvm::StringRef path,
-                                            const XdpImportOptions &options,
-                                            llvm::LLVMContext &llvmContext,
-                                            mlir::MLIRContext *context) {
+static std::unique_ptr<llvm::Module> compile(llvm::StringRef path,
+                                             const XdpImportOptions &options,
+                                             llvm::LLVMContext &llvmContext,
+                                             DiagnosticCollector &collector) {
   std::vector<std::string> arguments = getArguments(path, options);
   auto pointers = llvm::map_to_vector(
       arguments, [](const std::string &text) { return text.c_str(); });
 
-  DiagnosticForwarder forwarder(context);
   clang::DiagnosticOptions diagnosticOptions;
   clang::CreateInvocationOptions invocationOptions;
   invocationOptions.VFS = llvm::vfs::getRealFileSystem();
   invocationOptions.Diags = clang::CompilerInstance::createDiagnostics(
-      *invocationOptions.VFS, diagnosticOptions, &forwarder,
+      *invocationOptions.VFS, diagnosticOptions, &collector,
       /*ShouldOwnClient=*/false);
   std::shared_ptr<clang::CompilerInvocation> invocation =
       clang::createInvocation(pointers, invocationOptions);
@@ -102,7 +104,30 @@ std::unique_ptr<llvm::Module> xdp::runClang(llvm::StringRef path,
 
   clang::CompilerInstance compiler(invocation);
   compiler.createVirtualFileSystem(invocationOptions.VFS);
-  compiler.createDiagnostics(&forwarder, /*ShouldOwnClient=*/false);
+  compiler.createDiagnostics(&collector, /*ShouldOwnClient=*/false);
   clang::EmitLLVMOnlyAction action(&llvmContext);
   return compiler.ExecuteAction(action) ? action.takeModule() : nullptr;
+}
+
+std::unique_ptr<llvm::Module> xdp::runClang(llvm::StringRef path,
+                                            const XdpImportOptions &options,
+                                            llvm::LLVMContext &llvmContext,
+                                            mlir::MLIRContext *context) {
+  DiagnosticCollector collector(context);
+  std::unique_ptr<llvm::Module> module =
+      compile(path, options, llvmContext, collector);
+  if (!module &&
+      llvm::any_of(collector.collected, [](const mlir::Diagnostic &diagnostic) {
+        return llvm::StringRef(diagnostic.str())
+            .contains("incomplete type 'struct bpf_map_def'");
+      })) {
+    XdpImportOptions withLegacyMaps = options;
+    withLegacyMaps.forcedIncludes.emplace_back("legacy_map_definition.h");
+    collector.clear();
+    collector.collected.clear();
+    module = compile(path, withLegacyMaps, llvmContext, collector);
+  }
+  for (mlir::Diagnostic &diagnostic : collector.collected)
+    context->getDiagEngine().emit(std::move(diagnostic));
+  return module;
 }

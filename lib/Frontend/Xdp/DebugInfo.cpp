@@ -1,6 +1,6 @@
 // Reads locations and types out of debug information.
 
-#include "Stages.h"
+#include "DebugInfo.h"
 #include "llvm/BinaryFormat/Dwarf.h"
 #include "llvm/IR/Instruction.h"
 

@@ -1,12 +1,11 @@
-// Describes maps and global variables as state objects.
+// Reads maps and global variables out of the unoptimised program.
 
-#include "Stages.h"
+#include "Globals.h"
+
 #include "vela/Dialect/State/StateOps.h"
 #include "llvm/Analysis/ConstantFolding.h"
 #include "llvm/BinaryFormat/Dwarf.h"
 #include "llvm/IR/Constants.h"
-
-#include <linux/bpf.h>
 
 using namespace llvm;
 using namespace vela;
@@ -54,8 +53,55 @@ static MapDefinition readDefinition(const DICompositeType &definition) {
       map.keyBytes = getBytes(pointee);
     else if (name == "value")
       map.valueBytes = getBytes(pointee);
+    else if (name == "values" && asArray(member->getBaseType()))
+      if (const auto *inner = dyn_cast_if_present<DICompositeType>(
+              getPointee(asArray(member->getBaseType())->getBaseType())))
+        map.inner = std::make_shared<MapDefinition>(readDefinition(*inner));
   }
   return map;
+}
+
+/// Before BTF, a definition was a struct that starts with these four numbers.
+static MapDefinition readLegacyDefinition(const GlobalVariable &global) {
+  auto field = [&](unsigned index) -> uint64_t {
+    auto *number = dyn_cast_if_present<ConstantInt>(
+        global.getInitializer()->getAggregateElement(index));
+    return number ? number->getZExtValue() : 0;
+  };
+  return {field(0), field(1), field(2), field(3), nullptr};
+}
+
+/// `.values = {[1] = &other}` is an array at the end of the initialiser.
+static void readMembers(const GlobalVariable &global, GlobalInfo &info) {
+  const Constant *initializer = global.getInitializer();
+  if (initializer->getNumOperands() == 0)
+    return;
+  const auto *values = cast<Constant>(
+      initializer->getOperand(initializer->getNumOperands() - 1));
+  uint32_t index = 0;
+  // Clang may split a long array into its start and a run of zeros.
+  std::function<void(const Constant *)> visit = [&](const Constant *part) {
+    if (isa<GlobalValue>(part))
+      info.members[getIndexKey(index)] = part->getName();
+    if (isa<ConstantAggregate>(part))
+      for (const Use &element : part->operands())
+        visit(cast<Constant>(element));
+    else
+      index += global.getDataLayout().getTypeAllocSize(part->getType()) / 8;
+  };
+  visit(values);
+}
+
+std::vector<uint8_t> xdp::getIndexKey(uint32_t index) {
+  return {uint8_t(index), uint8_t(index >> 8), uint8_t(index >> 16),
+          uint8_t(index >> 24)};
+}
+
+SmallVector<int32_t> xdp::toWords(ArrayRef<uint8_t> bytes) {
+  SmallVector<int32_t> words(divideCeil(bytes.size(), 4));
+  for (auto [at, byte] : enumerate(bytes))
+    words[at / 4] |= int32_t(uint32_t(byte) << (at % 4 * 8));
+  return words;
 }
 
 static bool isVolatile(const DIType *type) {
@@ -81,7 +127,8 @@ Globals xdp::describeGlobals(Module &module, const Locator &locator) {
 
   Globals globals;
   for (GlobalVariable *global : variables) {
-    GlobalInfo info{locator.get(*global), global->getName().str(), {}, 0};
+    GlobalInfo info{
+        locator.get(*global), global->getName().str(), {}, 0, {}, {}};
     if (const DIGlobalVariable *variable = getVariable(*global)) {
       const DIType *type = variable->getType();
       if (!variable->getName().empty())
@@ -97,41 +144,21 @@ Globals xdp::describeGlobals(Module &module, const Locator &locator) {
       if (isVolatile(type))
         global->setConstant(false);
     }
+    StringRef section = global->getSection();
+    if (global->hasInitializer() &&
+        (section == "maps" || section.starts_with("maps/")))
+      info.map = readLegacyDefinition(*global);
+    if (info.map && global->hasInitializer()) {
+      readMembers(*global, info);
+      // Some maps become variables of another size, whose accesses must all
+      // stay.
+      global->setInitializer(nullptr);
+      global->setConstant(false);
+      global->setLinkage(GlobalValue::ExternalLinkage);
+    }
     globals.insert({global->getName().str(), info});
   }
   return globals;
-}
-
-static mlir::Type getRecord(uint64_t bytes, const GlobalInfo &info) {
-  return state::RecordType::getChecked(
-      [&] {
-        return mlir::emitError(info.loc) << "'" << info.sourceName << "': ";
-      },
-      info.loc.getContext(), bytes);
-}
-
-static mlir::Type getMapType(const MapDefinition &map, const GlobalInfo &info) {
-  mlir::MLIRContext *context = info.loc.getContext();
-  auto emitError = [&] {
-    return mlir::emitError(info.loc) << "map '" << info.sourceName << "': ";
-  };
-  if (map.type != BPF_MAP_TYPE_ARRAY && map.type != BPF_MAP_TYPE_HASH) {
-    emitError() << "maps of type " << map.type << " are not supported";
-    return {};
-  }
-  mlir::Type value = getRecord(map.valueBytes, info);
-  mlir::Type key = value ? getRecord(map.keyBytes, info) : nullptr;
-  if (!key)
-    return {};
-  if (map.type == BPF_MAP_TYPE_HASH)
-    return state::TableType::getChecked(emitError, context, map.maxEntries, key,
-                                        value);
-  if (map.keyBytes != 4) {
-    emitError() << "an array's key has 4 bytes, not " << map.keyBytes;
-    return {};
-  }
-  return state::ArrayType::getChecked(emitError, context, map.maxEntries,
-                                      value);
 }
 
 /// The initialiser as words, without its trailing zeros.
@@ -139,6 +166,8 @@ static mlir::FailureOr<SmallVector<int32_t>>
 getInitialWords(const GlobalVariable &global, uint64_t bytes,
                 const GlobalInfo &info) {
   SmallVector<int32_t> words;
+  if (!info.elements.empty())
+    return toWords(info.elements.back().value);
   auto *initializer = const_cast<Constant *>(global.getInitializer());
   if (initializer->isNullValue())
     return words;
@@ -161,23 +190,25 @@ getInitialWords(const GlobalVariable &global, uint64_t bytes,
 
 mlir::FailureOr<mlir::DictionaryAttr>
 xdp::describeState(const GlobalVariable &global, const GlobalInfo &info) {
+  if (info.map) {
+    mlir::DictionaryAttr attributes = describeMap(info);
+    if (!attributes)
+      return mlir::failure();
+    return attributes;
+  }
   mlir::Builder builder(info.loc.getContext());
   mlir::NamedAttrList attributes;
   attributes.set("name", builder.getStringAttr(info.sourceName));
-  if (info.map) {
-    mlir::Type type = getMapType(*info.map, info);
-    if (!type)
-      return mlir::failure();
-    attributes.set("type", mlir::TypeAttr::get(type));
-    return attributes.getDictionary(builder.getContext());
-  }
-
   if (!global.hasInitializer())
     return mlir::emitError(info.loc)
            << "'" << info.sourceName << "' is declared but not defined";
   uint64_t bytes =
       global.getDataLayout().getTypeAllocSize(global.getValueType());
-  mlir::Type record = getRecord(bytes, info);
+  mlir::Type record = state::RecordType::getChecked(
+      [&] {
+        return mlir::emitError(info.loc) << "'" << info.sourceName << "': ";
+      },
+      builder.getContext(), bytes);
   if (!record)
     return mlir::failure();
   auto words = getInitialWords(global, bytes, info);
@@ -186,7 +217,9 @@ xdp::describeState(const GlobalVariable &global, const GlobalInfo &info) {
   attributes.set(
       "type", mlir::TypeAttr::get(builder.getType<state::ScalarType>(record)));
   if (!words->empty())
-    attributes.set("words", builder.getDenseI32ArrayAttr(*words));
+    attributes.set("entries",
+                   builder.getArrayAttr(builder.getAttr<state::EntryAttr>(
+                       ArrayRef{0}, ArrayRef(*words))));
   if (info.strideBytes != 0)
     attributes.set("stride",
                    builder.getI64IntegerAttr(int64_t(info.strideBytes)));

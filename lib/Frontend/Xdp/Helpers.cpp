@@ -7,6 +7,7 @@
 #include "llvm/IRReader/IRReader.h"
 #include "llvm/Linker/Linker.h"
 #include "llvm/Support/SourceMgr.h"
+#include "llvm/Transforms/Utils/Local.h"
 
 #include <linux/bpf.h>
 
@@ -63,6 +64,68 @@ static void redirect(CallInst *call, Function *definition) {
   call->eraseFromParent();
 }
 
+/// These read the kernel's routes, sockets or secrets.
+static bool needsKernel(StringRef helper) {
+  return helper == "fib_lookup" || helper == "check_mtu" ||
+         helper.starts_with("sk_") || helper.starts_with("skc_") ||
+         helper.starts_with("tcp_");
+}
+
+/// Ends the program with XDP_PASS, and has the report count it.
+static void handToHost(CallInst *call, StringRef reason) {
+  Module &module = *call->getModule();
+  IRBuilder<> builder(call);
+  FunctionCallee event = module.getOrInsertFunction(
+      ("xdp.event.go to the host for " + reason).str(), builder.getVoidTy());
+  builder.CreateCall(event);
+  builder.CreateCall(module.getFunction("xdp.finish"),
+                     builder.getInt32(XDP_PASS));
+  changeToUnreachable(call);
+}
+
+/// Rewrites one call, if it is of a helper or of a function of the kernel.
+static void connect(CallInst *call) {
+  Module &module = *call->getModule();
+  auto *callee = dyn_cast<Function>(call->getCalledOperand());
+  std::string name;
+  if (std::optional<uint64_t> number = getHelperNumber(*call))
+    name = "bpf_" + getHelperName(*number);
+  else if (callee && callee->getName().starts_with("host."))
+    return handToHost(call, callee->getName().drop_front(strlen("host.")));
+  else if (callee && callee->isDeclaration() &&
+           callee->getSection() == ".ksyms")
+    name = callee->getName();
+  else
+    return;
+
+  StringRef bare = name;
+  bare.consume_front("bpf_");
+  if (Function *definition = module.getFunction(("xdp.helper_" + bare).str()))
+    redirect(call, definition);
+  else if (callee || needsKernel(bare))
+    handToHost(call, name);
+  else
+    call->setCalledFunction(module.getOrInsertFunction(
+        "unsupported." + name, call->getFunctionType()));
+}
+
+void xdp::localizeHelperVariables(Function &program) {
+  IRBuilder<> builder(&program.getEntryBlock().front());
+  for (GlobalVariable &global :
+       make_early_inc_range(program.getParent()->globals())) {
+    global.removeDeadConstantUsers();
+    if (!global.getName().starts_with("xdp.local.") || global.use_empty() ||
+        !all_of(global.users(), [&](User *user) {
+          return isa<Instruction>(user) &&
+                 cast<Instruction>(user)->getFunction() == &program;
+        }))
+      continue;
+    Value *local = builder.CreateAlloca(global.getValueType());
+    builder.CreateStore(global.getInitializer(), local);
+    global.replaceAllUsesWith(local);
+  }
+}
+
 mlir::LogicalResult xdp::linkHelpers(Module &module, const Locator &locator) {
   std::string path = getDataPath("xdp-helpers.bc");
   SMDiagnostic problem;
@@ -78,20 +141,14 @@ mlir::LogicalResult xdp::linkHelpers(Module &module, const Locator &locator) {
   if (Linker::linkModules(module, std::move(library)))
     return mlir::emitError(locator.getFile(), "cannot link the helpers");
 
-  std::vector<std::pair<CallInst *, uint64_t>> calls;
+  // Handing over deletes the rest of a block, and with it later calls.
+  std::vector<WeakVH> calls;
   for (Function &function : module)
     for (Instruction &instruction : instructions(function))
-      if (auto *call = dyn_cast<CallInst>(&instruction))
-        if (std::optional<uint64_t> number = getHelperNumber(*call))
-          calls.emplace_back(call, *number);
-
-  for (auto [call, number] : calls) {
-    std::string name = getHelperName(number);
-    if (Function *definition = module.getFunction("xdp.helper_" + name))
-      redirect(call, definition);
-    else
-      call->setCalledFunction(module.getOrInsertFunction(
-          "unsupported.bpf_" + name, call->getFunctionType()));
-  }
+      if (isa<CallInst>(instruction))
+        calls.emplace_back(&instruction);
+  for (Value *call : calls)
+    if (call)
+      connect(cast<CallInst>(call));
   return mlir::success();
 }

@@ -51,12 +51,12 @@ static void removeObstacles(Function &function) {
   }
 }
 
-void xdp::optimize(Function &program) {
-  Module &module = *program.getParent();
+void xdp::optimize(Module &module, ArrayRef<GlobalValue *> kept) {
   removeFromUsedLists(module, [](Constant *) { return true; });
-  for (GlobalVariable &global : module.globals())
+  for (GlobalValue &global : module.global_values())
     if (!global.isDeclaration())
       global.setLinkage(GlobalValue::InternalLinkage);
+  appendToCompilerUsed(module, kept);
   for (Function &function : module) {
     if (function.isDeclaration())
       continue;
@@ -64,8 +64,6 @@ void xdp::optimize(Function &program) {
     function.removeFnAttr(Attribute::OptimizeNone);
     function.removeFnAttr(Attribute::NoInline);
     function.addFnAttr(Attribute::AlwaysInline);
-    function.setLinkage(&function == &program ? GlobalValue::ExternalLinkage
-                                              : GlobalValue::InternalLinkage);
   }
 
   LoopAnalysisManager loops;

@@ -3,36 +3,14 @@
 #ifndef VELA_LIB_FRONTEND_XDP_STAGES_H
 #define VELA_LIB_FRONTEND_XDP_STAGES_H
 
-#include "mlir/IR/Diagnostics.h"
+#include "Globals.h"
 #include "vela/Frontend/XdpImporter.h"
-#include "llvm/ADT/MapVector.h"
-#include "llvm/IR/DebugInfoMetadata.h"
-#include "llvm/IR/Module.h"
+#include "llvm/IR/IRBuilder.h"
 
 namespace vela::xdp {
 
-/// Turns LLVM's debug locations into MLIR's.
-class Locator {
-public:
-  Locator(mlir::MLIRContext *context, llvm::StringRef path)
-      : context(context), path(path) {}
-
-  mlir::MLIRContext *getContext() const { return context; }
-  mlir::Location getFile() const;
-  mlir::Location get(const llvm::Instruction &instruction) const;
-  mlir::Location get(const llvm::GlobalVariable &global) const;
-
-private:
-  mlir::MLIRContext *context;
-  llvm::StringRef path;
-};
-
-/// The variable that debug information gives for `global`, or null.
-const llvm::DIGlobalVariable *getVariable(const llvm::GlobalVariable &global);
-/// `type` without typedefs and qualifiers.
-const llvm::DIType *stripQualifiers(const llvm::DIType *type);
-/// What `type` points to, stripped likewise; null if it is no pointer.
-const llvm::DIType *getPointee(const llvm::DIType *type);
+/// Of a variable in helpers.c.
+constexpr llvm::StringLiteral metadataBytesName = "xdp.local.metadata_bytes";
 
 /// Unoptimised IR for the BPF target, with debug information; null on an error.
 std::unique_ptr<llvm::Module> runClang(llvm::StringRef path,
@@ -44,47 +22,38 @@ std::unique_ptr<llvm::Module> runClang(llvm::StringRef path,
 llvm::Function *selectProgram(llvm::Module &module, llvm::StringRef name,
                               const Locator &locator);
 
-/// A map as its definition gives it.
-struct MapDefinition {
-  /// A `bpf_map_type`.
-  uint64_t type = 0;
-  uint64_t keyBytes = 0;
-  uint64_t valueBytes = 0;
-  uint64_t maxEntries = 0;
-};
-
-/// What the debug information says of a global before it is stripped.
-struct GlobalInfo {
-  mlir::Location loc;
-  std::string sourceName;
-  std::optional<MapDefinition> map;
-  /// For a C array, the size of an element.
-  uint64_t strideBytes = 0;
-};
-
-/// By symbol name, in the order of the source.
-using Globals =
-    llvm::MapVector<std::string, GlobalInfo, llvm::StringMap<unsigned>>;
-
-Globals describeGlobals(llvm::Module &module, const Locator &locator);
-
-/// The attributes that tell `convert-xdp-to-state` which state object `global`
-/// is.
-mlir::FailureOr<mlir::DictionaryAttr>
-describeState(const llvm::GlobalVariable &global, const GlobalInfo &info);
-
-/// Redirects helper calls to their definitions in helpers.c, which it links in.
-/// Any other helper becomes a call of a declaration that bears its name.
+/// Redirects calls of helpers and of the kernel's functions to their
+/// definitions in helpers.c, which it links in. Those that need the kernel hand
+/// the packet to the host; any other becomes a call of a declaration that bears
+/// its name.
 mlir::LogicalResult linkHelpers(llvm::Module &module, const Locator &locator);
 
-/// Inlines everything into `program` and simplifies it.
-void optimize(llvm::Function &program);
+/// Takes CO-RE's types to be as they were compiled.
+void resolveRelocations(llvm::Module &module);
+
+/// Makes one function of `program` and those that it may tail-call, and gives
+/// it `program`'s name. Null on an error.
+llvm::Function *joinPrograms(llvm::Function &program, const Globals &globals,
+                             const Locator &locator);
+
+/// Inlines and simplifies, and drops whatever `kept` do not use.
+void optimize(llvm::Module &module, llvm::ArrayRef<llvm::GlobalValue *> kept);
 
 /// Each of these rewrites what it can of `program`, and says whether it did.
 /// Optimising may then uncover more.
 bool rewriteContextReads(llvm::Function &program);
-bool passKeysByValue(llvm::Function &program, const Globals &globals);
+bool rewriteMapCalls(llvm::Function &program, const Globals &globals,
+                     const Locator &locator);
 bool expandMemoryCalls(llvm::Function &program);
+
+/// Turns the variables of helpers.c into locals, once it is all inlined.
+void localizeHelperVariables(llvm::Function &program);
+
+/// Builds a call of `xdp.<name>`, which is declared to have `effects`.
+llvm::CallInst *callPrimitive(llvm::IRBuilder<> &builder, llvm::StringRef name,
+                              llvm::Type *result,
+                              llvm::ArrayRef<llvm::Value *> arguments,
+                              llvm::MemoryEffects effects);
 
 /// Spells out the integer intrinsics that optimisation leaves.
 void expandIntrinsics(llvm::Function &program);

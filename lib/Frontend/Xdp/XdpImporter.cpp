@@ -10,24 +10,90 @@
 #include "llvm/IR/DebugInfo.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/Instructions.h"
-#include "llvm/Support/FileSystem.h"
+#include "llvm/Transforms/Utils/ModuleUtils.h"
 
 using namespace mlir;
 using namespace vela;
 using namespace vela::xdp;
 
-static void simplify(llvm::Function &program, const Globals &globals) {
-  // Each round uncovers less; real programs are done after two or three.
-  constexpr unsigned maxRounds = 8;
+/// Gives the globals of "MAP:INDEX=FUNCTION" their programs.
+static LogicalResult addTailCalls(llvm::Module &module,
+                                  ArrayRef<std::string> tailCalls,
+                                  Globals &globals, const Locator &locator) {
+  for (StringRef text : tailCalls) {
+    auto [slot, name] = text.split('=');
+    auto *array = globals.find(slot.split(':').first.str());
+    uint32_t index = 0;
+    if (array == globals.end() || !array->second.map ||
+        !array->second.map->holdsPrograms() ||
+        slot.split(':').second.getAsInteger(0, index) || name.empty())
+      return emitError(locator.getFile())
+             << "'" << text
+             << "' is not MAP:INDEX=FUNCTION for a program array";
+    if (!selectProgram(module, name, locator))
+      return failure();
+    array->second.members[getIndexKey(index)] = name;
+  }
+  return success();
+}
+
+/// What the rewrites may still need, although nothing uses it yet.
+static SmallVector<llvm::GlobalValue *>
+getDormantGlobals(llvm::Module &module, const Globals &globals) {
+  SmallVector<llvm::GlobalValue *> dormant{
+      module.getNamedValue(metadataBytesName)};
+  for (const GlobalInfo &info : llvm::make_second_range(globals))
+    for (const std::string &name : llvm::make_second_range(info.members))
+      if (llvm::GlobalValue *member = module.getNamedValue(name))
+        dormant.push_back(member);
+  return dormant;
+}
+
+static bool callsInlinableFunction(llvm::Function &program) {
+  return llvm::any_of(llvm::instructions(program),
+                      [](llvm::Instruction &instruction) {
+                        auto *call = dyn_cast<llvm::CallInst>(&instruction);
+                        return call && call->getCalledFunction() &&
+                               !call->getCalledFunction()->isDeclaration();
+                      });
+}
+
+/// Optimises and rewrites by turns, since each uncovers work for the other.
+static void simplify(llvm::Function &program,
+                     SmallVector<llvm::GlobalValue *> kept,
+                     const Globals &globals, const Locator &locator) {
+  constexpr unsigned maxRounds = 10;
+  kept.push_back(&program);
   for (unsigned round = 0; round < maxRounds; ++round) {
-    optimize(program);
+    optimize(*program.getParent(), kept);
     bool changed = rewriteContextReads(program);
-    changed |= passKeysByValue(program, globals);
+    changed |= rewriteMapCalls(program, globals, locator);
     changed |= expandMemoryCalls(program);
-    if (!changed)
+    if (!changed && !callsInlinableFunction(program))
       break;
   }
-  expandIntrinsics(program);
+}
+
+/// Leaves one function, which calls only primitives; null on an error.
+static llvm::Function *flatten(llvm::Function &first, const Globals &globals,
+                               const Locator &locator) {
+  llvm::Module &module = *first.getParent();
+  SmallVector<llvm::GlobalValue *> dormant = getDormantGlobals(module, globals);
+  SmallVector<llvm::GlobalValue *> kept = dormant;
+  llvm::append_values(kept, &first, module.getFunction("xdp.finish"));
+  // Tail calls must be in the programs themselves before those are joined.
+  optimize(module, kept);
+  llvm::Function *program = joinPrograms(first, globals, locator);
+  if (!program)
+    return nullptr;
+  llvm::erase_if(dormant, llvm::IsaPred<llvm::Function>);
+  simplify(*program, dormant, globals, locator);
+  llvm::removeFromUsedLists(module, [](llvm::Constant *) { return true; });
+  localizeHelperVariables(*program);
+  simplify(*program, dormant, globals, locator);
+  llvm::removeFromUsedLists(module, [](llvm::Constant *) { return true; });
+  expandIntrinsics(*program);
+  return program;
 }
 
 /// Why Vela cannot compile `call`; empty if it can.
@@ -83,7 +149,7 @@ static FailureOr<StateAttributes> takeState(llvm::Module &module,
   StateAttributes state;
   for (const auto &[symbol, info] : globals) {
     llvm::GlobalVariable *global = module.getNamedGlobal(symbol);
-    if (!global)
+    if (!global || global->use_empty())
       continue;
     FailureOr<DictionaryAttr> attributes = describeState(*global, info);
     if (failed(attributes))
@@ -153,11 +219,15 @@ OwningOpRef<ModuleOp> vela::importXdp(StringRef path,
   if (!program)
     return nullptr;
   Globals globals = describeGlobals(*module, locator);
+  if (failed(addTailCalls(*module, options.tailCalls, globals, locator)) ||
+      failed(addEntries(*module, options.entries, globals, locator)))
+    return nullptr;
+  resolveRelocations(*module);
   llvm::stripNonLineTableDebugInfo(*module);
   if (failed(linkHelpers(*module, locator)))
     return nullptr;
-  simplify(*program, globals);
-  if (failed(checkSupported(*program, locator)))
+  program = flatten(*program, globals, locator);
+  if (!program || failed(checkSupported(*program, locator)))
     return nullptr;
   return translate(std::move(module), globals, locator);
 }

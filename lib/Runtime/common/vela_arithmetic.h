@@ -23,6 +23,19 @@ VELA_INLINE uint64_t vela_swap64(uint64_t x) {
   return vela_join(vela_swap32((uint32_t)x), vela_swap32((uint32_t)(x >> 32)));
 }
 
+/* A CRC is linear, so each of the byte's bits adds a constant of its own. */
+VELA_INLINE uint32_t vela_crc(uint32_t remainder, uint32_t byte,
+                              uint32_t polynomial) {
+  uint32_t result = remainder >> 8;
+  uint32_t term = polynomial;
+  uint32_t bit;
+  for (bit = 0; bit < 8; ++bit) {
+    result ^= term & (0U - (((remainder ^ byte) >> (7 - bit)) & 1));
+    term = (term >> 1) ^ (polynomial & (0U - (term & 1)));
+  }
+  return result;
+}
+
 VELA_INLINE uint32_t vela_divide32(uint32_t x, uint32_t y) {
   return y == 0 ? 0 : x / y;
 }

@@ -8,8 +8,14 @@ enum vela_verdict {
   VELA_DROP,
   VELA_PASS,
   VELA_TX,
-  VELA_REDIRECT
+  VELA_REDIRECT,
+  /* The handler is to run again. */
+  VELA_AGAIN,
+  /* Copies take the packet's place. */
+  VELA_FORKED
 };
+
+enum { VELA_MAX_PASSES = 256 };
 
 enum vela_fault {
   VELA_NO_FAULT,
@@ -17,7 +23,8 @@ enum vela_fault {
   VELA_OUTSIDE_SCRATCH,
   VELA_NO_SUCH_ELEMENT,
   VELA_OUTSIDE_ELEMENT,
-  VELA_ENDLESS_LOOP
+  VELA_ENDLESS_LOOP,
+  VELA_ENDLESS_PASSES
 };
 
 /* How memory is reached. A window is memory that is not coherent. */

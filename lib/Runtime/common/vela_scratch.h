@@ -15,6 +15,13 @@ VELA_INLINE void vela_scratch_clear(vela_context t, uint32_t base,
   }
 }
 
+VELA_INLINE void vela_scratch_carry(vela_context t, uint32_t base,
+                                    uint32_t size) {
+  if (t->pass == 0) {
+    vela_scratch_clear(t, base, size);
+  }
+}
+
 VELA_INLINE uint32_t vela_scratch_load(vela_context t, uint32_t base,
                                        uint32_t size, uint32_t offset,
                                        uint32_t bytes) {

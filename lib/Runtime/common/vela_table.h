@@ -12,6 +12,10 @@
  * Adding an entry takes its bucket's lock, and reusing a node that of the free
  * list. These are the last locks that a thread takes.
  *
+ * In a table that evicts, a node ends in a mark that a search sets. The victim
+ * is the oldest unmarked node of the new key's own chain, and choosing it
+ * clears the marks. So no other chain, and no other lock, is involved.
+ *
  * A removed element stays intact until the same thread removes another from the
  * table, since the handler may still hold its index. So a table that can lose
  * elements has one more node for each thread. */
@@ -25,9 +29,10 @@
  * than the number of buckets. */
 #define VELA_KEYS_PARAMETERS                                                   \
   vela_memory keys, uint32_t key_engine, uint32_t key_words,                   \
-      uint32_t bucket_mask, uint32_t bucket_stride, uint32_t node_stride
+      uint32_t bucket_mask, uint32_t bucket_stride, uint32_t node_stride,      \
+      uint32_t evicts
 #define VELA_KEYS_ARGUMENTS                                                    \
-  keys, key_engine, key_words, bucket_mask, bucket_stride, node_stride
+  keys, key_engine, key_words, bucket_mask, bucket_stride, node_stride, evicts
 
 /* What it takes to change a table, besides its keys. */
 #define VELA_HEADER_PARAMETERS                                                 \
@@ -93,11 +98,15 @@ VELA_INLINE uint32_t vela_search(vela_context t, VELA_KEYS_PARAMETERS) {
     uint32_t difference = 0;
     uint32_t word;
     vela_read_words(t->node, keys + VELA_NODE_AT(link - 1), key_engine,
-                    1 + key_words);
+                    1 + key_words + evicts);
     for (word = 0; word < key_words; ++word) {
       difference |= t->node[1 + word] ^ t->key[word];
     }
     if (difference == 0) {
+      if (evicts && t->node[1 + key_words] == 0) {
+        vela_memory_write32(keys + VELA_NODE_AT(link - 1) + 1 + key_words,
+                            key_engine, 1);
+      }
       break;
     }
     t->link = VELA_NODE_AT(link - 1);
@@ -123,7 +132,7 @@ VELA_INLINE uint32_t vela_header_add(vela_memory word, uint32_t amount) {
 VELA_INLINE uint32_t vela_allocate_node(VELA_KEYS_PARAMETERS,
                                         vela_memory header) {
   uint32_t link = vela_header_read(header + VELA_FREE_LIST);
-  (void)key_words;
+  (void)key_words, (void)evicts;
   if (link != 0) {
     vela_memory_acquire(header + VELA_FREE_LIST_LOCK);
     link = vela_header_read(header + VELA_FREE_LIST);
@@ -140,7 +149,7 @@ VELA_INLINE uint32_t vela_allocate_node(VELA_KEYS_PARAMETERS,
 
 VELA_INLINE void vela_free_node(VELA_KEYS_PARAMETERS, vela_memory header,
                                 uint32_t index) {
-  (void)key_words;
+  (void)key_words, (void)evicts;
   vela_memory_acquire(header + VELA_FREE_LIST_LOCK);
   vela_memory_write32(keys + VELA_NODE_AT(index), key_engine,
                       vela_header_read(header + VELA_FREE_LIST));
@@ -168,12 +177,76 @@ VELA_INLINE void vela_link_node(vela_context t, VELA_KEYS_PARAMETERS,
   for (word = 0; word < key_words; ++word) {
     t->node[1 + word] = t->key[word];
   }
+  t->node[1 + key_words] = 0;
   vela_write_words(keys + VELA_NODE_AT(index), key_engine, t->node,
-                   1 + key_words);
+                   1 + key_words + evicts);
   vela_write_words(elements + (vela_size)index * stride, engine, t->value,
                    (size + 3) / 4);
   vela_memory_write_ordered(keys + link_at, key_engine, index + 1);
   t->outcome |= VELA_STORED;
+}
+
+/* Unlinks the node `index`, whose link is at `link_at` and leads on to `next`.
+ */
+VELA_INLINE void vela_remove_node(vela_context t, VELA_KEYS_PARAMETERS,
+                                  VELA_HEADER_PARAMETERS, uint32_t index,
+                                  vela_size link_at, uint32_t next) {
+  uint32_t retired = t->retired[table];
+  (void)capacity;
+  vela_memory_write_ordered(keys + link_at, key_engine, next);
+  t->retired[table] = index + 1;
+  if (retired != 0) {
+    vela_free_node(VELA_KEYS_ARGUMENTS, header, retired - 1);
+  }
+  (void)vela_header_add(header + VELA_ENTRY_COUNT, VELA_NONE);
+}
+
+/* Removes a victim from a chain that is not empty. */
+VELA_INLINE void vela_evict(vela_context t, VELA_KEYS_PARAMETERS,
+                            VELA_HEADER_PARAMETERS, vela_size bucket_at) {
+  vela_size link_at = bucket_at;
+  vela_size victim_at = bucket_at;
+  uint32_t victim = 0;
+  uint32_t after_victim = 0;
+  uint32_t victim_mark = 1;
+  uint32_t link;
+  for (link = t->first; link != 0; link = t->node[0]) {
+    vela_memory node = keys + VELA_NODE_AT(link - 1);
+    vela_read_words(t->node, node, key_engine, 2 + key_words);
+    if (t->node[1 + key_words] <= victim_mark) {
+      victim = link - 1;
+      victim_at = link_at;
+      after_victim = t->node[0];
+      victim_mark = t->node[1 + key_words];
+    }
+    if (t->node[1 + key_words] != 0) {
+      vela_memory_write32(node + 1 + key_words, key_engine, 0);
+    }
+    link_at = VELA_NODE_AT(link - 1);
+  }
+  vela_remove_node(t, VELA_KEYS_ARGUMENTS, VELA_HEADER_ARGUMENTS, victim,
+                   victim_at, after_victim);
+  if (victim_at == bucket_at) {
+    t->first = after_victim;
+  }
+}
+
+/* Adds the key that the last search missed to a table that evicts. The block's
+ * lock covers the chain. */
+VELA_INLINE uint32_t vela_add_evicting(vela_context t, VELA_KEYS_PARAMETERS,
+                                       VELA_ELEMENTS_PARAMETERS,
+                                       VELA_HEADER_PARAMETERS) {
+  vela_size bucket_at =
+      VELA_BUCKET_AT(vela_hash_key(t, key_words) & bucket_mask);
+  uint32_t index;
+  if (vela_header_add(header + VELA_ENTRY_COUNT, 1) >= capacity &&
+      t->first != 0) {
+    vela_evict(t, VELA_KEYS_ARGUMENTS, VELA_HEADER_ARGUMENTS, bucket_at);
+  }
+  index = vela_allocate_node(VELA_KEYS_ARGUMENTS, header);
+  vela_link_node(t, VELA_KEYS_ARGUMENTS, VELA_ELEMENTS_ARGUMENTS, index,
+                 t->first, bucket_at);
+  return index;
 }
 
 /* Adds the key that the last search missed, unless the table is full or another
@@ -218,10 +291,14 @@ VELA_INLINE uint32_t vela_insert(vela_context t, VELA_KEYS_PARAMETERS,
   uint32_t index;
   if (old == VELA_NONE) {
     t->outcome = 0;
-    return mode == VELA_IF_PRESENT
-               ? VELA_NONE
-               : vela_add_entry(t, VELA_KEYS_ARGUMENTS, VELA_ELEMENTS_ARGUMENTS,
-                                header, capacity);
+    if (mode == VELA_IF_PRESENT) {
+      return VELA_NONE;
+    }
+    return evicts ? vela_add_evicting(t, VELA_KEYS_ARGUMENTS,
+                                      VELA_ELEMENTS_ARGUMENTS,
+                                      VELA_HEADER_ARGUMENTS)
+                  : vela_add_entry(t, VELA_KEYS_ARGUMENTS,
+                                   VELA_ELEMENTS_ARGUMENTS, header, capacity);
   }
   t->outcome = VELA_EXISTED;
   if (mode == VELA_IF_ABSENT) {
@@ -241,18 +318,10 @@ VELA_INLINE uint32_t vela_insert(vela_context t, VELA_KEYS_PARAMETERS,
 VELA_INLINE uint32_t vela_erase(vela_context t, VELA_KEYS_PARAMETERS,
                                 VELA_HEADER_PARAMETERS) {
   uint32_t old = vela_search(t, VELA_KEYS_ARGUMENTS);
-  uint32_t retired = t->retired[table];
-  (void)capacity;
-  if (old == VELA_NONE) {
-    return old;
+  if (old != VELA_NONE) {
+    vela_remove_node(t, VELA_KEYS_ARGUMENTS, VELA_HEADER_ARGUMENTS, old,
+                     t->link, t->node[0]);
   }
-  vela_memory_write_ordered(keys + t->link, key_engine, t->node[0]);
-  t->retired[table] = old + 1;
-
-  if (retired != 0) {
-    vela_free_node(VELA_KEYS_ARGUMENTS, header, retired - 1);
-  }
-  (void)vela_header_add(header + VELA_ENTRY_COUNT, VELA_NONE);
   return old;
 }
 

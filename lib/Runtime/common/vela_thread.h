@@ -21,6 +21,10 @@ struct vela_thread {
   uint32_t ingress_port;
   uint32_t egress_port;
   uint32_t fault;
+  /* How often the handler has run for this packet before. */
+  uint32_t pass;
+  uint32_t has_forked;
+  uint32_t random;
 
   /* The operands and the outcome of a table operation. */
   uint32_t key[VELA_KEY_WORDS];
@@ -29,7 +33,7 @@ struct vela_thread {
   /* The last search: its bucket's first link, the node that it read last, and
    * where the link to that node is. */
   uint32_t first;
-  uint32_t node[1 + VELA_KEY_WORDS];
+  uint32_t node[2 + VELA_KEY_WORDS];
   vela_size link;
 
   /* For each table, a link to the element that this thread removed last. */

@@ -72,11 +72,9 @@ static void vela_receive(struct vela_worker *worker,
   t->device.buffer = (uint8_t *)flexio_dev_rwqe_get_addr(entry) - VELA_ORIGIN;
   t->device.time_ns = VELA_ARRIVAL_TIME_NS();
   verdict = vela_process(t, flexio_dev_cqe_get_byte_cnt(completion),
-                         worker->setup.port);
-  if (vela_goes_to_wire(t, verdict)) {
-    vela_send(worker, t->egress_port);
-  } else if (verdict >= VELA_PASS) {
-    vela_send(worker, VELA_HOST_QUEUE);
+                         worker->setup.port, 0);
+  if (verdict >= VELA_PASS) {
+    vela_send(worker, vela_wire_port(t, verdict));
   }
 }
 
@@ -117,6 +115,9 @@ __dpa_global__ void vela_event_handler(uint64_t argument) {
   struct vela_worker *worker = (struct vela_worker *)argument;
   uint32_t budget = VELA_PACKETS_PER_ACTIVATION;
   vela_attach_state(worker);
+  if (worker->received == 0) {
+    vela_seed(&worker->thread, worker->setup.thread);
+  }
   while (vela_poll(worker)) {
     if (--budget == 0) {
       flexio_dev_thread_retrigger();

@@ -43,7 +43,8 @@ struct vela_dpa_setup {
   uint32_t buffer_lkey;
   /* The port that the receive queue serves. */
   uint32_t port;
-  uint32_t unused;
+  /* Threads count from 0. */
+  uint32_t thread;
 
   struct vela_dpa_send_queue send[VELA_SEND_QUEUES];
 };

@@ -5,6 +5,7 @@
 #include "vela_jit.h"
 
 extern struct vela_jit_profile vela_jit_profile;
+extern struct vela_jit_copies vela_jit_copies;
 
 static struct vela_thread thread;
 static uint8_t buffer[VELA_ORIGIN + VELA_JIT_FRAME_BYTES];
@@ -37,12 +38,34 @@ void vela_jit_process(struct vela_jit_packet *packet) {
   thread.device.buffer = buffer;
   thread.device.time_ns = packet->time_ns;
   thread.device.iterations = 0;
-  packet->verdict = vela_process(&thread, packet->length, packet->port);
+  if (vela_jit_copies.carried_words > 0) {
+    __builtin_memcpy(thread.scratch, vela_jit_copies.carried,
+                     sizeof(uint32_t) * vela_jit_copies.carried_words);
+  }
+  packet->verdict =
+      vela_process(&thread, packet->length, packet->port, vela_jit_copies.pass);
   packet->bytes = buffer + thread.start;
   packet->length = vela_length(&thread);
   packet->port = thread.egress_port;
   packet->fault = thread.fault;
   packet->fault_site = thread.device.fault_site;
+}
+
+/* The carried scratch is the thread's first `words`. */
+VELA_INLINE void vela_fork(vela_context t, uint32_t words) {
+  struct vela_jit_packet copy = {t->device.buffer + t->start,
+                                 t->device.time_ns,
+                                 vela_length(t),
+                                 t->ingress_port,
+                                 0,
+                                 0,
+                                 0};
+  t->has_forked = 1;
+  vela_jit_copies.fork(vela_jit_copies.owner, &copy, t->scratch, words);
+}
+
+VELA_INLINE void vela_count_event(uint32_t event) {
+  ++vela_jit_profile.events[event];
 }
 
 VELA_INLINE void vela_at_site(vela_context t, uint32_t site) {

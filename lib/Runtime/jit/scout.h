@@ -68,9 +68,11 @@ VELA_INLINE uint32_t scout_lookup(vela_context t, VELA_KEYS_PARAMETERS,
                                   VELA_ELEMENTS_PARAMETERS) {
   const uint32_t *link;
   uint32_t step;
-  (void)engine, (void)size;
+  (void)engine, (void)size, (void)evicts;
   if ((uint64_t)count * (stride + node_stride) <= SCOUT_CACHED_WORDS) {
-    return vela_lookup(t, VELA_KEYS_ARGUMENTS, VELA_ELEMENTS_ARGUMENTS);
+    /* As a table that does not evict, so that no node is marked. */
+    return vela_search(t, keys, key_engine, key_words, bucket_mask,
+                       bucket_stride, node_stride, 0);
   }
   link = keys + VELA_BUCKET_AT(vela_hash_key(t, key_words) & bucket_mask);
   for (step = 1; step <= t->device.step; ++step) {

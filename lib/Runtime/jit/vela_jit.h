@@ -31,6 +31,17 @@ struct vela_jit_packet {
   uint32_t fault_site;
 };
 
+/* How copies of a packet leave the handler and come back to it. */
+struct vela_jit_copies {
+  void (*fork)(void *owner, const struct vela_jit_packet *copy,
+               const uint32_t *carried, uint32_t words);
+  void *owner;
+  /* Set while the packet being processed is a copy. */
+  const uint32_t *carried;
+  uint32_t carried_words;
+  uint32_t pass;
+};
+
 struct vela_jit_access {
   uint64_t count;
   uint64_t hits;
@@ -41,6 +52,7 @@ struct vela_jit_profile {
   /* A bit for each object that the packet has touched. */
   uint64_t visited[VELA_JIT_OBJECTS / 64];
   struct vela_jit_access *accesses;
+  uint64_t *events;
   uint64_t *dense[VELA_JIT_OBJECTS];
   /* Other elements are counted in batches, which keeps cache misses off the
    * handler's path. `drain` empties the log. */

@@ -34,7 +34,8 @@ enum vela_egress {
 #define VELA_ARRIVAL_TIME_NS() vela_multiply64(me_tsc_read(), VELA_NS_PER_TICK)
 #endif
 
-/* Word 0 elects the thread that loads the state; word 1 says that it has. */
+/* Word 0 numbers the threads. The first loads the state, and then sets word 1.
+ */
 __declspec(shared scope(global)
                export emem aligned(8)) uint32_t vela_start_up[2];
 
@@ -54,7 +55,9 @@ static void vela_start(vela_context t) {
     t->held[i] = 0;
   }
   nfd_out_send_init();
-  if (vela_memory_fetch_update(vela_start_up, 4, VELA_OR, 1) == 0) {
+  i = (uint32_t)vela_memory_fetch_update(vela_start_up, 4, VELA_ADD, 1);
+  vela_seed(t, i);
+  if (i == 0) {
     vela_load_state(t);
     vela_memory_write32(vela_start_up + 1, VELA_ATOMIC, 1);
   }
@@ -95,7 +98,8 @@ VELA_INLINE uint32_t vela_finish_frame(vela_context t) {
   return offset;
 }
 
-VELA_INLINE void vela_send(vela_context t, const struct vela_packet *packet) {
+VELA_INLINE void vela_send(vela_context t, const struct vela_packet *packet,
+                           uint32_t port) {
   uint32_t offset = vela_finish_frame(t);
   __gpr struct pkt_ms_info script;
   pkt_mac_egress_cmd_write(t->device.ctm, (unsigned char)offset, 0, 0);
@@ -103,8 +107,7 @@ VELA_INLINE void vela_send(vela_context t, const struct vela_packet *packet) {
                          (unsigned char)(offset - VELA_MAC_COMMAND_BYTES));
   pkt_nbi_send(packet->info.isl, packet->info.pnum, &script,
                vela_length(t) + VELA_MAC_COMMAND_BYTES, VELA_NBI,
-               t->egress_port * VELA_MAC_PORTS_PER_PORT *
-                   VELA_QUEUES_PER_MAC_PORT,
+               port * VELA_MAC_PORTS_PER_PORT * VELA_QUEUES_PER_MAC_PORT,
                packet->sequencer, packet->sequence, packet->ctm_size);
 }
 
@@ -147,10 +150,11 @@ int main(void) {
   for (;;) {
     __gpr struct vela_packet packet;
     uint32_t port = vela_receive(&thread, &packet);
-    uint32_t verdict =
-        vela_process(&thread, packet.info.len - VELA_MAC_PREPEND_BYTES, port);
-    if (vela_goes_to_wire(&thread, verdict)) {
-      vela_send(&thread, &packet);
+    uint32_t verdict = vela_process(
+        &thread, packet.info.len - VELA_MAC_PREPEND_BYTES, port, 0);
+    port = vela_wire_port(&thread, verdict);
+    if (port < VELA_PORTS) {
+      vela_send(&thread, &packet, port);
     } else if (verdict >= VELA_PASS) {
       vela_pass(&thread, &packet);
     } else {

@@ -81,9 +81,9 @@ static uint32_t expected_destination(void) {
   if (current_verdict < VELA_PASS) {
     return HARNESS_NOWHERE;
   }
-  return current_verdict == VELA_PASS || current.port >= VELA_PORTS
-             ? HARNESS_TO_HOST
-             : current.port;
+  uint32_t port = current.port - (current_verdict == VELA_REDIRECT);
+  return current_verdict == VELA_PASS || port >= VELA_PORTS ? HARNESS_TO_HOST
+                                                            : port;
 }
 
 void harness_finish(uint32_t destination) {

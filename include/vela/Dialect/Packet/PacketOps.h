@@ -26,6 +26,11 @@ struct BoundsResource : mlir::SideEffects::Resource::Base<BoundsResource> {
   llvm::StringRef getName() final { return "packet bounds"; }
 };
 
+/// What lies beyond the packet and the state: the generator, copies, counts.
+struct OutsideResource : mlir::SideEffects::Resource::Base<OutsideResource> {
+  llvm::StringRef getName() final { return "outside"; }
+};
+
 /// The module's handler. Reports an error and gives null unless there is
 /// exactly one, with the right signature.
 mlir::func::FuncOp findHandler(mlir::ModuleOp module);

@@ -15,6 +15,10 @@ struct ObjectShape {
   uint64_t elementBytes = 0;
   /// Zero unless the object is a table.
   uint64_t keyBytes = 0;
+  /// For a table of rules, how many masks a search may have to try.
+  uint64_t masks = 0;
+  /// Whether an insert into a full table drops another entry.
+  bool evicts = false;
 
   bool isTable() const { return keyBytes != 0; }
   uint64_t getKeyWords() const { return (keyBytes + 3) / 4; }

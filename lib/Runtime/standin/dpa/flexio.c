@@ -118,8 +118,8 @@ static void activate(void) {
 }
 
 void standin_run_thread(unsigned index) {
-  (void)index;
   set_up_worker();
+  thread.setup->thread = index;
   setjmp(thread.leave);
   if (thread.completion_doorbell != (thread.posted & 0xffffff) ||
       post_frame()) {

@@ -1,0 +1,72 @@
+#ifndef VELA_LIB_FRONTEND_XDP_GLOBALS_H
+#define VELA_LIB_FRONTEND_XDP_GLOBALS_H
+
+#include "DebugInfo.h"
+#include "vela/Trace/Entries.h"
+#include "llvm/ADT/MapVector.h"
+
+#include <map>
+
+namespace vela::xdp {
+
+/// A map as its definition gives it.
+struct MapDefinition {
+  /// A `bpf_map_type`.
+  uint64_t type = 0;
+  uint64_t keyBytes = 0;
+  uint64_t valueBytes = 0;
+  uint64_t maxEntries = 0;
+  /// For a map of maps, what its inner maps are like.
+  std::shared_ptr<MapDefinition> inner;
+
+  bool holdsMaps() const;
+  bool holdsPrograms() const;
+  /// Whether helpers find its elements by key.
+  bool isSearchable() const;
+};
+
+/// What is known of a global before the program is optimised.
+struct GlobalInfo {
+  mlir::Location loc;
+  std::string sourceName;
+  std::optional<MapDefinition> map;
+  /// For a C array, the size of an element.
+  uint64_t strideBytes = 0;
+  /// What the control plane has put in it.
+  std::vector<trace::MapDump::Element> elements;
+  /// The maps or the programs that it holds, by key. They are fixed when the
+  /// program is compiled.
+  std::map<std::vector<uint8_t>, std::string> members;
+};
+
+/// By symbol name, in the order of the source.
+using Globals =
+    llvm::MapVector<std::string, GlobalInfo, llvm::StringMap<unsigned>>;
+
+/// The key of a map's element `index`.
+std::vector<uint8_t> getIndexKey(uint32_t index);
+
+/// Reads maps' definitions, and leaves their globals without initialisers.
+Globals describeGlobals(llvm::Module &module, const Locator &locator);
+
+/// Gives each dump's elements to its map or variable.
+mlir::LogicalResult addEntries(llvm::Module &module,
+                               llvm::ArrayRef<trace::MapDump> dumps,
+                               Globals &globals, const Locator &locator);
+
+/// The attributes that tell `convert-xdp-to-state` which state object `global`
+/// is.
+mlir::FailureOr<mlir::DictionaryAttr>
+describeState(const llvm::GlobalVariable &global, const GlobalInfo &info);
+
+/// The size of a ring buffer's or a perf array's ring.
+uint64_t getRingBytes(const MapDefinition &map);
+/// Likewise for a map; null on an error.
+mlir::DictionaryAttr describeMap(const GlobalInfo &info);
+
+/// Little-endian words, the last padded with zeros.
+llvm::SmallVector<int32_t> toWords(llvm::ArrayRef<uint8_t> bytes);
+
+} // namespace vela::xdp
+
+#endif // VELA_LIB_FRONTEND_XDP_GLOBALS_H

@@ -1,0 +1,29 @@
+#ifndef VELA_LIB_TRACE_ENTRYFORMATS_H
+#define VELA_LIB_TRACE_ENTRYFORMATS_H
+
+#include "vela/Support/Json.h"
+#include "vela/Trace/Entries.h"
+
+namespace vela::trace {
+
+/// Calls `visit` with each line that has more than a comment, and its
+/// "path:line". An error comes back with that in front.
+llvm::Error forEachLine(
+    llvm::StringRef text, llvm::StringRef path,
+    llvm::function_ref<llvm::Error(llvm::StringRef, const std::string &)>
+        visit);
+
+llvm::Expected<llvm::APInt> expectNumber(llvm::StringRef text);
+/// Reads "v", "v/length", "v&&&mask" or "low->high".
+llvm::Expected<Argument> parseArgument(llvm::StringRef text);
+
+llvm::Expected<SwitchCommand> parseCliCommand(llvm::StringRef line,
+                                              const std::string &where);
+void readRuntimeJson(const JsonReader &json, llvm::StringRef path,
+                     Entries &entries);
+void readMapDumps(const JsonReader &json, llvm::StringRef path,
+                  Entries &entries);
+
+} // namespace vela::trace
+
+#endif // VELA_LIB_TRACE_ENTRYFORMATS_H
