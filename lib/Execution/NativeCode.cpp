@@ -48,6 +48,20 @@ static void defineScout(Module &module) {
   }
 }
 
+/// Optimising takes time that grows faster than the code, and would take a huge
+/// handler longer than running it does.
+static void exemptIfHuge(Function &function) {
+  constexpr unsigned maxInstructions = 12000;
+  if (function.getInstructionCount() <= maxInstructions)
+    return;
+  function.removeFnAttr(Attribute::AlwaysInline);
+  function.addFnAttr(Attribute::NoInline);
+  function.addFnAttr(Attribute::OptimizeNone);
+  for (Instruction &instruction : instructions(function))
+    if (auto *call = dyn_cast<CallInst>(&instruction))
+      call->addFnAttr(Attribute::NoInline);
+}
+
 static Expected<std::unique_ptr<Module>> linkWithRuntime(mlir::ModuleOp handler,
                                                          LLVMContext &context) {
   std::string path = getDataPath("jit-runtime.bc");
@@ -69,6 +83,7 @@ static Expected<std::unique_ptr<Module>> linkWithRuntime(mlir::ModuleOp handler,
 
   defineScout(*runtime);
   for (Function &function : *runtime) {
+    exemptIfHuge(function);
     // The code runs here, so it may use all that this processor has.
     for (StringRef attribute : {"target-cpu", "target-features", "tune-cpu"})
       function.removeFnAttr(attribute);

@@ -4,7 +4,7 @@
 
 #include "Inputs/common.h"
 
-// IMPORT: llvm.mlir.global external @flows() {{.*}}xdp.state = {name = "flows"
+// IMPORT: llvm.mlir.global external @flows() {{.*}}xdp.state = {learns, name = "flows"
 // CHECK: state.object @flows : !state.table<9 x i64 -> i32>
 MAP(flows, HASH, 9, __u64, __u32);
 // CHECK: state.object @grid : !state.array<4 x !state.record<6>> entries [#state.entry<[2] = [0, 5]>]

@@ -38,8 +38,13 @@ static int load(const char *path, const char *name) {
        (other = bpf_object__next_program(object, other));)
     if (other != chosen && bpf_program__type(other) != BPF_PROG_TYPE_XDP)
       bpf_program__set_autoload(other, false);
-  for (bpf_map *map = nullptr; (map = bpf_object__next_map(object, map));)
+  for (bpf_map *map = nullptr; (map = bpf_object__next_map(object, map));) {
     bpf_map__set_pin_path(map, nullptr);
+    if (bpf_map__max_entries(map) == 0 &&
+        bpf_map__type(map) != BPF_MAP_TYPE_PERF_EVENT_ARRAY)
+      bpf_map__set_max_entries(
+          map, bpf_map__type(map) == BPF_MAP_TYPE_CPUMAP ? 1 : 4096);
+  }
   return bpf_object__load(object) == 0 ? bpf_program__fd(chosen) : -1;
 }
 

@@ -64,10 +64,32 @@ Lifter::Result Lifter::forEachData(Value original,
   });
 }
 
+/// Nothing is known of a pointer that was kept in memory, so state would be
+/// reached through it byte by byte. C's promise of alignment is taken instead,
+/// in such a way that breaking it is a fault.
+Pointer Lifter::getAlignedPointer(unsigned region, Value address,
+                                  uint64_t alignment) {
+  Pointer pointer = getPointer(address);
+  while (auto step = address.getDefiningOp<LLVM::GEPOp>())
+    address = step.getBase();
+  if (!regions.getAll()[region].object ||
+      !address.getDefiningOp<LLVM::LoadOp>())
+    return pointer;
+  auto lowBits = int64_t(std::min<uint64_t>(alignment, 8) - 1);
+  Value penalty = builder.apply<arith::ShLIOp>(
+      builder.apply<arith::AndIOp>(pointer.offset, lowBits),
+      llvm::Log2_64(state::maxElementBytes));
+  pointer.offset = builder.apply<arith::AndIOp>(
+      builder.apply<arith::OrIOp>(pointer.offset, penalty), ~lowBits);
+  return pointer;
+}
+
 Lifter::Result Lifter::liftLoad(LLVM::LoadOp op) {
-  Pointer pointer = getPointer(op.getAddr());
   Result loaded = forEachData(op.getAddr(), [&](unsigned region) {
-    return Values{load(region, pointer, getStoredBytes(op.getType()))};
+    return Values{load(
+        region,
+        getAlignedPointer(region, op.getAddr(), op.getAlignment().value_or(1)),
+        getStoredBytes(op.getType()))};
   });
   if (failed(loaded))
     return failure();
@@ -82,7 +104,10 @@ Lifter::Result Lifter::liftStore(LLVM::StoreOp op) {
                     ? getInteger(op.getValue())
                     : toInteger(getPointer(op.getValue()));
   return forEachData(op.getAddr(), [&](unsigned region) {
-    store(region, getPointer(op.getAddr()), value);
+    store(
+        region,
+        getAlignedPointer(region, op.getAddr(), op.getAlignment().value_or(1)),
+        value);
     return Values();
   });
 }
@@ -121,8 +146,9 @@ Lifter::Result Lifter::liftAtomic(LLVM::AtomicRMWOp op) {
     operand =
         builder.apply<arith::SubIOp>(builder.constantLike(operand, 0), operand);
 
-  Pointer pointer = getPointer(op.getPtr());
   return forEachData(op.getPtr(), [&](unsigned region) {
+    Pointer pointer =
+        getAlignedPointer(region, op.getPtr(), op.getAlignment().value_or(1));
     if (state::ObjectOp object = regions.getAll()[region].object)
       return Values{state::AtomicOp::create(
           builder, *kind, operand, object.getSymName(),
@@ -141,8 +167,9 @@ Lifter::Result Lifter::liftCompareExchange(LLVM::AtomicCmpXchgOp op) {
            << op.getVal().getType() << " is not supported";
   Value expected = getInteger(op.getCmp());
   Value value = getInteger(op.getVal());
-  Pointer pointer = getPointer(op.getPtr());
   return forEachData(op.getPtr(), [&](unsigned region) {
+    Pointer pointer =
+        getAlignedPointer(region, op.getPtr(), op.getAlignment().value_or(1));
     state::ObjectOp object = regions.getAll()[region].object;
     Value old = object ? state::CompareExchangeOp::create(
                              builder, expected, value, object.getSymName(),

@@ -54,6 +54,8 @@ private:
                        llvm::function_ref<Result(unsigned)> body);
 
   // Accesses.cpp
+  Pointer getAlignedPointer(unsigned region, mlir::Value address,
+                            uint64_t alignment);
   Result liftLoad(mlir::LLVM::LoadOp op);
   Result liftStore(mlir::LLVM::StoreOp op);
   Result liftAtomic(mlir::LLVM::AtomicRMWOp op);

@@ -1,5 +1,6 @@
 // Runs Clang as a library.
 
+#include "MissingHeaders.h"
 #include "Stages.h"
 #include "vela/Config.h"
 #include "vela/Support/Files.h"
@@ -7,6 +8,7 @@
 #include "clang/CodeGen/CodeGenAction.h"
 #include "clang/Driver/CreateInvocationFromArgs.h"
 #include "clang/Frontend/CompilerInstance.h"
+#include "clang/Lex/PreprocessorOptions.h"
 
 using namespace vela;
 
@@ -52,8 +54,9 @@ private:
 };
 } // namespace
 
-static std::vector<std::string> getArguments(llvm::StringRef path,
-                                             const XdpImportOptions &options) {
+static std::vector<std::string>
+getArguments(llvm::StringRef path, const XdpImportOptions &options,
+             const xdp::MissingHeaders &missing) {
   std::vector<std::string> arguments{
       VELA_CLANG_PATH, "--target=bpfel", "-mcpu=v3", "-O2", "-g",
       "-fdebug-compilation-dir=.", "-Xclang", "-disable-llvm-passes",
@@ -64,9 +67,10 @@ static std::vector<std::string> getArguments(llvm::StringRef path,
       "-ftrivial-auto-var-init=zero",
       // These were warnings when most XDP programs were written.
       "-Wno-error=incompatible-pointer-types", "-Wno-error=int-conversion",
-      "-Wno-error=implicit-int",
-      // The system's headers want to know which machine they are on.
-      "-idirafter", "/usr/include/" VELA_MULTIARCH, "-D__" VELA_PROCESSOR "__"};
+      "-Wno-error=implicit-int"};
+  // The system's headers want to know which machine they are on.
+  llvm::append_values(arguments, "-idirafter", "/usr/include/" VELA_MULTIARCH,
+                      "-D__" VELA_PROCESSOR "__");
   // Last resorts, for headers that a program's own build would have found.
   llvm::append_values(arguments, "-idirafter", getDataPath("xdp/headers"),
                       "-idirafter", "/usr/include/bpf");
@@ -74,7 +78,8 @@ static std::vector<std::string> getArguments(llvm::StringRef path,
     llvm::append_values(arguments, "-I", folder);
   for (const std::string &definition : options.definitions)
     llvm::append_values(arguments, "-D", definition);
-  for (const std::string &header : options.forcedIncludes)
+  for (const std::string &header :
+       llvm::concat<const std::string>(missing.forced, options.forcedIncludes))
     llvm::append_values(arguments, "-include", header);
   llvm::append_values(arguments, "-x", "c", "--", path.str());
   return arguments;
@@ -82,9 +87,10 @@ static std::vector<std::string> getArguments(llvm::StringRef path,
 
 static std::unique_ptr<llvm::Module> compile(llvm::StringRef path,
                                              const XdpImportOptions &options,
+                                             const xdp::MissingHeaders &missing,
                                              llvm::LLVMContext &llvmContext,
                                              DiagnosticCollector &collector) {
-  std::vector<std::string> arguments = getArguments(path, options);
+  std::vector<std::string> arguments = getArguments(path, options, missing);
   auto pointers = llvm::map_to_vector(
       arguments, [](const std::string &text) { return text.c_str(); });
 
@@ -101,6 +107,9 @@ static std::unique_ptr<llvm::Module> compile(llvm::StringRef path,
   // The driver lets a compiler that is about to exit leak.
   invocation->getFrontendOpts().DisableFree = false;
   invocation->getCodeGenOpts().DisableFree = false;
+  for (const auto &[name, text] : missing.files)
+    invocation->getPreprocessorOpts().addRemappedFile(
+        name, llvm::MemoryBuffer::getMemBuffer(text).release());
 
   clang::CompilerInstance compiler(invocation);
   compiler.createVirtualFileSystem(invocationOptions.VFS);
@@ -113,21 +122,20 @@ std::unique_ptr<llvm::Module> xdp::runClang(llvm::StringRef path,
                                             const XdpImportOptions &options,
                                             llvm::LLVMContext &llvmContext,
                                             mlir::MLIRContext *context) {
-  DiagnosticCollector collector(context);
-  std::unique_ptr<llvm::Module> module =
-      compile(path, options, llvmContext, collector);
-  if (!module &&
-      llvm::any_of(collector.collected, [](const mlir::Diagnostic &diagnostic) {
-        return llvm::StringRef(diagnostic.str())
-            .contains("incomplete type 'struct bpf_map_def'");
-      })) {
-    XdpImportOptions withLegacyMaps = options;
-    withLegacyMaps.forcedIncludes.emplace_back("legacy_map_definition.h");
-    collector.clear();
-    collector.collected.clear();
-    module = compile(path, withLegacyMaps, llvmContext, collector);
+  MissingHeaders missing;
+  while (true) {
+    DiagnosticCollector collector(context);
+    std::unique_ptr<llvm::Module> module =
+        compile(path, options, missing, llvmContext, collector);
+    if (!module &&
+        llvm::any_of(collector.collected, [&](const mlir::Diagnostic &error) {
+          return missing.learnFrom(error);
+        }))
+      continue;
+    for (mlir::Diagnostic &diagnostic : collector.collected) {
+      suggestIncludeFolder(diagnostic, path);
+      context->getDiagEngine().emit(std::move(diagnostic));
+    }
+    return module;
   }
-  for (mlir::Diagnostic &diagnostic : collector.collected)
-    context->getDiagEngine().emit(std::move(diagnostic));
-  return module;
 }

@@ -5,6 +5,7 @@
 #include "Stages.h"
 #include "llvm/Analysis/ValueTracking.h"
 #include "llvm/IR/InstIterator.h"
+#include "llvm/Transforms/Utils/BasicBlockUtils.h"
 
 #include <linux/bpf.h>
 
@@ -112,7 +113,37 @@ static Value *passByValue(IRBuilder<> &builder, CallInst *call, StringRef name,
                            : MemoryEffects::unknown());
 }
 
-/// What replaces `call`, or null if it stays.
+static bool areAlike(const Maps &maps) {
+  return all_equal(
+      map_range(make_second_range(maps), [](const GlobalInfo *info) {
+        const MapDefinition &map = info->map.value();
+        return std::tuple(map.keyBytes, map.valueBytes, map.holdsMaps(),
+                          map.type == BPF_MAP_TYPE_LPM_TRIE);
+      }));
+}
+
+/// Gives each map a call of its own, for a later round to rewrite.
+static void splitByMap(CallInst *call, const Maps &maps) {
+  for (GlobalVariable *map : drop_end(make_first_range(maps))) {
+    IRBuilder<> builder(call);
+    Instruction *ifSo = nullptr;
+    Instruction *ifNot = nullptr;
+    SplitBlockAndInsertIfThenElse(
+        builder.CreateICmpEQ(call->getArgOperand(0), map), call, &ifSo, &ifNot);
+    builder.SetInsertPoint(call);
+    PHINode *result = builder.CreatePHI(call->getType(), 2);
+    call->replaceAllUsesWith(result);
+    call->moveBefore(ifNot->getIterator());
+    Instruction *own = call->clone();
+    own->insertBefore(ifSo->getIterator());
+    own->setOperand(0, map);
+    result->addIncoming(own, own->getParent());
+    result->addIncoming(call, call->getParent());
+  }
+  call->setArgOperand(0, maps.back().first);
+}
+
+/// What replaces `call`.
 static Value *rewrite(CallInst *call, StringRef name, const Maps &maps,
                       const Locator &locator) {
   IRBuilder<> builder(call);
@@ -131,14 +162,6 @@ static Value *rewrite(CallInst *call, StringRef name, const Maps &maps,
     });
 
   const MapDefinition &map = maps.front().second->map.value();
-  auto getKind = [](const MapDefinition &own) {
-    return std::tuple(own.keyBytes, own.valueBytes, own.holdsMaps(),
-                      own.type == BPF_MAP_TYPE_LPM_TRIE);
-  };
-  if (any_of(maps, [&](auto &other) {
-        return getKind(other.second->map.value()) != getKind(map);
-      }))
-    return nullptr;
   if (!map.holdsMaps() || name != "map_lookup")
     return passByValue(builder, call, name, map);
   return choose([&](const GlobalInfo &info) {
@@ -153,21 +176,26 @@ static Value *rewrite(CallInst *call, StringRef name, const Maps &maps,
 
 bool xdp::rewriteMapCalls(Function &program, const Globals &globals,
                           const Locator &locator) {
+  SmallVector<CallInst *> calls;
+  for (Instruction &instruction : instructions(program))
+    if (auto *call = dyn_cast<CallInst>(&instruction))
+      calls.push_back(call);
   bool changed = false;
-  for (Instruction &instruction : make_early_inc_range(instructions(program))) {
-    auto *call = dyn_cast<CallInst>(&instruction);
-    StringRef name = call ? call->getCalledOperand()->getName() : "";
+  for (CallInst *call : calls) {
+    StringRef name = call->getCalledOperand()->getName();
     if (!name.starts_with("xdp.map_") || !name.consume_back("_at"))
       continue;
     Maps maps = findMaps(call->getArgOperand(0), globals);
-    if (Value *value = maps.empty()
-                           ? nullptr
-                           : rewrite(call, name.drop_front(strlen("xdp.")),
-                                     maps, locator)) {
-      call->replaceAllUsesWith(value);
-      call->eraseFromParent();
-      changed = true;
+    if (maps.empty())
+      continue;
+    changed = true;
+    if (call->arg_size() > 1 && !areAlike(maps)) {
+      splitByMap(call, maps);
+      continue;
     }
+    call->replaceAllUsesWith(
+        rewrite(call, name.drop_front(strlen("xdp.")), maps, locator));
+    call->eraseFromParent();
   }
   return changed;
 }

@@ -20,7 +20,7 @@ constexpr StringLiteral pipeline =
     "correlated-propagation,simplifycfg,"
     "loop-mssa(loop-rotate,licm),loop(loop-deletion,loop-unroll-full),"
     "sroa,gvn<no-pre;no-load-pre>,sccp,instcombine<no-verify-fixpoint>,"
-    "dse,adce,simplifycfg),globaldce";
+    "dse,adce,tailcallelim,simplifycfg),globaldce";
 
 /// Empty assembly only hides a value from the optimiser, to please the kernel's
 /// verifier.
@@ -37,6 +37,33 @@ static void removeIfBarrier(CallInst &call) {
   call.eraseFromParent();
 }
 
+/// BPF passes everything in registers, so a callback may be declared with
+/// narrower integers, or fewer parameters, than its caller uses.
+static bool matchSignature(CallInst &call) {
+  auto *callee = dyn_cast<Function>(call.getCalledOperand());
+  auto isConvertible = [](Type *from, Type *to) {
+    return from == to || (from->isIntegerTy() && to->isIntegerTy());
+  };
+  if (!callee || call.getCalledFunction() || callee->isVarArg() ||
+      callee->arg_size() > call.arg_size() ||
+      !isConvertible(callee->getReturnType(), call.getType()) ||
+      !all_of(callee->args(), [&](Argument &parameter) {
+        return isConvertible(
+            call.getArgOperand(parameter.getArgNo())->getType(),
+            parameter.getType());
+      }))
+    return false;
+  IRBuilder<> builder(&call);
+  SmallVector<Value *> arguments;
+  for (auto [given, parameter] : zip(call.args(), callee->args()))
+    arguments.push_back(
+        builder.CreateIntCast(given, parameter.getType(), false));
+  call.replaceAllUsesWith(builder.CreateIntCast(
+      builder.CreateCall(callee, arguments), call.getType(), false));
+  call.eraseFromParent();
+  return true;
+}
+
 static void removeObstacles(Function &function) {
   for (Instruction &instruction :
        make_early_inc_range(instructions(function))) {
@@ -46,7 +73,8 @@ static void removeObstacles(Function &function) {
       store->setVolatile(false);
     } else if (auto *call = dyn_cast<CallInst>(&instruction)) {
       call->removeFnAttr(Attribute::NoInline);
-      removeIfBarrier(*call);
+      if (!matchSignature(*call))
+        removeIfBarrier(*call);
     }
   }
 }

@@ -50,12 +50,13 @@ getDormantGlobals(llvm::Module &module, const Globals &globals) {
 }
 
 static bool callsInlinableFunction(llvm::Function &program) {
-  return llvm::any_of(llvm::instructions(program),
-                      [](llvm::Instruction &instruction) {
-                        auto *call = dyn_cast<llvm::CallInst>(&instruction);
-                        return call && call->getCalledFunction() &&
-                               !call->getCalledFunction()->isDeclaration();
-                      });
+  return llvm::any_of(
+      llvm::instructions(program), [](llvm::Instruction &instruction) {
+        auto *call = dyn_cast<llvm::CallInst>(&instruction);
+        auto *callee =
+            call ? dyn_cast<llvm::Function>(call->getCalledOperand()) : nullptr;
+        return callee && !callee->isDeclaration();
+      });
 }
 
 /// Optimises and rewrites by turns, since each uncovers work for the other.

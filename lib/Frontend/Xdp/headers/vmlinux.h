@@ -13,8 +13,8 @@
 #include <linux/ipv6.h>
 #include <linux/tcp.h>
 #include <linux/udp.h>
-#include <stdbool.h>
-#include <stddef.h>
+
+#include "kernel_types.h"
 
 /* Generated headers have no macros, so programs define these themselves. */
 #undef ETH_ALEN
@@ -24,15 +24,6 @@
 #undef ETH_P_ARP
 #undef ETH_P_IP
 #undef ETH_P_IPV6
-
-typedef __u8 u8, uint8_t;
-typedef __u16 u16, uint16_t;
-typedef __u32 u32, uint32_t;
-typedef __u64 u64, uint64_t;
-typedef __s8 s8, int8_t;
-typedef __s16 s16, int16_t;
-typedef __s32 s32, int32_t;
-typedef __s64 s64, int64_t;
 
 struct vlan_hdr {
   __be16 h_vlan_TCI;
