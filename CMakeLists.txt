@@ -13,6 +13,12 @@ if(NOT CMAKE_BUILD_TYPE)
 endif()
 
 option(VELA_BUILD_TESTS "Build the tests and the benchmarks" ON)
+option(VELA_FUZZ "Instrument everything, and link the fuzzers" OFF)
+if(VELA_FUZZ)
+  add_compile_options(-fsanitize=fuzzer-no-link,address,undefined
+    -fno-sanitize=vptr -fno-sanitize-recover=all)
+  add_link_options(-fsanitize=address,undefined)
+endif()
 
 list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
 include(VelaDependencies)

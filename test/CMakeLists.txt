@@ -14,6 +14,8 @@ vela_executable(vela-unit-tests Unit/CaptureTest.cpp Unit/ModelTest.cpp
 vela_executable(vela-mlir-unit-tests MLIR Unit/ForeignDialectTest.cpp
   LINK VelaUnitMain VelaTransforms)
 
+add_subdirectory(Fuzz)
+
 set(capture ${CMAKE_CURRENT_BINARY_DIR}/mixed.pcap)
 add_custom_command(OUTPUT ${capture} DEPENDS tools/mixed-capture.py
   COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/tools/mixed-capture.py

@@ -152,10 +152,12 @@ void SectionFinder::assignKeys(const AtomicBlock &block,
     });
     std::optional<FlowGroupKey> key = inferCommonKey(inside);
     if (!key || !llvm::all_of(*key, [&](Value value) {
+          bool changesEachTurn =
+              isa<BlockArgument>(value) &&
+              value.getParentBlock() == section.entry->getBlock() &&
+              reachability.reaches(section.entry, section.entry);
           return dominance.properlyDominates(value, section.entry) &&
-                 !(isa<BlockArgument>(value) &&
-                   value.getParentBlock() == section.entry->getBlock() &&
-                   reachability.reaches(section.entry, section.entry));
+                 !changesEachTurn;
         }))
       return;
     keys.push_back(*key);

@@ -193,7 +193,8 @@ Expected<DeviceProfile> DeviceProfile::parse(StringRef text) {
   readTiers(json["tiers"], profile);
   for (const JsonReader &item : json["curves"].getItems())
     profile.curves.push_back(readCurve(item, profile));
-  checkCoverage(json["curves"], profile);
+  if (!json.hasFailed())
+    checkCoverage(json["curves"], profile);
   if (Error error = document.takeError())
     return error;
   return profile;

@@ -14,12 +14,38 @@ static Error cannotWrite(StringRef path, const std::string &reason) {
   return makeError("cannot write '{0}': {1}", path, reason);
 }
 
+/// A pipe or a device may never end, so the limit is checked on the way.
+static Expected<std::string> readWhole(StringRef path) {
+  auto file =
+      path == "-" ? fs::getStdinHandle() : fs::openNativeFileForRead(path);
+  if (!file)
+    return file.takeError();
+  scope_exit close([&] {
+    if (path != "-")
+      std::ignore = fs::closeFile(*file);
+  });
+  uint64_t knownBytes = 0;
+  std::ignore = fs::file_size(path, knownBytes);
+  std::string contents;
+  std::vector<char> chunk(1 << 16);
+  while (std::max<uint64_t>(knownBytes, contents.size()) <= maxTextFileBytes) {
+    auto read = fs::readNativeFile(*file, chunk);
+    if (!read)
+      return read.takeError();
+    if (*read == 0)
+      return contents;
+    contents.append(chunk.data(), *read);
+  }
+  return makeError("it is larger than the limit of {0} MiB",
+                   maxTextFileBytes >> 20);
+}
+
 Expected<std::string> vela::readTextFile(StringRef path) {
-  auto buffer = MemoryBuffer::getFileOrSTDIN(path);
-  if (!buffer)
+  auto contents = readWhole(path);
+  if (!contents)
     return makeError("cannot read '{0}': {1}", path,
-                     buffer.getError().message());
-  StringRef text = (*buffer)->getBuffer();
+                     toString(contents.takeError()));
+  StringRef text = *contents;
   ArrayRef<char> bytes(text.data(), text.size());
   if (hasUTF16ByteOrderMark(bytes)) {
     std::string converted;

@@ -20,11 +20,11 @@ MAP(unused, ARRAY, 1, __u32, __u32);
 // CHECK-NOT: packet.scratch
 SEC("xdp")
 int lifting(struct xdp_md *context) {
-  static __u32 calls;
+  static __u32 calls __attribute__((unused));
   struct headers *h = get_headers(context);
   if (!h)
     return XDP_PASS;
-  // IMPORT: llvm.call @xdp.map_lookup(
+  // IMPORT: llvm.call {{.*}}@xdp.map_lookup(
   // CHECK: %[[SOURCE:.*]] = packet.load %arg0[%c26_i32]
   // CHECK: %found, %index = state.lookup @flows[%[[SOURCE]], %c0_i32]
   __u64 key = h->ip.saddr;

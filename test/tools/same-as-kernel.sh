@@ -11,7 +11,8 @@ for program in "$@"; do
   clang --target=bpfel -mcpu=v3 -O2 -g -fno-strict-aliasing \
     -idirafter "/usr/include/$(uname -m)-linux-gnu" \
     -c "$program" -o "$scratch.o"
-  kernel-run "$scratch.o" "$capture" >"$scratch.kernel"
+  name=$(vela analyze "$program" | sed -n '1s/:.*//p')
+  kernel-run "$scratch.o" "$capture" "$name" >"$scratch.kernel"
   vela run "$program" --trace "$capture" --log "$scratch.jit"
   [[ -s $scratch.jit ]]
   cmp "$scratch.kernel" "$scratch.jit"

@@ -13,6 +13,8 @@
 
 namespace vela {
 
+constexpr uint64_t maxTextFileBytes = uint64_t(1) << 30;
+
 /// Reads a file that a person may have written, as UTF-8 without a byte-order
 /// mark. UTF-16 is converted when it starts with one.
 llvm::Expected<std::string> readTextFile(llvm::StringRef path);

@@ -221,6 +221,7 @@ Error ControlPlane::operator()(trace::TableEntry entry) {
     return makeError("'{0}' has no key, so it takes only a default action",
                      table->name);
   auto *call = std::get_if<trace::ActionCall>(&entry.action);
+  StringRef hint;
   bool goesByPosition = !entry.key.empty() && entry.key.front().name.empty();
   if (goesByPosition && table->needsRanks() && !entry.rank) {
     if (!call || call->arguments.empty())
@@ -228,10 +229,11 @@ Error ControlPlane::operator()(trace::TableEntry entry) {
                        table->name);
     entry.rank = call->arguments.back().first.getLimitedValue(INT64_MAX);
     call->arguments.pop_back();
+    hint = " (the last argument is the priority)";
   }
   auto decision = bindDecision(*table, entry);
   if (!decision)
-    return decision.takeError();
+    return makeError("{0}{1}", toString(decision.takeError()), hint);
   if (!entry.isDefault)
     return addRule(*table, entry.key, entry.rank, std::move(*decision));
   table->defaultDecision = std::move(*decision);

@@ -38,6 +38,12 @@ Function *xdp::selectProgram(Module &module, StringRef name,
   // A loader would pass over functions without a section.
   if (any_of(programs, [](Function *f) { return f->hasSection(); }))
     erase_if(programs, [](Function *f) { return !f->hasSection(); });
+  // One that a program array holds is reached through another.
+  auto isFirst = [](Function *f) {
+    return !f->hasAddressTaken(nullptr, false, true, /*IngoreLLVMUsed=*/true);
+  };
+  if (name.empty() && count_if(programs, isFirst) == 1)
+    return *find_if(programs, isFirst);
   if (name.empty() && programs.size() == 1)
     return programs.front();
 

@@ -1,0 +1,16 @@
+# Without VELA_FUZZ these are only compiled, so that they do not rot.
+function(vela_fuzzer name)
+  cmake_parse_arguments(ARG "MLIR" "" "LINK" ${ARGN})
+  if(VELA_FUZZ)
+    vela_executable(fuzz-${name} ${ARGN})
+    target_link_options(fuzz-${name} PRIVATE -fsanitize=fuzzer)
+  else()
+    add_library(fuzz-${name} OBJECT ${ARG_UNPARSED_ARGUMENTS})
+    vela_configure_target(fuzz-${name} ${ARG_MLIR} ${ARG_LINK})
+  endif()
+endfunction()
+
+vela_fuzzer(bmv2 MLIR Bmv2.cpp LINK VelaP4Frontend)
+vela_fuzzer(capture Capture.cpp LINK VelaTrace)
+vela_fuzzer(entries Entries.cpp LINK VelaTrace)
+vela_fuzzer(json Json.cpp LINK VelaModel VelaTrace)

@@ -1,0 +1,20 @@
+// Workloads and device profiles.
+
+#include "Fuzzer.h"
+#include "vela/Model/DeviceProfile.h"
+#include "vela/Trace/Workload.h"
+
+using namespace vela;
+
+void tryInput(llvm::StringRef input) {
+  llvm::consumeError(model::DeviceProfile::parse(input).takeError());
+  auto workload = llvm::expectedToOptional(trace::parseWorkload(input));
+  if (!workload)
+    return;
+  // What was read must be written in a form that can be read.
+  std::string text;
+  llvm::raw_string_ostream stream(text);
+  printWorkload(stream, *workload);
+  if (!llvm::expectedToOptional(trace::parseWorkload(text)))
+    std::abort();
+}
