@@ -10,7 +10,8 @@
 using namespace llvm;
 using namespace vela;
 
-static Error checkDepth(StringRef text) {
+/// Comments become spaces, so that errors keep their places.
+static Error blankCommentsAndCheckDepth(std::string &text) {
   unsigned depth = 0;
   bool inString = false;
   for (size_t i = 0; i < text.size(); ++i) {
@@ -19,17 +20,23 @@ static Error checkDepth(StringRef text) {
       ++i;
     else if (c == '"')
       inString = !inString;
+    else if (!inString && (c == '#' || (c == '/' && text[i + 1] == '/')))
+      for (size_t at = i;
+           at < text.size() && text[at] != '\n' && text[at] != '\r'; ++at)
+        text[at] = ' ';
     else if (!inString && (c == ']' || c == '}') && depth > 0)
       --depth;
     else if (!inString && (c == '[' || c == '{') && ++depth > maxJsonDepth)
       return makeError("line {0}: JSON is nested more than {1} levels deep",
-                       text.take_front(i).count('\n') + 1, maxJsonDepth);
+                       StringRef(text).take_front(i).count('\n') + 1,
+                       maxJsonDepth);
   }
   return Error::success();
 }
 
-Expected<json::Value> vela::parseJson(StringRef text) {
-  if (Error error = checkDepth(text))
+Expected<json::Value> vela::parseJson(StringRef original) {
+  std::string text = original.str();
+  if (Error error = blankCommentsAndCheckDepth(text))
     return error;
   auto value = json::parse(text);
   if (!value)

@@ -106,7 +106,10 @@ Error trace::forEachLine(
 }
 
 Error trace::parseEntries(StringRef text, StringRef path, Entries &entries) {
-  if (!text.ltrim().starts_with('{') && !text.ltrim().starts_with('['))
+  StringRef start = text.ltrim();
+  while (start.starts_with('#') || start.starts_with("//"))
+    start = start.substr(start.find_first_of("\r\n")).ltrim();
+  if (!start.starts_with('{') && !start.starts_with('['))
     return forEachLine(text, path,
                        [&](StringRef line, const std::string &where) {
                          return parseCliCommand(line, where)

@@ -115,6 +115,8 @@ Expected<PacketTest> PacketTest::parse(StringRef text, StringRef path) {
                                   return test.parseLine(line, where);
                                 }))
     return error;
+  if (test.phases.front().portsAndPackets.empty())
+    return makeError("{0}: this test sends no packet", path);
   return test;
 }
 

@@ -13,8 +13,8 @@ namespace json = llvm::json;
 void tryInput(llvm::StringRef input) {
   auto [program, script] = input.split('\f');
   std::vector<trace::SwitchCommand> commands;
-  if (auto test =
-          llvm::expectedToOptional(trace::PacketTest::parse(script, "test")))
+  if (auto test = llvm::expectedToOptional(
+          trace::PacketTest::parse(script.str() + "\npacket 0 00", "test")))
     for (const trace::PacketTest::Phase &phase : test->getPhases())
       llvm::append_range(commands, phase.commands);
   mlir::MLIRContext context(mlir::MLIRContext::Threading::DISABLED);

@@ -115,6 +115,8 @@ TEST_CASE("a bad profile is refused by name") {
   };
   CHECK_THAT(with("\"version\": 1", "\"version\": 2"),
              Contains("versions up to 1, not 2"));
+  CHECK_THAT(with("\"transfer_bytes\": 4", "\"transfer_bytes\": 0"),
+             Contains("transfer_bytes: expected at least 1"));
   CHECK_THAT(with("54.4", "-1"),
              Contains("base_mpps: expected a number above 0"));
   CHECK_THAT(with("\"threads\"", "\"thread\""),

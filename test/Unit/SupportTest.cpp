@@ -45,3 +45,8 @@ TEST_CASE("deeply nested JSON is refused before it is parsed") {
   CHECK(getMessage(parseJson("\"" + std::string(1'000'000, '[') + "\"")) ==
         "no error");
 }
+
+TEST_CASE("JSON may have comments, but not inside strings") {
+  CHECK(require(parseJson("# \"[\n[\"a#b//c\", // 1,\r2]")) ==
+        llvm::json::Value(llvm::json::Array{"a#b//c", 2}));
+}

@@ -14,7 +14,8 @@ namespace vela {
 /// Deeper documents are refused before they can exhaust the parser's stack.
 constexpr unsigned maxJsonDepth = 2000;
 
-/// Parses `text`; an error gives the line and column.
+/// Parses `text`, which may have comments from # or // to the end of a line. An
+/// error gives the line and column.
 llvm::Expected<llvm::json::Value> parseJson(llvm::StringRef text);
 
 /// Reads and parses the file at `path`; an error names the file.

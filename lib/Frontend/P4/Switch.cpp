@@ -155,7 +155,7 @@ static void buildEgress(SwitchBuilder &builder, Handover &handover) {
   });
   serveNextPass(builder, handover, builder.requests.recirculateFields,
                 Instance::Recirculated);
-  builder.finish(VELA_REDIRECT, port);
+  builder.finish(VELA_TX, port);
 }
 
 void p4::buildSwitch(SwitchBuilder &builder) {

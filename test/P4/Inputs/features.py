@@ -129,5 +129,15 @@ def copies():
             exchange(words(2, 6), (2, words(2, 8, 1, 1)), (3, words(2, 8, 1, 1))))
 
 
-for write in (matching, selector, meter, hashes, wide, growing, copies):
+def deep():
+    p = Program()
+    total = value("h.a")
+    for _ in range(990):
+        total = expression(total, "+", 1)
+    p.always(assign("h.a", total))
+    p.write(folder, "deep", exchange(words(10), (0, words(1000))))
+
+
+sys.setrecursionlimit(10000)
+for write in (deep, matching, selector, meter, hashes, wide, growing, copies):
     write()
