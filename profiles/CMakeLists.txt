@@ -1,1 +1,1 @@
-vela_data(profiles *.json)
+vela_data(profiles agilio-cx.json bluefield3.json host.json)

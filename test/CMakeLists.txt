@@ -8,8 +8,9 @@ vela_executable(kernel-run tools/kernel-run.cpp
 add_library(VelaUnitMain OBJECT Unit/Main.cpp)
 target_link_libraries(VelaUnitMain PUBLIC Catch2::Catch2)
 # These link no MLIR, which shows that their libraries need none.
-vela_executable(vela-unit-tests Unit/CaptureTest.cpp Unit/ModelTest.cpp
-  Unit/PlacementTest.cpp Unit/SupportTest.cpp Unit/WorkloadTest.cpp
+vela_executable(vela-unit-tests Unit/CaptureTest.cpp Unit/ModelPropertyTest.cpp
+  Unit/ModelTest.cpp Unit/PlacementTest.cpp Unit/SupportTest.cpp
+  Unit/WorkloadTest.cpp
   LINK VelaUnitMain VelaPlacement VelaTrace ${PCAP_LIBRARY})
 vela_executable(vela-mlir-unit-tests MLIR Unit/ForeignDialectTest.cpp
   LINK VelaUnitMain VelaTransforms)

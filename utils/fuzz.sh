@@ -7,7 +7,7 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 seconds=${1:-600}
 targets=("${@:2}")
-((${#targets[@]} > 0)) || targets=(bmv2 capture entries json)
+((${#targets[@]} > 0)) || targets=(bmv2 capture csv entries json)
 utils/install-dependencies.sh --fuzz
 
 cmake -S . -B build-fuzz -G Ninja -DVELA_FUZZ=ON --log-level=WARNING \
@@ -16,7 +16,7 @@ cmake -S . -B build-fuzz -G Ninja -DVELA_FUZZ=ON --log-level=WARNING \
 ninja -C build-fuzz -j "$(nproc)" "${targets[@]/#/fuzz-}"
 
 shopt -s nullglob globstar
-mkdir -p build-fuzz/corpus/{bmv2,capture,entries,json}
+mkdir -p build-fuzz/corpus/{bmv2,capture,csv,entries,json}
 for script in build/test/**/*.stf; do
   [[ -f ${script%.stf}.json ]] || continue
   { cat "${script%.stf}.json" && printf '\f' && cat "$script"; } \
@@ -24,7 +24,8 @@ for script in build/test/**/*.stf; do
 done
 head -c 2000 build/test/mixed.pcap >build-fuzz/corpus/capture/mixed
 cp -f --backup=numbered build/test/**/*.{stf,entries} build-fuzz/corpus/entries
-cp -f --backup=numbered profiles/*.json build/test/**/*.workload build-fuzz/corpus/json
+cp -f --backup=numbered build/test/Model/Output/{fit,paper}*/*.csv build-fuzz/corpus/csv
+cp -f --backup=numbered profiles/{agilio-cx,bluefield3}.json build/test/**/*.workload build-fuzz/corpus/json
 
 # The LLVM libraries are not instrumented, and never unpoison what headers poison.
 export ASAN_OPTIONS=allow_user_poisoning=0:detect_container_overflow=0

@@ -6,11 +6,11 @@ set -euo pipefail
 packages=(
   ccache clang-22 cmake g++ libbpf-dev libceres-dev libclang-22-dev
   libclang-cpp22-dev libmlir-22-dev libpcap-dev libzstd-dev linux-libc-dev lld-22
-  llvm-22-dev llvm-22-tools mlir-22-tools ninja-build zlib1g-dev catch2 python3
+  llvm-22-dev llvm-22-tools make mlir-22-tools ninja-build zlib1g-dev catch2 python3
 )
 for extra in "$@"; do
   case $extra in
-  --lint) packages+=(clang-format-22 clang-tidy-22 git shellcheck) ;;
+  --lint) packages+=(clang-format-22 clang-tidy-22 git mypy shellcheck) ;;
   --fuzz) packages+=(libclang-rt-22-dev) ;;
   *)
     echo "usage: $0 [--lint] [--fuzz]" >&2

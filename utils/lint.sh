@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Runs clang-format, clang-tidy and shellcheck on everything. Needs a full build.
+# Runs clang-format, clang-tidy, mypy and shellcheck on everything. Needs a full build.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 utils/install-dependencies.sh --lint
@@ -7,6 +7,7 @@ utils/install-dependencies.sh --lint
 list() { git ls-files --cached --others --exclude-standard "$@"; }
 
 list '*.sh' .ci/run | xargs shellcheck
+list 'bench/*.py' | xargs mypy --strict
 list '*.c' '*.cpp' '*.h' | xargs clang-format-22 --dry-run --Werror
 
 # C is not part of the build, so each kind is given its flags here. A card's code
@@ -29,6 +30,8 @@ tidy_c "$runtime/jit/*.c" -I "$runtime/common" -I "$runtime/flat" -I "$runtime/j
 tidy_c "$runtime/nfp/*.c $runtime/standin/nfp/*.c" "${card[@]}" -I "$runtime/nfp" -I "$runtime/standin/nfp"
 tidy_c "$runtime/dpa/*.c $runtime/standin/dpa/*.c $runtime/standin/harness.c" "${card[@]}" \
   -I "$runtime/flat" -I "$runtime/dpa" -I "$runtime/standin/dpa"
+tidy_c "$runtime/host/*.c $runtime/standin/host/*.c" -D_GNU_SOURCE= -DVELA_STATE_BYTES=64 "${card[@]}" \
+  -I "$runtime/flat" -I "$runtime/host"
 tidy_c "examples/*.c lib/Frontend/*.c test/*.c" --target=bpfel -I test/Programs \
   -idirafter "/usr/include/$(uname -m)-linux-gnu"
 

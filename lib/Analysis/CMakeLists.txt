@@ -1,4 +1,5 @@
 vela_library(VelaAnalysis MLIR AtomicBlocks.cpp CriticalSections.cpp
-  DependencyGraph.cpp FlowGroupKey.cpp Reachability.cpp SourceLocation.cpp
+  DependencyGraph.cpp FlowGroupKey.cpp InstructionCount.cpp
+  Reachability.cpp SourceLocation.cpp
   StateInventory.cpp StorageLayout.cpp
   LINK VelaStateInterfaces VelaRuntimeHeaders)

@@ -1,3 +1,3 @@
 vela_library(VelaDriver MLIR Commands.cpp Compilation.cpp Diagnostics.cpp
-  Driver.cpp Import.cpp Options.cpp Run.cpp Translations.cpp
-  LINK VelaExecution VelaP4Frontend VelaTarget VelaXdpFrontend)
+  Driver.cpp Import.cpp ModelCommands.cpp Options.cpp Run.cpp Translations.cpp
+  LINK VelaExecution VelaMicrobench VelaP4Frontend VelaTarget VelaXdpFrontend)

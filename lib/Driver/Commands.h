@@ -11,6 +11,11 @@ mlir::LogicalResult profile(Compilation &compilation);
 mlir::LogicalResult plan(Compilation &compilation);
 mlir::LogicalResult run(Compilation &compilation);
 
+mlir::LogicalResult microbench(Compilation &compilation);
+mlir::LogicalResult fit(const Options &options);
+mlir::LogicalResult curves(const Options &options);
+mlir::LogicalResult predict(const Options &options);
+
 } // namespace vela::driver
 
 #endif // VELA_LIB_DRIVER_COMMANDS_H

@@ -74,12 +74,19 @@ FailureOr<trace::Workload> Compilation::profile(StringRef path) {
   if (!program)
     return failure();
   trace::CaptureSummary summary;
+  uint64_t bytes = 0;
   auto traffic = [&](trace::FrameSink sink) {
-    return readCapture(path, sink).moveInto(summary);
+    auto count = [&](const trace::Frame &frame) {
+      constexpr size_t shortestFrame = 60;
+      bytes += std::max(frame.bytes.size(), shortestFrame);
+      return sink(frame);
+    };
+    return readCapture(path, count).moveInto(summary);
   };
   if (failed(check(program->run(traffic, nullptr))))
     return failure();
   trace::Profile counts = program->getProfile();
+  counts.bytes = bytes;
   counts.warnings = summary.warnings;
   return trace::Workload(std::move(counts));
 }

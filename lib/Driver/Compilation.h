@@ -17,6 +17,7 @@ public:
   explicit Compilation(const Options &options);
 
   const Options &getOptions() const { return options; }
+  mlir::MLIRContext *getContext() { return &context; }
   mlir::ModuleOp getModule() const { return *module; }
 
   /// Reads the program and brings it into the form that is planned. `commands`

@@ -18,6 +18,14 @@ static LogicalResult dispatch(Compilation &compilation) {
     return plan(compilation);
   case Command::Run:
     return run(compilation);
+  case Command::Microbench:
+    return microbench(compilation);
+  case Command::Fit:
+    return fit(compilation.getOptions());
+  case Command::Curves:
+    return curves(compilation.getOptions());
+  case Command::Predict:
+    return predict(compilation.getOptions());
   }
   llvm_unreachable("unknown command");
 }

@@ -19,21 +19,41 @@ struct Flags {
   cl::SubCommand plan{"plan", "Choose a layout and predict the packet rate"};
   cl::SubCommand compile{"compile", "Plan, and write C for the card"};
   cl::SubCommand run{"run", "Run a program on packets, here"};
+  cl::SubCommand microbench{"microbench",
+                            "Write the programs that measure a card's memory"};
+  cl::SubCommand fit{"fit", "Turn measured samples into a device profile"};
+  cl::SubCommand curves{"curves", "List a profile's curves, and draw them"};
+  cl::SubCommand predict{
+      "predict", "Predict the packet rate of a list of memory operations"};
 
+  cl::SubCommandGroup commands{&analyze,    &profile, &plan,   &compile, &run,
+                               &microbench, &fit,     &curves, &predict};
+  cl::SubCommandGroup withTable{&fit, &predict};
   cl::SubCommandGroup all{&analyze, &profile, &plan, &compile, &run};
-  cl::SubCommandGroup targeted{&analyze, &plan, &compile, &run};
+  cl::SubCommandGroup targeted{&analyze,    &plan, &compile, &run,
+                               &microbench, &fit,  &curves,  &predict};
   cl::SubCommandGroup withPackets{&profile, &plan, &compile, &run};
   cl::SubCommandGroup withTraffic{&profile, &plan, &compile};
   cl::SubCommandGroup placing{&plan, &compile, &run};
   cl::SubCommandGroup planning{&plan, &compile};
-  cl::SubCommandGroup reporting{&analyze, &plan, &compile};
-  cl::SubCommandGroup writing{&profile, &compile, &run};
+  cl::SubCommandGroup reporting{&analyze, &plan, &compile, &predict};
+  cl::SubCommandGroup writing{&profile,    &compile, &run,
+                              &microbench, &fit,     &curves};
   cl::OptionCategory category{"Options"};
 
   using Text = cl::opt<std::string>;
   using Texts = cl::list<std::string>;
   Texts programs{cl::Positional, cl::desc("<program: .c, .p4, .json or .mlir>"),
                  cl::sub(all)};
+  Texts tables{cl::Positional, cl::desc("<table: .csv>"), cl::sub(withTable)};
+  Text source{"source", cl::desc("Who measured the samples, and on what"),
+              cl::value_desc("text"), cl::sub(fit), cl::cat(category)};
+  cl::opt<unsigned> sampledThreads{
+      "threads", cl::desc("How many threads the samples were taken with"),
+      cl::sub(fit), cl::cat(category)};
+  cl::opt<bool> fitsBaseRate{
+      "fit-base", cl::desc("Fit the base rate too, where it was not measured"),
+      cl::sub(fit), cl::cat(category)};
   Texts includeFolders{"I",
                        cl::Prefix,
                        cl::desc("Look for C headers here"),
@@ -69,7 +89,7 @@ struct Flags {
                cl::value_desc("a,b,..."), cl::sub(all), cl::cat(category)};
   Text target{
       "target",
-      cl::desc("agilio-cx, bluefield3, or the path of a device profile"),
+      cl::desc("agilio-cx, bluefield3, host, or the path of a device profile"),
       cl::value_desc("card"), cl::sub(targeted), cl::cat(category)};
   Texts traces{"trace",
                cl::desc("A pcap or pcapng capture; - for standard input"),
@@ -97,13 +117,11 @@ struct Flags {
       "log",
       cl::desc("Write a line of JSON for each packet; - for standard output"),
       cl::value_desc("file"), cl::sub(run), cl::cat(category)};
-  Text output{
-      "o",
-      cl::desc("The workload, the folder of C, or the capture of packets sent"),
-      cl::value_desc("path"), cl::sub(writing), cl::cat(category)};
+  Text output{"o", cl::desc("The file or the folder to write"),
+              cl::value_desc("path"), cl::sub(writing), cl::cat(category)};
 
   std::optional<Command> getCommand() const {
-    for (auto [index, command] : enumerate(all.getSubCommands()))
+    for (auto [index, command] : enumerate(commands.getSubCommands()))
       if (*command)
         return Command(index);
     return std::nullopt;
@@ -129,7 +147,21 @@ static StringRef findTrafficProblem(const Flags &flags, Command command) {
   return {};
 }
 
+static StringRef findModelProblem(const Flags &flags, Command command) {
+  if ((command == Command::Fit || command == Command::Predict) &&
+      flags.tables.size() != 1)
+    return "give one CSV file";
+  if (flags.target.empty())
+    return "give the card with --target";
+  if (flags.output.empty() &&
+      (command == Command::Microbench || command == Command::Fit))
+    return "say where the output goes with -o";
+  return {};
+}
+
 static StringRef findProblem(const Flags &flags, Command command) {
+  if (command >= Command::Microbench)
+    return findModelProblem(flags, command);
   if (flags.programs.size() != 1)
     return "give one program";
   if (flags.target.empty() &&
@@ -160,7 +192,13 @@ static Options getOptions(const Flags &flags, Command command) {
   };
   Options options;
   options.command = command;
-  options.program = flags.programs.front();
+  if (!flags.programs.empty() || !flags.tables.empty())
+    options.program =
+        flags.programs.empty() ? flags.tables.front() : flags.programs.front();
+  options.source = flags.source;
+  if (flags.sampledThreads.getNumOccurrences() > 0)
+    options.sampledThreads = flags.sampledThreads;
+  options.fitsBaseRate = flags.fitsBaseRate;
   options.xdp = {toVector(flags.includeFolders), toVector(flags.definitions),
                  toVector(flags.forcedIncludes), flags.function,
                  toVector(flags.tailCalls)};
@@ -202,9 +240,9 @@ std::optional<Options> driver::parseCommandLine(int argc, char **argv) {
     return std::nullopt;
 
   std::optional<Command> command = flags.getCommand();
-  StringRef problem =
-      command ? findProblem(flags, *command)
-              : "give a command: analyze, profile, plan, compile or run";
+  StringRef problem = command
+                          ? findProblem(flags, *command)
+                          : "give a command, such as analyze, plan or compile";
   if (command && problem.empty())
     return getOptions(flags, *command);
   WithColor::error(errs(), "vela")

@@ -6,11 +6,22 @@
 
 namespace vela::driver {
 
-enum class Command : uint8_t { Analyze, Profile, Plan, Compile, Run };
+enum class Command : uint8_t {
+  Analyze,
+  Profile,
+  Plan,
+  Compile,
+  Run,
+  Microbench,
+  Fit,
+  Curves,
+  Predict
+};
 
 /// A command line that has been checked for consistency.
 struct Options {
   Command command = Command::Analyze;
+  /// Or the CSV file of `fit` and `predict`.
   std::string program;
   XdpImportOptions xdp;
   /// Each names objects that are to be one atomic block.
@@ -27,6 +38,10 @@ struct Options {
   std::optional<uint64_t> sramBytes;
   placement::Algorithm algorithm = placement::Algorithm::Best;
   unsigned threads = 1;
+
+  std::string source;
+  std::optional<uint64_t> sampledThreads;
+  bool fitsBaseRate = false;
 
   bool json = false;
   std::string output;

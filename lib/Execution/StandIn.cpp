@@ -32,8 +32,9 @@ static Error build(const std::string &folder, StringRef backend) {
   // Only an optimiser can tell that a size is constant, as nfcc's does.
   append_values(command, "-O2", "-std=gnu11", "-pthread", "-I" + folder,
                 "-I" + sdk, "-include", harness + "/harness.h", "-I" + harness,
-                "-o", folder + "/nf", folder + "/main.c", folder + "/nf.c",
-                harness + "/harness.c");
+                "-o", folder + "/nf", folder + "/nf.c", harness + "/harness.c");
+  if (sys::fs::exists(folder + "/main.c"))
+    command.push_back(folder + "/main.c");
 #ifdef __x86_64__
   // An Agilio's state may exceed what the default model can address.
   if (!sys::Process::GetEnv("VELA_CC"))

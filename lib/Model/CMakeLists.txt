@@ -1,4 +1,4 @@
-vela_library(VelaModel Curve.cpp DeviceProfile.cpp Predictor.cpp
-  ProfileReader.cpp
+vela_library(VelaModel Curve.cpp DeviceProfile.cpp Locality.cpp Predictor.cpp
+  ProfileFitter.cpp ProfileReader.cpp SampleReader.cpp
   LINK VelaSupport)
 target_link_libraries(VelaModel PRIVATE Ceres::ceres)

@@ -29,6 +29,15 @@ bool Tier::hasAtomic(StringRef operation, uint64_t bytes) const {
   return widths != atomics.end() && is_contained(widths->second, bytes);
 }
 
+/// docs/model.md says where these factors come from.
+double ProfiledCurve::getUncertainty() const {
+  constexpr double ofDerived = 2;
+  constexpr double ofUnseenKnee = 1.09;
+  if (provenance == Provenance::Derived || !fit || !fit->showsRoof)
+    return ofDerived;
+  return (1 + fit->meanError) * (fit->showsKnee ? 1 : ofUnseenKnee);
+}
+
 std::optional<unsigned> DeviceProfile::findTier(StringRef tierName) const {
   for (auto [index, tier] : enumerate(tiers))
     if (tier.name == tierName)
@@ -61,7 +70,12 @@ DeviceProfile::findCurves(const Primitive &primitive) const {
   auto transfers =
       static_cast<double>(divideCeil(primitive.transferBytes, transfer->first));
 
-  const auto &bySize = transfer->second;
+  auto &bySize = transfer->second;
+  auto isDerived = [&](const auto &entry) {
+    return curves[entry.second].provenance == Provenance::Derived;
+  };
+  if (!all_of(bySize, isDerived))
+    std::erase_if(bySize, isDerived);
   auto above = bySize.lower_bound(primitive.arrayBytes);
   if (above == bySize.end())
     return {{bySize.rbegin()->second, transfers}};

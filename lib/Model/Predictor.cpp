@@ -12,10 +12,6 @@ using namespace vela::model;
 constexpr double negligibleSlowdown = 0.005;
 constexpr double unlimited = std::numeric_limits<double>::infinity();
 
-static double getIntensity(const std::map<unsigned, double> &mix) {
-  return sum_of(make_second_range(mix), 0.0);
-}
-
 Error Predictor::addToMix(const Load &load, Mix &mix) const {
   if (load.count <= 0)
     return Error::success();
@@ -31,45 +27,61 @@ Error Predictor::addToMix(const Load &load, Mix &mix) const {
   return Error::success();
 }
 
-/// The paper's synthesize-and-fit: samples of the harmonic mean of the curves,
-/// then one curve through them.
-Expected<Curve> Predictor::compose(const Mix &mix) {
-  if (mix.size() == 1)
-    return profile.curves[mix.begin()->first].curve;
-  if (auto known = composites.find(mix); known != composites.end())
-    return known->second;
-
-  double intensity = getIntensity(mix);
-  std::vector<Sample> samples;
-  // The fit matters most around the operating point, so sample around it.
-  for (int step = -4; step <= 4; ++step) {
-    double testIntensity = std::max(intensity, 1.0) * std::exp2(step / 2.0);
-    double microsecondsPerPacket = 0;
-    for (auto [curve, count] : mix)
-      microsecondsPerPacket +=
-          count / intensity /
-          profile.curves[curve].curve.getPacketRateMpps(testIntensity);
-    samples.push_back({testIntensity, 1 / microsecondsPerPacket});
+/// What `intensity` operations add to a packet's time, on straight lines
+/// through the samples. A core overlaps its stores' misses with one another, so
+/// the first costs most, which no curve of the fitted form can say.
+static double interpolateExtraTime(const ProfiledCurve &own, double baseMpps,
+                                   double intensity) {
+  if (!own.fit)
+    return 1 / own.curve.getPacketRateMpps(intensity) - 1 / baseMpps;
+  std::map<double, double> fastest;
+  for (const Sample &sample : own.samples)
+    fastest[sample.intensity] =
+        std::max(fastest[sample.intensity], sample.packetRateMpps);
+  // Noise only slows a sample down, and more operations are never faster.
+  for (auto at = fastest.rbegin(); std::next(at) != fastest.rend(); ++at)
+    std::next(at)->second = std::max(std::next(at)->second, at->second);
+  double slowdown = own.fit->curve.a / own.curve.a;
+  // A microbenchmark's packets overlap one another; longer programs' do less.
+  auto [most, slowest] = *fastest.rbegin();
+  double unhidden = slowdown * (1 / slowest - 1 / baseMpps) * intensity / most;
+  std::pair<double, double> before;
+  for (auto [count, mpps] : fastest) {
+    double extra = slowdown * std::max(1 / mpps - 1 / baseMpps, 0.0);
+    if (count >= intensity)
+      return std::max(unhidden, std::lerp(before.second, extra,
+                                          (intensity - before.first) /
+                                              (count - before.first)));
+    before = {count, extra};
   }
-  auto fit = fitCurve(samples, profile.basePacketRateMpps);
-  if (!fit)
-    return fit.takeError();
-  return composites[mix] = fit->curve;
+  return before.second * intensity / before.first;
 }
 
-Expected<EnginePrediction> Predictor::predictEngine(const Mix &mix) {
-  if (mix.empty())
-    return EnginePrediction{0, profile.basePacketRateMpps, 0};
-  auto curve = compose(mix);
-  if (!curve)
-    return curve.takeError();
-  double intensity = getIntensity(mix);
-  return EnginePrediction{intensity, curve->getPacketRateMpps(intensity),
-                          curve->roofMops};
+/// On a core that runs one thread, only operations of one kind overlap.
+double Predictor::getSerialMicroseconds(const Mix &mix) const {
+  double microseconds = 1 / profile.basePacketRateMpps;
+  for (auto [curve, count] : mix)
+    microseconds += interpolateExtraTime(profile.curves[curve],
+                                         profile.basePacketRateMpps, count);
+  return microseconds;
+}
+
+/// The weighted harmonic mean of the curves, at the engine's whole intensity.
+EnginePrediction Predictor::predictEngine(const Mix &mix) const {
+  double intensity = sum_of(make_second_range(mix), 0.0);
+  double microseconds = mix.empty() ? 1 / profile.basePacketRateMpps : 0;
+  double saturatedMicroseconds = 0;
+  for (auto [index, count] : mix) {
+    const Curve &curve = profile.curves[index].curve;
+    microseconds += count / intensity / curve.getPacketRateMpps(intensity);
+    saturatedMicroseconds += count / curve.capMops;
+  }
+  return {intensity, 1 / microseconds,
+          mix.empty() ? 0 : intensity / saturatedMicroseconds};
 }
 
 Expected<LockPrediction> Predictor::predictLock(const LockDemand &lock,
-                                                double lockFreeMpps) {
+                                                double lockFreeMpps) const {
   Mix mix;
   for (const Load &load : lock.section)
     if (Error error = addToMix(load, mix))
@@ -92,32 +104,65 @@ Expected<LockPrediction> Predictor::predictLock(const LockDemand &lock,
                        static_cast<double>(profile.threads);
   result.limitMpps =
       lock.hottestRate > 0 ? result.maxRateMpps / lock.hottestRate : unlimited;
+
+  // A waiting thread keeps one atomic in flight on the lock's word. Taking and
+  // releasing the lock each queue behind all of those.
+  const Primitive &first = lock.section.front().primitive;
+  for (CurveShare share :
+       profile.findCurves({profile.tiers[first.tier].lockTier, Engine::Atomic,
+                           Operation::Update, 4, 4}))
+    result.microsecondsPerWaiter +=
+        2 * share.weight / profile.curves[share.curve].curve.capMops;
   return result;
 }
 
-static std::vector<Limit> rankLimits(const Prediction &prediction,
-                                     double baseMpps) {
-  std::vector<Limit> limits{{Limit::Kind::BaseRate, 0, baseMpps}};
+double LockPrediction::getGroupRateMpps(double threads) const {
+  if (threads <= criticalThreads)
+    return maxRateMpps * threads / criticalThreads;
+  double waiters = threads - std::max(criticalThreads, 1.0);
+  return 1 / (1 / maxRateMpps + std::max(waiters, 0.0) * microsecondsPerWaiter);
+}
+
+static std::vector<Limit> getOtherLimits(const DeviceProfile &profile,
+                                         const Demand &demand) {
+  std::vector<Limit> limits{
+      {Limit::Kind::BaseRate, 0, profile.basePacketRateMpps}};
+  if (const std::optional<Compute> &compute = profile.compute;
+      compute && !compute->bottleneck && demand.instructions > 0)
+    limits.push_back(
+        {Limit::Kind::Compute, 0,
+         compute->mips / (compute->fixedInstructions + demand.instructions)});
+  // The frame check sequence, the preamble and the gap.
+  constexpr double framingBytes = 24;
+  if (profile.linkGbps && demand.frameBytes > 0)
+    limits.push_back(
+        {Limit::Kind::Link, 0,
+         *profile.linkGbps * 1000 / 8 / (demand.frameBytes + framingBytes)});
+  return limits;
+}
+
+static void rankLimits(Prediction &prediction, double baseMpps) {
+  std::vector<Limit> &limits = prediction.limits;
   for (auto [index, engine] : enumerate(prediction.engines))
-    if (engine.intensity > 0)
+    if (engine.intensity > 0 ||
+        engine.limitMpps < baseMpps * (1 - negligibleSlowdown))
       limits.push_back(
           {Limit::Kind::Engine, unsigned(index), engine.limitMpps});
   for (auto [index, lock] : enumerate(prediction.locks))
     if (std::isfinite(lock.limitMpps))
       limits.push_back({Limit::Kind::Lock, unsigned(index), lock.limitMpps});
-  auto rank = [&](const Limit &limit) {
-    bool negligible = limit.kind == Limit::Kind::Engine &&
-                      limit.rateMpps > baseMpps * (1 - negligibleSlowdown);
-    return std::tuple(negligible ? baseMpps : limit.rateMpps, negligible,
-                      limit.rateMpps);
-  };
-  stable_sort(limits, [&](const Limit &left, const Limit &right) {
-    return rank(left) < rank(right);
+  prediction.throughputMpps =
+      std::ranges::min(limits, {}, &Limit::rateMpps).rateMpps;
+  std::ranges::stable_sort(limits, {}, [&](const Limit &limit) {
+    if (limit.kind != Limit::Kind::Engine ||
+        limit.rateMpps < baseMpps * (1 - negligibleSlowdown))
+      return std::pair(limit.rateMpps, 0.0);
+    return std::pair(baseMpps,
+                     prediction.engines[limit.index].getSaturationMpps());
   });
-  return limits;
 }
 
-Expected<Prediction> Predictor::predict(const Demand &demand) {
+Expected<Prediction> Predictor::predict(const Demand &demand) const {
   std::vector<Mix> mixes(profile.bottlenecks.size());
   for (const Load &load : demand.loads)
     if (Error error =
@@ -125,26 +170,47 @@ Expected<Prediction> Predictor::predict(const Demand &demand) {
       return error;
 
   Prediction result;
+  result.limits = getOtherLimits(profile, demand);
   result.lockFreeMpps = profile.basePacketRateMpps;
-  for (const Mix &mix : mixes) {
-    auto engine = predictEngine(mix);
-    if (!engine)
-      return engine.takeError();
-    result.engines.push_back(*engine);
-    result.lockFreeMpps = std::min(result.lockFreeMpps, engine->limitMpps);
+  for (auto [index, mix] : enumerate(mixes)) {
+    result.engines.push_back(predictEngine(mix));
+    if (profile.compute && profile.compute->bottleneck == index)
+      result.engines.back().limitMpps =
+          1 / (getSerialMicroseconds(mix) +
+               demand.instructions / profile.compute->mips);
+    result.lockFreeMpps =
+        std::min(result.lockFreeMpps, result.engines.back().limitMpps);
     append_range(result.curves, make_first_range(mix));
   }
   sort(result.curves);
   result.curves.erase(unique(result.curves), result.curves.end());
 
-  result.throughputMpps = result.lockFreeMpps;
-  for (const LockDemand &lock : demand.locks) {
-    auto limit = predictLock(lock, result.lockFreeMpps);
-    if (!limit)
-      return limit.takeError();
-    result.locks.push_back(*limit);
-    result.throughputMpps = std::min(result.throughputMpps, limit->limitMpps);
+  // A full link leaves the threads idle; it does not make their work longer.
+  double threadsMpps = result.lockFreeMpps;
+  for (const Limit &limit : result.limits) {
+    result.lockFreeMpps = std::min(result.lockFreeMpps, limit.rateMpps);
+    if (limit.kind != Limit::Kind::Link)
+      threadsMpps = std::min(threadsMpps, limit.rateMpps);
   }
-  result.limits = rankLimits(result, profile.basePacketRateMpps);
+  for (const LockDemand &lock : demand.locks)
+    if (Error error = predictLock(lock, threadsMpps)
+                          .moveInto(result.locks.emplace_back()))
+      return error;
+  rankLimits(result, profile.basePacketRateMpps);
   return result;
+}
+
+Expected<std::pair<double, double>>
+model::predictRange(const DeviceProfile &profile, const Demand &demand) {
+  std::vector<double> rates;
+  for (double direction : {-1, 1}) {
+    DeviceProfile shifted = profile;
+    for (ProfiledCurve &own : shifted.curves)
+      own.curve = own.curve.scale(std::pow(own.getUncertainty(), direction));
+    auto prediction = Predictor(shifted).predict(demand);
+    if (!prediction)
+      return prediction.takeError();
+    rates.push_back(prediction->throughputMpps);
+  }
+  return std::pair(rates[0], rates[1]);
 }

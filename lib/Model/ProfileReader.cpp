@@ -43,7 +43,7 @@ static unsigned internBottleneck(const JsonReader &json,
 
 static Tier readTier(const JsonReader &json, DeviceProfile &profile) {
   json.allowOnly({"name", "kind", "capacity_bytes", "write_granule_bytes",
-                  "lock_tier", "engines", "atomics", "source"});
+                  "cached", "lock_tier", "engines", "atomics", "source"});
   Tier tier;
   tier.name = json["name"].getString();
   if (profile.findTier(tier.name))
@@ -55,6 +55,7 @@ static Tier readTier(const JsonReader &json, DeviceProfile &profile) {
     if (tier.writeGranuleBytes < 4 || !isPowerOf2_64(tier.writeGranuleBytes))
       granule.fail("expected a power of two, at least 4");
   }
+  tier.isCached = json["cached"] && json["cached"].getBool();
   JsonReader engines = json["engines"];
   engines.allowOnly({"bulk", "atomic"});
   tier.bulkBottleneck = internBottleneck(engines["bulk"], profile);
@@ -83,7 +84,7 @@ static void readTiers(const JsonReader &json, DeviceProfile &profile) {
 
 static void fitSamples(const JsonReader &json, const DeviceProfile &profile,
                        ProfiledCurve &result) {
-  std::vector<Sample> samples;
+  std::vector<Sample> &samples = result.samples;
   for (const JsonReader &item : json.getItems()) {
     std::vector<JsonReader> pair = item.getItems();
     if (pair.size() != 2)
@@ -91,11 +92,13 @@ static void fitSamples(const JsonReader &json, const DeviceProfile &profile,
     samples.push_back(
         {pair[0].getPositiveNumber(), pair[1].getPositiveNumber()});
   }
+  if (json.hasFailed())
+    return;
   auto fit = fitCurve(samples, profile.basePacketRateMpps);
   if (!fit)
     return json.fail(toString(fit.takeError()));
   result.curve = fit->curve;
-  result.meanError = fit->meanError;
+  result.fit = *fit;
 }
 
 static Curve scaleCurve(const JsonReader &json, const DeviceProfile &profile) {
@@ -104,8 +107,7 @@ static Curve scaleCurve(const JsonReader &json, const DeviceProfile &profile) {
   double factor = json["factor"].getPositiveNumber();
   for (const ProfiledCurve &earlier : profile.curves)
     if (earlier.name == name)
-      return {earlier.curve.roofMops * factor, earlier.curve.a * factor,
-              earlier.curve.b * factor};
+      return earlier.curve.scale(factor);
   json["curve"].fail("no earlier curve is called '" + name + "'");
   return {};
 }
@@ -172,6 +174,30 @@ static void checkCoverage(const JsonReader &json,
       }
 }
 
+static void readOtherLimits(const JsonReader &root, DeviceProfile &profile) {
+  if (JsonReader link = root["link"]) {
+    link.allowOnly({"gbps", "source"});
+    profile.linkGbps = link["gbps"].getPositiveNumber();
+  }
+  if (JsonReader json = root["compute"]) {
+    json.allowOnly({"mips", "fixed_instructions", "engine", "source"});
+    Compute &compute = profile.compute.emplace(
+        Compute{json["mips"].getPositiveNumber(), 0, {}});
+    if (json["fixed_instructions"])
+      compute.fixedInstructions = json["fixed_instructions"].getNumber();
+    if (json["engine"])
+      compute.bottleneck = internBottleneck(json["engine"], profile);
+  }
+  if (JsonReader store = root["code_store"]) {
+    store.allowOnly({"instructions", "source"});
+    profile.codeStoreInstructions = store["instructions"].getUnsigned();
+  }
+  if (JsonReader parser = root["parser"]) {
+    parser.allowOnly({"free_headers", "source"});
+    profile.freeHeaders = parser["free_headers"].getUnsigned();
+  }
+}
+
 Expected<DeviceProfile> DeviceProfile::parse(StringRef text) {
   auto value = parseJson(text);
   if (!value)
@@ -180,7 +206,8 @@ Expected<DeviceProfile> DeviceProfile::parse(StringRef text) {
   JsonReader json = document.getRoot();
   json.checkVersion(formatVersion);
   json.allowOnly({"version", "name", "backend", "threads", "threads_source",
-                  "base_mpps", "base_source", "tiers", "curves"});
+                  "base_mpps", "base_source", "link", "compute", "code_store",
+                  "parser", "tiers", "curves"});
 
   DeviceProfile profile;
   profile.name = json["name"].getString();
@@ -191,6 +218,7 @@ Expected<DeviceProfile> DeviceProfile::parse(StringRef text) {
   profile.basePacketRateMpps = json["base_mpps"].getPositiveNumber();
   profile.basePacketRateSource = json["base_source"].getString();
   readTiers(json["tiers"], profile);
+  readOtherLimits(json, profile);
   for (const JsonReader &item : json["curves"].getItems())
     profile.curves.push_back(readCurve(item, profile));
   if (!json.hasFailed())
@@ -200,7 +228,7 @@ Expected<DeviceProfile> DeviceProfile::parse(StringRef text) {
   return profile;
 }
 
-Expected<DeviceProfile> DeviceProfile::load(StringRef target) {
+Expected<std::string> DeviceProfile::locate(StringRef target) {
   std::string path = target.str();
   if (!target.contains('/') && !target.ends_with(".json")) {
     FileSet shipped;
@@ -216,11 +244,18 @@ Expected<DeviceProfile> DeviceProfile::load(StringRef target) {
     if (shipped.contains(path + ".json"))
       path = getDataPath("profiles/" + path + ".json");
   }
-  auto text = readTextFile(path);
+  return path;
+}
+
+Expected<DeviceProfile> DeviceProfile::load(StringRef target) {
+  auto path = locate(target);
+  if (!path)
+    return path.takeError();
+  auto text = readTextFile(*path);
   if (!text)
     return text.takeError();
   auto profile = parse(*text);
   if (!profile)
-    return locateError(path, profile.takeError());
+    return locateError(*path, profile.takeError());
   return profile;
 }

@@ -34,8 +34,8 @@ public:
   const Assignment &get() const { return best; }
 
 private:
-  /// Every limit in rising order, rounded so that noise in a fit decides
-  /// nothing. Scores compare lexicographically.
+  /// Every limit in rising order and then the engines' headroom, rounded so
+  /// that noise decides nothing. Scores compare lexicographically.
   using Score = std::vector<double>;
 
   const Problem &problem;
@@ -50,15 +50,20 @@ Expected<bool> Incumbent::offer(const Assignment &candidate) {
   if (!prediction)
     return prediction.takeError();
   Score score;
-  for (const model::EnginePrediction &engine : prediction->engines)
+  Score headroom;
+  for (const model::EnginePrediction &engine : prediction->engines) {
     score.push_back(engine.limitMpps);
+    headroom.push_back(engine.getSaturationMpps());
+  }
   for (const model::LockPrediction &lock : prediction->locks)
     score.push_back(lock.limitMpps);
-  for (double &limit : score)
-    limit = std::round(std::log(limit) * 1e6);
   sort(score);
+  sort(headroom);
   // Having no further limit beats having any.
   score.push_back(std::numeric_limits<double>::infinity());
+  append_range(score, headroom);
+  for (double &limit : score)
+    limit = std::round(std::log(limit) * 1e6);
   if (score <= bestScore)
     return false;
   bestScore = std::move(score);

@@ -69,7 +69,7 @@ Problem::getUsedBytes(const Assignment &assignment) const {
 }
 
 model::Demand Problem::getDemand(const Assignment &assignment) const {
-  model::Demand demand;
+  model::Demand demand{{}, {}, instructions, frameBytes};
   for (unsigned block = 0; block < blocks.size(); ++block) {
     const Option &option = getOption(assignment, block);
     append_range(demand.loads, option.loads);

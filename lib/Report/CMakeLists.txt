@@ -1,1 +1,2 @@
-vela_library(VelaReport Json.cpp Text.cpp LINK VelaSupport)
+vela_library(VelaReport Curves.cpp Json.cpp Prediction.cpp Table.cpp Text.cpp
+  LINK VelaModel)

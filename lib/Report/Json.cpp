@@ -68,6 +68,17 @@ void report::printJson(raw_ostream &os, const Analysis &analysis) {
   os << '\n';
 }
 
+static void writeLock(json::OStream &json, const LockCeiling &lock) {
+  writeRounded(json, "n_critical", lock.criticalThreads);
+  writeRounded(json, "lock_max_mpps", lock.maxRateMpps);
+  writeRounded(json, "hottest_lock_rate", lock.hottestRate);
+  writeRounded(json, "lock_limit_mpps", lock.limitMpps);
+  writeObjects(json, "thread_groups", lock.groupRatesMpps, [&](auto &group) {
+    json.attribute("threads", group.first);
+    writeRounded(json, "lock_mpps", group.second);
+  });
+}
+
 static void writePlacedBlock(json::OStream &json, const PlacedBlock &placed) {
   writeBlock(json, placed.block);
   writeRounded(json, "rate", placed.rate);
@@ -75,17 +86,16 @@ static void writePlacedBlock(json::OStream &json, const PlacedBlock &placed) {
   json.attribute("placement", placed.placement);
   json.attribute("tier", placed.tier);
   json.attribute("bytes", placed.bytes);
-  if (!placed.lock)
-    return;
-  writeRounded(json, "n_critical", placed.lock->criticalThreads);
-  writeRounded(json, "lock_max_mpps", placed.lock->maxRateMpps);
-  writeRounded(json, "hottest_lock_rate", placed.lock->hottestRate);
-  writeRounded(json, "lock_limit_mpps", placed.lock->limitMpps);
+  if (placed.lock)
+    writeLock(json, *placed.lock);
 }
 
 static void writePrediction(json::OStream &json, const Plan &plan) {
   writeRounded(json, "throughput_mpps", plan.throughputMpps);
+  writeRounded(json, "low_mpps", plan.rangeMpps.first);
+  writeRounded(json, "high_mpps", plan.rangeMpps.second);
   writeRounded(json, "lock_free_mpps", plan.lockFreeMpps);
+  writeRounded(json, "instructions", plan.instructions);
   json.attribute("bottleneck", toJsonString(plan.limits.front().name));
   writeObjects(json, "limits", plan.limits, [&](const Limit &limit) {
     json.attribute("name", toJsonString(limit.name));
@@ -96,6 +106,10 @@ static void writePrediction(json::OStream &json, const Plan &plan) {
     writeRounded(json, "intensity", engine.intensity);
     writeRounded(json, "limit_mpps", engine.limitMpps);
     writeRounded(json, "utilization", engine.utilization);
+  });
+  writeObjects(json, "locks", plan.locks, [&](auto &named) {
+    json.attribute("name", toJsonString(named.first));
+    writeLock(json, named.second);
   });
   writeObjects(json, "curves", plan.curves, [&](const Curve &curve) {
     json.attribute("name", curve.name);

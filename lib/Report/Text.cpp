@@ -1,5 +1,6 @@
 // The reports that people read.
 
+#include "Table.h"
 #include "vela/Report/Plan.h"
 #include "vela/Support/Units.h"
 #include "llvm/ADT/StringExtras.h"
@@ -10,25 +11,6 @@
 using namespace llvm;
 using namespace vela;
 using namespace vela::report;
-
-using Row = std::vector<std::string>;
-
-/// `alignments` has an 'l' or an 'r' for each column.
-static void printTable(raw_ostream &os, StringRef alignments,
-                       ArrayRef<Row> rows, unsigned indent = 2) {
-  std::vector<size_t> widths(alignments.size());
-  for (const Row &row : rows)
-    for (auto [width, cell] : zip(widths, row))
-      width = std::max(width, cell.size());
-  for (const Row &row : rows) {
-    std::string line;
-    for (auto [cell, width, alignment] : zip(row, widths, alignments)) {
-      std::string padding(width - cell.size(), ' ');
-      line += (alignment == 'r' ? padding + cell : cell + padding) + "  ";
-    }
-    os.indent(indent) << StringRef(line).rtrim() << '\n';
-  }
-}
 
 static std::string formatMpps(double rate) {
   return std::isfinite(rate) ? formatNumber(rate) + " Mpps" : "none";
@@ -96,10 +78,14 @@ static void printSummary(raw_ostream &os, const Plan &plan) {
              {{"Program:", plan.program + " on " + plan.target},
               {"Traffic:", plan.traffic},
               {"Predicted rate:", formatMpps(plan.throughputMpps)},
+              {"Range:", formatNumber(plan.rangeMpps.first) + " to " +
+                             formatMpps(plan.rangeMpps.second)},
               {"Bound by:", bound},
               {"Without locks:", formatMpps(plan.lockFreeMpps)},
-              {"SRAM:", formatBytes(plan.sramBytes) + " of " +
-                            formatBytes(plan.sramCapacityBytes)},
+              {"SRAM:", plan.sramCapacityBytes == 0
+                            ? "none used"
+                            : formatBytes(plan.sramBytes) + " of " +
+                                  formatBytes(plan.sramCapacityBytes)},
               {"Rests on:", describeBasis(plan)}},
              0);
 }
@@ -118,27 +104,30 @@ static void printEngines(raw_ostream &os, const Plan &plan) {
 static void printBlocks(raw_ostream &os, const Plan &plan) {
   std::vector<Row> rows{
       {"Block", "Placement", "Size", "Packets", "Ops/packet", "Atomicity"}};
-  std::vector<Row> locks{
-      {"Block", "N_critical", "One lock", "Busiest takes", "Limit"}};
   for (const PlacedBlock &placed : plan.blocks) {
     rows.push_back({placed.block.name,
                     placed.placement + " (" + placed.tier + ")",
                     formatBytes(placed.bytes), formatPercent(placed.rate),
                     formatv("{0:F2}", placed.operationsPerPacket),
                     describeAtomicity(placed.block)});
-    if (const std::optional<LockCeiling> &lock = placed.lock)
-      locks.push_back({placed.block.name, formatNumber(lock->criticalThreads),
-                       formatMpps(lock->maxRateMpps),
-                       formatPercent(lock->hottestRate),
-                       formatMpps(lock->limitMpps)});
   }
   if (rows.size() > 1) {
     os << "\nPlacement\n";
     printTable(os, "llrrrl", rows);
   }
-  if (locks.size() > 1) {
+}
+
+static void printLocks(raw_ostream &os, const Plan &plan) {
+  std::vector<Row> rows{{"Lock", "N_critical", "One lock",
+                         "If all threads wait", "Busiest takes", "Limit"}};
+  for (const auto &[name, lock] : plan.locks)
+    rows.push_back(
+        {name, formatNumber(lock.criticalThreads), formatMpps(lock.maxRateMpps),
+         formatMpps(lock.groupRatesMpps.back().second),
+         formatPercent(lock.hottestRate), formatMpps(lock.limitMpps)});
+  if (rows.size() > 1) {
     os << "\nLocks\n";
-    printTable(os, "lrrrr", locks);
+    printTable(os, "lrrrrr", rows);
   }
 }
 
@@ -152,9 +141,8 @@ static void printBasis(raw_ostream &os, const Plan &plan) {
   if (!rows.empty())
     os << "\nCurves (the profile gives their sources)\n";
   printTable(os, "lll", rows);
-  os << "\nThese are predictions, not measurements. They count state and "
-        "locks, "
-        "not link\nspeed or arithmetic.\n";
+  os << "\nThese are predictions, not measurements. The range covers doubt "
+        "about the curves,\nnot about the model.\n";
 }
 
 void report::printText(raw_ostream &os, const Plan &plan) {
@@ -166,5 +154,6 @@ void report::printText(raw_ostream &os, const Plan &plan) {
        << '\n';
   printEngines(os, plan);
   printBlocks(os, plan);
+  printLocks(os, plan);
   printBasis(os, plan);
 }

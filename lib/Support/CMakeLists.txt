@@ -1,1 +1,1 @@
-vela_library(VelaSupport Files.cpp Json.cpp Process.cpp Units.cpp)
+vela_library(VelaSupport Csv.cpp Files.cpp Json.cpp Process.cpp Units.cpp)

@@ -8,6 +8,8 @@ using namespace vela;
 const Backend *Backend::find(StringRef name) {
   if (name == "nfp")
     return &getNfpBackend();
+  if (name == "host")
+    return &getHostBackend();
   return name == "dpa" ? &getDpaBackend() : nullptr;
 }
 

@@ -15,6 +15,7 @@ public:
 
   /// Under share/vela/runtime.
   virtual std::vector<llvm::StringRef> getRuntimeFolders() const = 0;
+  /// Empty if tiers may have any names.
   virtual std::vector<llvm::StringRef> getTiers() const = 0;
   /// Whether the runtime has an atomic that a profile may list for `tier`.
   virtual bool hasAtomic(llvm::StringRef tier, llvm::StringRef operation,
@@ -32,6 +33,7 @@ public:
 
 const Backend &getNfpBackend();
 const Backend &getDpaBackend();
+const Backend &getHostBackend();
 
 /// Writes " = {...}" for storage that has contents.
 void printInitializer(llvm::raw_ostream &os, const Storage &storage);

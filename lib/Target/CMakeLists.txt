@@ -1,2 +1,2 @@
-vela_library(VelaTarget MLIR Backend.cpp Dpa.cpp ExportC.cpp Nfp.cpp
+vela_library(VelaTarget MLIR Backend.cpp Dpa.cpp ExportC.cpp Host.cpp Nfp.cpp
   LINK VelaConversion)

@@ -16,7 +16,8 @@ constexpr StringLiteral banner =
 static LogicalResult checkTiers(const Backend &backend, ArrayRef<Storage> all) {
   for (const Storage &storage : all)
     if (!storage.tier ||
-        !llvm::is_contained(backend.getTiers(), storage.tier.getName()))
+        (!backend.getTiers().empty() &&
+         !llvm::is_contained(backend.getTiers(), storage.tier.getName())))
       return emitError(storage.owner->getLoc(), "'")
              << SymbolTable::getSymbolName(storage.owner).getValue()
              << "' must be placed in one of this back end's tiers: "
@@ -106,7 +107,7 @@ vela::getRuntimeFiles(const model::DeviceProfile &profile) {
   const Backend *backend = Backend::find(profile.backend);
   if (!backend)
     return makeError(
-        "'{0}' names the back end '{1}', but there are only nfp and dpa",
+        "'{0}' names the back end '{1}', but there are only nfp, dpa and host",
         profile.name, profile.backend);
   for (const model::Tier &tier : profile.tiers)
     for (const auto &[operation, widths] : tier.atomics)

@@ -29,6 +29,9 @@ static bool haveSameAccesses(const ObjectCounts &left,
 Error Profile::merge(const Profile &other) {
   if (!std::ranges::equal(objects, other.objects, haveSameAccesses))
     return makeError("the workloads were profiled from different programs");
+  bytes = (bytes > 0 || packets == 0) && (other.bytes > 0 || other.packets == 0)
+              ? bytes + other.bytes
+              : 0;
   packets += other.packets;
   for (const auto &[path, count] : other.paths)
     paths[path] += count;

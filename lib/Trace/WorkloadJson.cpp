@@ -71,10 +71,11 @@ static void readPaths(const JsonReader &json, Profile &profile) {
 }
 
 static Profile readProfile(const JsonReader &json) {
-  json.allowOnly(
-      {"version", "packets", "warnings", "events", "paths", "objects"});
+  json.allowOnly({"version", "packets", "bytes", "warnings", "events", "paths",
+                  "objects"});
   Profile profile;
   profile.packets = json["packets"].getUnsigned();
+  profile.bytes = json["bytes"] ? json["bytes"].getUnsigned() : 0;
   for (const JsonReader &item : json["warnings"].getOptionalItems())
     profile.warnings.push_back(item.getString());
   if (JsonReader events = json["events"])
@@ -113,8 +114,10 @@ static ObjectEstimate readObjectEstimate(const JsonReader &json) {
 }
 
 static Estimate readEstimate(const JsonReader &json) {
-  json.allowOnly({"version", "zipf", "objects"});
+  json.allowOnly({"version", "zipf", "frame_bytes", "objects"});
   Estimate estimate;
+  estimate.frameBytes =
+      json["frame_bytes"] ? json["frame_bytes"].getNumber() : 0;
   if (json["zipf"] || !json["objects"])
     estimate.zipfSkew = json["zipf"].getNumber();
   if (JsonReader objects = json["objects"])
@@ -203,6 +206,7 @@ static void writePath(json::OStream &json, const Profile &profile,
 
 static void write(json::OStream &json, const Profile &profile) {
   json.attribute("packets", profile.packets);
+  json.attribute("bytes", profile.bytes);
   json.attributeArray("warnings", [&] {
     for (const std::string &warning : profile.warnings)
       json.value(toJsonString(warning));
@@ -234,6 +238,7 @@ static void write(json::OStream &json, const ObjectEstimate &object) {
 
 static void write(json::OStream &json, const Estimate &estimate) {
   writeRounded(json, "zipf", estimate.zipfSkew);
+  writeRounded(json, "frame_bytes", estimate.frameBytes);
   json.attributeObject("objects", [&] {
     for (const auto &named : estimate.objects)
       json.attributeObject(named.first, [&] { write(json, named.second); });

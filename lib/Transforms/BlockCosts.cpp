@@ -244,6 +244,18 @@ static placement::Lock getBlockLock(const AtomicBlocks &blocks,
   return lock;
 }
 
+/// Spreads the loads from `first` on over the arrays that they behave like.
+static void applyLocality(std::vector<Load> &loads, size_t first,
+                          const model::ArraySizes &sizes) {
+  std::vector<Load> plain = llvm::ArrayRef(loads).drop_front(first).vec();
+  loads.resize(first);
+  for (const Load &load : plain)
+    for (auto [bytes, share] : sizes) {
+      loads.push_back({load.primitive, load.count * share});
+      loads.back().primitive.arrayBytes = bytes;
+    }
+}
+
 placement::Option vela::getOption(const AtomicBlocks &blocks, unsigned block,
                                   const BlockLocking *locking,
                                   const TrafficRates &rates,
@@ -258,7 +270,11 @@ placement::Option vela::getOption(const AtomicBlocks &blocks, unsigned block,
                       memory, tier, rates.entries[index]);
     for (StateAccessOpInterface access : object.accesses)
       costs.add(access, rates.accesses.at(access));
+    size_t first = option.loads.size();
     costs.addTo(option);
+    if (memory.isCached && !rates.equivalentArrays.empty() &&
+        !rates.equivalentArrays[index].empty())
+      applyLocality(option.loads, first, rates.equivalentArrays[index]);
     if (object.shape.isTable())
       option.bytes += getLockBytes(profile, tier, VELA_HEADER_WORDS);
   }

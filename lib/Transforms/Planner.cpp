@@ -2,8 +2,9 @@
 
 #include "BlockCosts.h"
 #include "BlockSummary.h"
-#include "vela/Analysis/SourceLocation.h"
-#include "vela/Dialect/Packet/PacketOps.h"
+#include "OtherLimits.h"
+#include "vela/Analysis/InstructionCount.h"
+#include "vela/Report/Prediction.h"
 #include "vela/Support/Units.h"
 #include "llvm/Support/FormatVariadic.h"
 
@@ -30,7 +31,7 @@ static Problem buildProblem(const AtomicBlocks &blocks,
   for (BlockLocking &locking : findCriticalSections(blocks, locked))
     lockings[locking.block] = std::move(locking);
 
-  Problem problem;
+  Problem problem{{}, {}, rates.instructions, rates.frameBytes};
   for (const model::Tier &tier : profile.tiers)
     problem.capacityBytes.push_back(tier.capacityBytes);
   if (request.sramBytes)
@@ -50,18 +51,16 @@ static Problem buildProblem(const AtomicBlocks &blocks,
 }
 
 namespace {
-/// Puts a solved problem into the words of the report.
+/// Adds a solved problem's blocks to a plan that has its prediction.
 class PlanWriter {
 public:
   PlanWriter(const model::DeviceProfile &profile, const Problem &problem,
-             const Assignment &assignment, const model::Prediction &prediction,
-             report::Plan &plan)
-      : profile(profile), problem(problem), assignment(assignment),
-        prediction(prediction), plan(plan) {}
+             const Assignment &assignment, report::Plan &plan)
+      : profile(profile), problem(problem), assignment(assignment), plan(plan) {
+  }
 
   void addBlocks(const AtomicBlocks &blocks, const TrafficRates &rates);
-  void addEngines();
-  void addLimitsAndCurves();
+  void addEngineUsers();
 
 private:
   void addLocks(report::PlacedBlock &placed, const placement::Option &option);
@@ -69,10 +68,8 @@ private:
   const model::DeviceProfile &profile;
   const Problem &problem;
   const Assignment &assignment;
-  const model::Prediction &prediction;
   report::Plan &plan;
-  /// In the order of the prediction's locks.
-  std::vector<std::string> lockNames;
+  size_t nextLock = 0;
 };
 } // namespace
 
@@ -80,13 +77,11 @@ void PlanWriter::addLocks(report::PlacedBlock &placed,
                           const placement::Option &option) {
   const report::Block &block = placed.block;
   for (const placement::Lock &lock : option.locks) {
-    const model::LockPrediction &ceiling = prediction.locks[lockNames.size()];
-    lockNames.push_back(lock.name);
+    const report::LockCeiling &ceiling = plan.locks[nextLock++].second;
     bool isBlockLock = block.isLocked() && !placed.lock;
     if (isBlockLock)
-      placed.lock = {ceiling.criticalThreads, ceiling.maxRateMpps,
-                     lock.hottestRate, ceiling.limitMpps};
-    if (ceiling.limitMpps >= prediction.lockFreeMpps)
+      placed.lock = ceiling;
+    if (ceiling.limitMpps >= plan.lockFreeMpps)
       continue;
     std::string message = formatv(
         "{0} caps the rate at {1} Mpps: {2:P1} of packets take the same lock, "
@@ -131,9 +126,8 @@ void PlanWriter::addBlocks(const AtomicBlocks &blocks,
   }
 }
 
-void PlanWriter::addEngines() {
-  for (auto [index, name, load] :
-       llvm::enumerate(profile.bottlenecks, prediction.engines)) {
+void PlanWriter::addEngineUsers() {
+  for (auto [index, engine] : llvm::enumerate(plan.engines)) {
     std::multimap<double, std::string, std::greater<>> users;
     for (unsigned block = 0; block < assignment.size(); ++block) {
       double intensity = 0;
@@ -143,50 +137,8 @@ void PlanWriter::addEngines() {
       if (intensity > 0)
         users.emplace(intensity, problem.blocks[block].name);
     }
-    report::Engine engine{name, load.intensity, load.limitMpps, 0, {}};
-    if (load.roofMops > 0)
-      engine.utilization =
-          prediction.throughputMpps * load.intensity / load.roofMops;
     llvm::append_range(engine.blocks, llvm::make_second_range(users));
-    plan.engines.push_back(std::move(engine));
   }
-}
-
-void PlanWriter::addLimitsAndCurves() {
-  using Kind = model::Limit::Kind;
-  for (const model::Limit &limit : prediction.limits) {
-    std::string name = "the base packet rate";
-    if (limit.kind == Kind::Engine)
-      name = profile.bottlenecks[limit.index];
-    else if (limit.kind == Kind::Lock)
-      name = lockNames[limit.index];
-    plan.limits.push_back({name, limit.rateMpps});
-  }
-  for (unsigned index : prediction.curves) {
-    const model::ProfiledCurve &curve = profile.curves[index];
-    plan.curves.push_back({curve.name,
-                           curve.provenance == model::Provenance::Measured,
-                           curve.source, curve.meanError});
-  }
-}
-
-static void addEvents(mlir::Operation *root, const TrafficRates &rates,
-                      report::Plan &plan) {
-  std::set<llvm::StringRef> seen;
-  root->walk([&](packet::EventOp op) {
-    if (!seen.insert(op.getText()).second)
-      return;
-    report::Event event{op.getText().str(), formatLocation(op.getLoc()),
-                        std::nullopt};
-    if (auto rate = rates.events.find(event.text); rate != rates.events.end())
-      event.rate = rate->second;
-    plan.events.push_back(event);
-    if (event.rate != 0.0)
-      plan.warnings.push_back(
-          {event.location,
-           (event.rate ? formatv("{0:P1} of", *event.rate).str() : "some") +
-               " packets " + event.text});
-  });
 }
 
 llvm::Error vela::checkWorkload(const AtomicBlocks &blocks,
@@ -201,6 +153,10 @@ llvm::Expected<PlanResult> vela::planPlacement(mlir::Operation *root,
   auto rates = TrafficRates::get(blocks, request.workload);
   if (!rates)
     return rates.takeError();
+  llvm::DenseMap<mlir::Operation *, double> runs;
+  for (const auto &[access, rate] : rates->accesses)
+    runs[access] = rate.runs;
+  rates->instructions = estimateInstructionsPerPacket(root, runs);
   Problem problem = buildProblem(blocks, *rates, request,
                                  Assignment(blocks.getBlocks().size(), 0));
   auto assignment = placement::solve(problem, profile, request.algorithm);
@@ -209,27 +165,27 @@ llvm::Expected<PlanResult> vela::planPlacement(mlir::Operation *root,
   problem = buildProblem(blocks, *rates, request, *assignment);
   if (llvm::Error error = problem.verify(*assignment))
     return error;
-  auto prediction =
-      model::Predictor(profile).predict(problem.getDemand(*assignment));
-  if (!prediction)
-    return prediction.takeError();
 
   PlanResult result;
   report::Plan &plan = result.plan;
   plan.program = getProgramName(root);
-  plan.target = profile.name;
   plan.algorithm = getName(request.algorithm);
   plan.packets = rates->packets;
   plan.traffic = rates->description;
-  plan.threads = profile.threads;
-  plan.throughputMpps = prediction->throughputMpps;
-  plan.lockFreeMpps = prediction->lockFreeMpps;
+  std::vector<std::string> lockNames;
+  for (unsigned block = 0; block < assignment->size(); ++block)
+    for (const placement::Lock &lock :
+         problem.getOption(*assignment, block).locks)
+      lockNames.push_back(lock.name);
+  if (llvm::Error error = addPrediction(
+          plan, profile, problem.getDemand(*assignment), lockNames))
+    return error;
   plan.warnings = rates->warnings;
   addEvents(root, *rates, plan);
-  PlanWriter writer(profile, problem, *assignment, *prediction, plan);
+  PlanWriter writer(profile, problem, *assignment, plan);
   writer.addBlocks(blocks, *rates);
-  writer.addEngines();
-  writer.addLimitsAndCurves();
+  writer.addEngineUsers();
+  warnOfThresholds(root, profile, plan);
 
   for (auto [index, object] :
        llvm::enumerate(blocks.getInventory().getObjects())) {

@@ -4,6 +4,7 @@
 #include "mlir/IR/RegionGraphTraits.h"
 #include "vela/Analysis/Reachability.h"
 #include "vela/Analysis/SourceLocation.h"
+#include "vela/Analysis/StorageLayout.h"
 #include "vela/Support/Error.h"
 #include "vela/Support/Units.h"
 #include "llvm/ADT/PostOrderIterator.h"
@@ -74,6 +75,34 @@ static void warnIfNeverHit(const StateObject &table,
                        table.name, formatCount(searches, "lookup"))});
 }
 
+static model::Popularity getPopularity(const StateObject &object,
+                                       const trace::ObjectCounts &counts,
+                                       double visitsPerPacket) {
+  constexpr double lineBytes = 64;
+  StorageLayout layout(object.shape, 4, 0);
+  // An entry of a table has a bucket and a node as well.
+  model::Popularity popularity{{},
+                               object.shape.isTable() ? 3 * lineBytes
+                                                      : lineBytes,
+                               double(layout.getBytes())};
+  // Elements whose counts have as many bits are taken together.
+  std::map<unsigned, std::pair<double, double>> classes;
+  double total = 0;
+  for (const trace::Histogram *histogram : {&counts.elements, &counts.misses})
+    for (auto [id, count] : *histogram) {
+      auto &[members, accesses] = classes[llvm::bit_width(count)];
+      members += 1;
+      accesses += double(count);
+      total += double(count);
+      popularity.elements += 1;
+    }
+  for (auto [members, accesses] : llvm::make_second_range(classes))
+    if (accesses * visitsPerPacket > 0)
+      popularity.countsAndRates.emplace_back(
+          members, visitsPerPacket * accesses / members / total);
+  return popularity;
+}
+
 static llvm::Expected<TrafficRates> getRates(const AtomicBlocks &blocks,
                                              const trace::Profile &profile) {
   const StateInventory &inventory = blocks.getInventory();
@@ -88,6 +117,12 @@ static llvm::Expected<TrafficRates> getRates(const AtomicBlocks &blocks,
   for (const std::string &warning : profile.warnings)
     rates.warnings.push_back({"", warning});
   auto packets = double(profile.packets);
+  rates.frameBytes = double(profile.bytes) / packets;
+  std::vector<model::Popularity> popularities;
+  for (auto [index, object] : llvm::enumerate(inventory.getObjects()))
+    popularities.push_back(getPopularity(
+        object, profile.objects[index], profile.getVisitRate(uint64_t(index))));
+  rates.equivalentArrays = findEquivalentArrays(popularities);
   for (const auto &[text, count] : profile.events)
     rates.events[text] = double(count) / packets;
   for (auto [object, counts] :
@@ -227,6 +262,7 @@ static llvm::Expected<TrafficRates> getRates(const AtomicBlocks &blocks,
                     llvm::format("%g", estimate.zipfSkew));
   if (!estimate.objects.empty())
     rates.description = "an estimate, with guessed branches and full tables";
+  rates.frameBytes = estimate.frameBytes;
   FrequencyGuess frequencies(inventory);
   Reachability reachability;
   for (const StateObject &object : inventory.getObjects()) {

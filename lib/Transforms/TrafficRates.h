@@ -2,6 +2,7 @@
 #define VELA_LIB_TRANSFORMS_TRAFFICRATES_H
 
 #include "vela/Analysis/AtomicBlocks.h"
+#include "vela/Model/Locality.h"
 #include "vela/Report/Plan.h"
 #include "vela/Trace/Workload.h"
 
@@ -28,10 +29,15 @@ struct TrafficRates {
 
   uint64_t packets = 0;
   std::string description;
+  /// As in `model::Demand`.
+  double frameBytes = 0;
+  double instructions = 0;
   llvm::DenseMap<mlir::Operation *, AccessRate> accesses;
   std::vector<BlockRate> blocks;
   /// For each object, how many entries it holds if it is a table.
   std::vector<uint64_t> entries;
+  /// For each object; empty for an estimate.
+  std::vector<model::ArraySizes> equivalentArrays;
   /// The share of packets for each `packet.event`; empty for an estimate.
   std::map<std::string, double> events;
   std::vector<report::Warning> warnings;

@@ -12,5 +12,6 @@ endfunction()
 
 vela_fuzzer(bmv2 MLIR Bmv2.cpp LINK VelaP4Frontend)
 vela_fuzzer(capture Capture.cpp LINK VelaTrace)
+vela_fuzzer(csv Csv.cpp LINK VelaModel)
 vela_fuzzer(entries Entries.cpp LINK VelaTrace)
 vela_fuzzer(json Json.cpp LINK VelaModel VelaTrace)

@@ -39,7 +39,7 @@ TEST_CASE("saturated samples give a curve that starts at the base rate and "
   CHECK(fit.curve.getPacketRateMpps(0) == Approx(54.4));
   for (int intensity = 1; intensity < 1000; ++intensity)
     REQUIRE(intensity * fit.curve.getPacketRateMpps(intensity) <=
-            fit.curve.roofMops);
+            Approx(fit.curve.roofMops));
 }
 
 TEST_CASE("samples that cannot determine a curve are refused") {

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Checks that a program gives the JIT's verdicts and bytes through the C of both
-# cards, with its state in SRAM and in DRAM.
+# cards, with its state in SRAM and in DRAM, and through that of the host.
 #
 # Usage: same-everywhere.sh CAPTURE PROGRAM SCRATCH [VELA OPTIONS...]
 set -euo pipefail
@@ -16,3 +16,5 @@ for target in agilio-cx bluefield3; do
     cmp "$scratch.jit" "$scratch.$target"
   done
 done
+vela run "$program" --trace "$capture" --log "$scratch.host" --target host "$@"
+cmp "$scratch.jit" "$scratch.host"

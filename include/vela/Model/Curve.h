@@ -10,19 +10,27 @@ namespace vela::model {
 
 /// The roofline of one kind of memory operation. At an intensity of `i`
 /// operations a packet, the card sustains `roof / (a + i * exp(-b / i))`
-/// million packets a second.
+/// million packets a second, or `cap / i` if that is less.
 struct Curve {
-  /// The engine's rate at saturation, in millions of operations a second.
+  /// The rate that the threads would reach waiting out one operation after
+  /// another, in millions of operations a second.
   double roofMops = 0;
   /// Fixed work for a packet, over the time of one operation.
   double a = 0;
-  /// How many operations a packet the threads can hide. At most `a`, or the
-  /// curve would pass above its own roof.
+  /// How many operations a packet can be hidden.
   double b = 0;
+  /// The rate at which the engine itself saturates.
+  double capMops = roofMops;
 
   double getPacketRateMpps(double intensity) const {
-    double exposed = intensity > 0 ? intensity * std::exp(-b / intensity) : 0;
-    return roofMops / (a + exposed);
+    if (intensity <= 0)
+      return roofMops / a;
+    return std::min(roofMops / (a + intensity * std::exp(-b / intensity)),
+                    capMops / intensity);
+  }
+  /// For operations that are `factor` times as fast, at the same base rate.
+  Curve scale(double factor) const {
+    return {roofMops * factor, a * factor, b * factor, capMops * factor};
   }
 };
 
@@ -36,13 +44,22 @@ struct Fit {
   /// Errors relative to the samples, as fractions.
   double meanError = 0;
   double worstError = 0;
+  /// If all samples lie at the base rate or at saturation, the curve between
+  /// them is a guess: a sharp corner. If none is much below the base rate, so
+  /// is the roof.
+  bool showsKnee = true;
+  bool showsRoof = true;
 };
 
-/// Finds the curve with the least relative error that starts at
-/// `basePacketRateMpps` and stays under its roof. Fails on fewer than two
-/// distinct intensities, and on samples that are not positive and finite.
+/// Finds the simplest curve that starts at `basePacketRateMpps` and explains
+/// the samples, by relative error and discounting outliers. Fails on fewer than
+/// two distinct intensities, and on samples that are not positive and finite.
 llvm::Expected<Fit> fitCurve(llvm::ArrayRef<Sample> samples,
                              double basePacketRateMpps);
+
+/// The base rate, up to `mostMpps`, from which the samples are fitted best.
+llvm::Expected<double> fitBaseRate(llvm::ArrayRef<Sample> samples,
+                                   double mostMpps);
 
 } // namespace vela::model
 

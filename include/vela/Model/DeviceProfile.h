@@ -32,6 +32,8 @@ struct Tier {
   uint64_t capacityBytes = 0;
   /// Records that different threads write must start this far apart.
   uint64_t writeGranuleBytes = 4;
+  /// Whether popular elements are served faster.
+  bool isCached = false;
   /// The tier that holds the locks of this tier's state.
   unsigned lockTier = 0;
   /// Indices into `DeviceProfile::bottlenecks`. Without an atomic engine,
@@ -67,8 +69,22 @@ struct ProfiledCurve {
   Provenance provenance = Provenance::Derived;
   std::string source;
   Curve curve;
-  /// Of the fit, for a curve that was fitted to samples.
-  std::optional<double> meanError;
+  std::vector<Sample> samples;
+  std::optional<Fit> fit;
+
+  /// The factor by which its operations may be faster or slower.
+  double getUncertainty() const;
+};
+
+/// How fast the card's cores get through instructions.
+struct Compute {
+  /// Of all cores together.
+  double mips = 0;
+  /// What the firmware spends on every packet.
+  double fixedInstructions = 0;
+  /// The engine that they take turns with, on a processor that has no other
+  /// thread to run while it waits.
+  std::optional<unsigned> bottleneck;
 };
 
 /// A curve and the fraction of an operation's time that it accounts for.
@@ -82,7 +98,7 @@ struct DeviceProfile {
   static constexpr uint64_t formatVersion = 1;
 
   std::string name;
-  /// The kind of C to generate: "nfp" or "dpa".
+  /// The kind of C to generate: "nfp", "dpa" or "host".
   std::string backend;
   uint64_t threads = 0;
   /// The packet rate of a program that touches no state.
@@ -94,7 +110,15 @@ struct DeviceProfile {
   std::vector<std::string> bottlenecks;
   std::vector<ProfiledCurve> curves;
 
-  /// Loads a profile that ships with Vela by name, or any other by path.
+  std::optional<double> linkGbps;
+  std::optional<Compute> compute;
+  std::optional<uint64_t> codeStoreInstructions;
+  /// How many headers it parses without slowing down.
+  std::optional<uint64_t> freeHeaders;
+
+  /// The file of a profile that ships with Vela by name, or of any other by
+  /// path.
+  static llvm::Expected<std::string> locate(llvm::StringRef target);
   static llvm::Expected<DeviceProfile> load(llvm::StringRef target);
   static llvm::Expected<DeviceProfile> parse(llvm::StringRef text);
 

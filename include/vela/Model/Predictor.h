@@ -26,6 +26,10 @@ struct LockDemand {
 struct Demand {
   std::vector<Load> loads;
   std::vector<LockDemand> locks;
+  /// Each is 0 if it is not known. A frame has no check sequence, and is padded
+  /// to 60 bytes.
+  double instructions = 0;
+  double frameBytes = 0;
 };
 
 struct EnginePrediction {
@@ -35,6 +39,11 @@ struct EnginePrediction {
   double limitMpps = 0;
   /// The engine's saturation rate for this mix; 0 if it is idle.
   double roofMops = 0;
+
+  /// The packet rate that would saturate it.
+  double getSaturationMpps() const {
+    return intensity > 0 ? roofMops / intensity : HUGE_VAL;
+  }
 };
 
 struct LockPrediction {
@@ -44,11 +53,16 @@ struct LockPrediction {
   double maxRateMpps = 0;
   /// The packet rate at which the busiest lock saturates; may be infinite.
   double limitMpps = 0;
+  /// How much longer the section takes for each thread that waits for it.
+  double microsecondsPerWaiter = 0;
+
+  /// How often a group of threads that only works on one lock gets through it.
+  double getGroupRateMpps(double threads) const;
 };
 
 /// Something that caps the packet rate.
 struct Limit {
-  enum class Kind : uint8_t { BaseRate, Engine, Lock };
+  enum class Kind : uint8_t { BaseRate, Engine, Lock, Link, Compute };
   Kind kind = Kind::BaseRate;
   /// Into `Prediction::engines` or `Prediction::locks`.
   unsigned index = 0;
@@ -70,26 +84,28 @@ struct Prediction {
 };
 
 /// Predicts throughput ceilings for one card; docs/model.md has the equations.
-/// It remembers its fits, so one predictor should serve a whole search.
 class Predictor {
 public:
   explicit Predictor(const DeviceProfile &profile) : profile(profile) {}
 
-  llvm::Expected<Prediction> predict(const Demand &demand);
+  llvm::Expected<Prediction> predict(const Demand &demand) const;
 
 private:
   /// Operations per packet, by curve.
   using Mix = std::map<unsigned, double>;
 
   llvm::Error addToMix(const Load &load, Mix &mix) const;
-  llvm::Expected<Curve> compose(const Mix &mix);
-  llvm::Expected<EnginePrediction> predictEngine(const Mix &mix);
+  EnginePrediction predictEngine(const Mix &mix) const;
+  double getSerialMicroseconds(const Mix &mix) const;
   llvm::Expected<LockPrediction> predictLock(const LockDemand &lock,
-                                             double lockFreeMpps);
+                                             double lockFreeMpps) const;
 
   const DeviceProfile &profile;
-  std::map<Mix, Curve> composites;
 };
+
+/// The rates with every curve as slow, and as fast, as its uncertainty allows.
+llvm::Expected<std::pair<double, double>>
+predictRange(const DeviceProfile &profile, const Demand &demand);
 
 } // namespace vela::model
 

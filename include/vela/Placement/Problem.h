@@ -53,6 +53,9 @@ struct Problem {
   /// By tier, fastest first.
   std::vector<uint64_t> capacityBytes;
   std::vector<Block> blocks;
+  /// As in `model::Demand`.
+  double instructions = 0;
+  double frameBytes = 0;
 
   /// Checks that the problem is well formed for `profile`.
   llvm::Error check(const model::DeviceProfile &profile) const;

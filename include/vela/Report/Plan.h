@@ -58,6 +58,8 @@ struct LockCeiling {
   /// The share of packets that take the busiest lock.
   double hottestRate = 0;
   double limitMpps = 0;
+  /// For some sizes of a thread group, how often it gets through one lock.
+  std::vector<std::pair<uint64_t, double>> groupRatesMpps = {};
 };
 
 struct PlacedBlock {
@@ -115,7 +117,10 @@ struct Plan {
   uint64_t packets = 0;
   std::string traffic;
   double throughputMpps = 0;
+  std::pair<double, double> rangeMpps;
   double lockFreeMpps = 0;
+  /// An estimate, for each packet.
+  double instructions = 0;
   /// The most binding first; never empty.
   std::vector<Limit> limits;
   uint64_t threads = 0;
@@ -123,6 +128,8 @@ struct Plan {
   uint64_t sramCapacityBytes = 0;
   std::vector<Engine> engines;
   std::vector<PlacedBlock> blocks;
+  /// Those of blocks and of tables, by name.
+  std::vector<std::pair<std::string, LockCeiling>> locks;
   /// Those that the prediction rests on.
   std::vector<Curve> curves;
   std::vector<Event> events;

@@ -51,6 +51,8 @@ struct Path {
 /// What the profiler counted while a program ran on captured traffic.
 struct Profile {
   uint64_t packets = 0;
+  /// Of all frames, each padded to 60 bytes; 0 if that is not known.
+  uint64_t bytes = 0;
   std::vector<ObjectCounts> objects;
   std::map<Path, uint64_t> paths;
   /// How often each `packet.event` ran, by its text.
@@ -78,6 +80,8 @@ struct Estimate {
   /// The popularity of elements, where `objects` does not give it.
   double zipfSkew = 0;
   std::map<std::string, ObjectEstimate> objects = {};
+  /// The mean; 0 if it is not known.
+  double frameBytes = 0;
 
   /// The share of accesses to `object` that go to the most popular of its
   /// elements.

@@ -33,5 +33,10 @@ OwningOpRef<ModuleOp> vela::importBmv2(StringRef json, StringRef path,
   if (report(builder.getFailureLoc(), document.takeError()))
     return nullptr;
   builder.promoteVariables();
+  module.get()->setAttr(packet::headersAttrName,
+                        builder.getI64IntegerAttr(llvm::count_if(
+                            program.headers, [](const Header &header) {
+                              return header.isExtracted;
+                            })));
   return succeeded(verify(*module)) ? std::move(module) : nullptr;
 }

@@ -80,6 +80,7 @@ static void extractHeader(SwitchBuilder &builder, Header &header,
     builder.store(field, builder.concatenate({start, varbitBytes}));
     offset = builder.apply<arith::AddIOp>(offset, varbitBytes);
   }
+  header.isExtracted = true;
   markValid(builder, header);
   builder.add(builder.parsedBytes, bytes);
 }

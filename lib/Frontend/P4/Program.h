@@ -35,6 +35,7 @@ struct Field : Variable {
 struct Header {
   std::string name;
   bool isMetadata = false;
+  bool isExtracted = false;
   std::deque<Field> fields;
   Field valid;
   /// Without the varbit.

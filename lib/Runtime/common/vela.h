@@ -15,6 +15,7 @@
 #include "vela_elements.h"
 #include "vela_frame.h"
 #include "vela_mutex.h"
+#include "vela_probe.h"
 #include "vela_rules.h"
 #include "vela_scratch.h"
 #include "vela_table.h"

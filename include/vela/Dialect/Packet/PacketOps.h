@@ -16,6 +16,9 @@ namespace vela::packet {
 /// The most that all of a handler's scratch may add up to.
 constexpr uint32_t maxScratchBytes = 1 << 16;
 
+/// On the module, if the front end knows: how many headers its parser can take.
+constexpr llvm::StringLiteral headersAttrName = "packet.headers";
+
 /// The contents of a buffer.
 struct BytesResource : mlir::SideEffects::Resource::Base<BytesResource> {
   llvm::StringRef getName() final { return "packet bytes"; }

@@ -1,0 +1,90 @@
+#include "vela/Analysis/InstructionCount.h"
+
+#include "mlir/IR/RegionGraphTraits.h"
+#include "mlir/Interfaces/FunctionInterfaces.h"
+#include "vela/Dialect/State/StateInterfaces.h"
+#include "llvm/ADT/PostOrderIterator.h"
+#include "llvm/ADT/StringSwitch.h"
+
+using namespace mlir;
+using namespace vela;
+
+double vela::estimateInstructions(Operation *op) {
+  if (auto access = dyn_cast<StateAccessOpInterface>(op))
+    // A search hashes each word of the key, and compares it.
+    return isKeyed(access.getAccessKind())
+               ? 16 + 6 * double(access.getSelector().size())
+               : 2;
+  unsigned widest = 1;
+  for (Type type : llvm::concat<Type>(llvm::to_vector(op->getOperandTypes()),
+                                      llvm::to_vector(op->getResultTypes())))
+    widest =
+        std::max(widest, type.isInteger() ? type.getIntOrFloatBitWidth() : 0);
+  // By name, so that another compiler's dialects need not be known here.
+  double each = StringSwitch<double>(op->getName().stripDialect())
+                    .Cases({"constant", "trunci", "extui", "br", "object"}, 0)
+                    .Cases({"load", "store"}, 2)
+                    .Cases({"divui", "divsi", "remui", "remsi", "random"}, 8)
+                    .Case("crc", 32)
+                    .Default(1);
+  return each * llvm::divideCeil(widest, 32);
+}
+
+double vela::estimateCodeSize(Operation *root) {
+  double size = 0;
+  root->walk([&](Operation *op) { size += estimateInstructions(op); });
+  return size;
+}
+
+static double countInBody(Region &body,
+                          const DenseMap<Operation *, double> &runs) {
+  llvm::ReversePostOrderTraversal<Block *> order(&body.front());
+  // What is known of a block, or else the most that is known of any after it.
+  DenseMap<Block *, double> known;
+  DenseMap<Block *, double> demanded;
+  for (Block *block : llvm::reverse(order)) {
+    for (Operation &op : *block)
+      if (auto own = runs.find(&op); own != runs.end())
+        demanded[block] = known[block] = own->second;
+    for (Block *next : block->getSuccessors())
+      if (!known.contains(block) && demanded.contains(next))
+        demanded[block] =
+            std::max(demanded.lookup(block), demanded.lookup(next));
+  }
+
+  DenseMap<Block *, double> inflow{{&body.front(), 1}};
+  double total = 0;
+  for (Block *block : order) {
+    double frequency = known.lookup_or(block, inflow.lookup(block));
+    for (Operation &op : *block)
+      total += frequency * estimateInstructions(&op);
+    double claimed = 0;
+    double open = 0;
+    for (Block *next : block->getSuccessors()) {
+      claimed += demanded.lookup(next);
+      open += !demanded.contains(next);
+    }
+    for (Block *next : block->getSuccessors()) {
+      double share = open > 0 ? std::max(frequency - claimed, 0.0) / open
+                              : frequency / block->getNumSuccessors();
+      if (demanded.contains(next) && claimed > 0)
+        share = demanded[next] * (open > 0 ? std::min(1.0, frequency / claimed)
+                                           : frequency / claimed);
+      else if (demanded.contains(next) && open > 0)
+        share = 0;
+      inflow[next] += share;
+    }
+  }
+  return total;
+}
+
+double
+vela::estimateInstructionsPerPacket(Operation *root,
+                                    const DenseMap<Operation *, double> &runs) {
+  double total = 0;
+  root->walk([&](FunctionOpInterface function) {
+    if (!function.isExternal())
+      total += countInBody(function.getFunctionBody(), runs);
+  });
+  return total;
+}

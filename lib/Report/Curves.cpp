@@ -1,0 +1,136 @@
+#include "vela/Report/Curves.h"
+
+#include "Table.h"
+#include "vela/Support/Units.h"
+#include "llvm/ADT/StringExtras.h"
+#include "llvm/Support/FormatVariadic.h"
+
+using namespace llvm;
+using namespace vela;
+using namespace vela::model;
+
+void report::printCurves(raw_ostream &os, const DeviceProfile &profile) {
+  os << profile.name << ": " << formatCount(profile.threads, "thread")
+     << ", base rate " << formatNumber(profile.basePacketRateMpps) << " Mpps\n";
+  std::vector<Row> rows{{"Curve", "Basis", "Cap (Mops)", "Roof (Mops)", "a",
+                         "b", "Mean error", "Worst"}};
+  for (const ProfiledCurve &own : profile.curves) {
+    const Curve &curve = own.curve;
+    rows.push_back(
+        {own.name, getName(own.provenance).str(), formatNumber(curve.capMops),
+         formatNumber(curve.roofMops), formatNumber(curve.a),
+         curve.b >= 1000 ? "all" : formatv("{0:F2}", curve.b).str()});
+    if (own.fit)
+      append_values(rows.back(), formatv("{0:P2}", own.fit->meanError).str(),
+                    formatv("{0:P2}", own.fit->worstError).str());
+  }
+  printTable(os, "llrrrrrr", rows);
+}
+
+std::vector<std::string> report::findDoubts(const DeviceProfile &profile) {
+  constexpr double outlying = 0.25;
+  std::vector<std::string> doubts;
+  for (const ProfiledCurve &own : profile.curves) {
+    if (!own.fit)
+      continue;
+    if (!own.fit->showsRoof)
+      doubts.push_back(own.name +
+                       ": no sample is much below the base rate, so the "
+                       "roof is not determined; sample higher intensities");
+    else if (!own.fit->showsKnee)
+      doubts.push_back(
+          own.name +
+          ": no sample lies between the base rate and "
+          "saturation, so the knee and the time of one operation are "
+          "not determined; sample lower intensities or fewer threads");
+    for (const Sample &sample : own.samples) {
+      double fitted = own.curve.getPacketRateMpps(sample.intensity);
+      if (std::abs(sample.packetRateMpps / fitted - 1) > outlying)
+        doubts.push_back(
+            formatv("{0}: at intensity {1} the sample is {2} Mpps but the "
+                    "curve {3}; it counts as an outlier",
+                    own.name, formatNumber(sample.intensity),
+                    formatNumber(sample.packetRateMpps), formatNumber(fitted)));
+    }
+  }
+  return doubts;
+}
+
+constexpr unsigned panelWidth = 300;
+constexpr unsigned panelHeight = 210;
+
+static void drawText(raw_ostream &os, double x, double y, StringRef anchor,
+                     StringRef text) {
+  os << formatv(R"(<text x="{0:F1}" y="{1:F1}" text-anchor="{2}">)", x, y,
+                anchor);
+  printHTMLEscaped(text, os);
+  os << "</text>\n";
+}
+
+static void drawPanel(raw_ostream &os, const ProfiledCurve &own) {
+  constexpr double left = 50, right = panelWidth - 20, top = 45,
+                   bottom = panelHeight - 35;
+  constexpr unsigned steps = 100;
+  double mostIntensity =
+      own.samples.empty() ? std::ceil(3 * own.curve.a + 1) : 0;
+  double mostMops = 0;
+  for (const Sample &sample : own.samples) {
+    mostIntensity = std::max(mostIntensity, sample.intensity);
+    mostMops = std::max(mostMops, sample.intensity * sample.packetRateMpps);
+  }
+  std::vector<std::pair<double, double>> line;
+  for (unsigned step = 0; step <= steps; ++step) {
+    double intensity = mostIntensity * step / steps;
+    line.emplace_back(intensity,
+                      intensity * own.curve.getPacketRateMpps(intensity));
+    mostMops = std::max(mostMops, line.back().second);
+  }
+  auto getX = [&](double intensity) {
+    return left + (right - left) * intensity / mostIntensity;
+  };
+  auto getY = [&](double mops) {
+    return bottom - (bottom - top) * mops / mostMops;
+  };
+
+  drawText(os, left, 16, "start", own.name);
+  drawText(os, left, 31, "start",
+           own.fit ? formatv("fit to measured samples, mean error {0:P1}",
+                             own.fit->meanError)
+                         .str()
+                   : "derived, not measured");
+  drawText(os, left - 4, top + 4, "end", formatNumber(mostMops));
+  drawText(os, left - 4, (top + bottom) / 2, "end", "Mops");
+  drawText(os, left - 4, bottom + 14, "end", "0");
+  drawText(os, (left + right) / 2, bottom + 14, "middle",
+           "operations a packet");
+  drawText(os, right, bottom + 14, "middle", formatNumber(mostIntensity));
+  os << formatv(R"(<path d="M{0} {1}V{2}H{3}" fill="none" stroke="gray"/>)",
+                left, top, bottom, right)
+     << R"(<polyline fill="none" stroke="steelblue" stroke-width="2" )"
+     << (own.fit ? "" : R"(stroke-dasharray="5 3" )") << "points=\"";
+  for (auto [intensity, mops] : line)
+    os << formatv("{0:F1},{1:F1} ", getX(intensity), getY(mops));
+  os << "\"/>\n";
+  for (const Sample &sample : own.samples)
+    os << formatv(R"(<circle cx="{0:F1}" cy="{1:F1}" r="3" fill="firebrick"/>)",
+                  getX(sample.intensity),
+                  getY(sample.intensity * sample.packetRateMpps))
+       << '\n';
+}
+
+void report::drawCurves(raw_ostream &os, const DeviceProfile &profile) {
+  size_t columns = profile.curves.size() > 12 ? 6 : 3;
+  os << formatv(
+            R"(<svg xmlns="http://www.w3.org/2000/svg" width="{0}" height="{1}" )"
+            R"(font-family="sans-serif" font-size="11">)",
+            columns * panelWidth,
+            divideCeil(profile.curves.size(), columns) * panelHeight)
+     << R"(<rect width="100%" height="100%" fill="white"/>)" << '\n';
+  for (auto [index, curve] : enumerate(profile.curves)) {
+    os << formatv("<g transform=\"translate({0} {1})\">\n",
+                  index % columns * panelWidth, index / columns * panelHeight);
+    drawPanel(os, curve);
+    os << "</g>\n";
+  }
+  os << "</svg>\n";
+}
