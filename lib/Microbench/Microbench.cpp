@@ -18,7 +18,7 @@ using Kind = model::Operation;
 /// every intensity. The first place depends on the packet, and each later one
 /// on what was read last, so a thread waits for its reads as it does in a
 /// table. {2} makes %seen.
-constexpr StringLiteral program = R"(
+constexpr const char *program = R"(
 module attributes {{vela.backend = "{0}"} {{
   {1}
   func.func @probe(%frame: !packet.frame) -> (i32, i32) {{
@@ -110,7 +110,7 @@ static std::string writeProgram(const model::DeviceProfile &profile,
         "{0} @array[%index], %value : {1}\n%seen = arith.constant 0 : i32",
         primitive.operation == Kind::Write ? "state.write" : "state.atomic add",
         type);
-  return formatv(program.data(), profile.backend, object, access);
+  return formatv(program, profile.backend, object, access);
 }
 
 /// Makes the accesses to the first word take the whole element.
@@ -165,7 +165,7 @@ vela::generateMicrobenchmarks(const model::DeviceProfile &profile,
                      llvm::toString(std::move(error)));
 
   FailureOr<std::string> counts =
-      addProgram(formatv(program.data(), profile.backend, "", arithmetic).str(),
+      addProgram(formatv(program, profile.backend, "", arithmetic).str(),
                  /*isWide=*/false, "no-state", runtime, context, files);
   if (failed(counts))
     return failure();

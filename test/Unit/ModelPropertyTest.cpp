@@ -44,6 +44,7 @@ public:
   DeviceProfile profile;
 
 private:
+  // NOLINTNEXTLINE(bugprone-random-generator-seed): failures must repeat.
   std::mt19937 random{1};
 };
 } // namespace

@@ -152,7 +152,7 @@ static Number convert(SwitchBuilder &builder, const JsonReader &json,
   unsigned room = std::max(getWidthAs(number, true), result.width + 1);
   Value value = buildExactly(builder, json, number, room);
   APInt most = APInt::getLowBitsSet(room, result.width - result.isSigned);
-  for (auto [predicate, bound] :
+  for (const auto &[predicate, bound] :
        {std::pair(Predicate::sgt, most),
         std::pair(Predicate::slt,
                   result.isSigned ? ~most : APInt::getZero(room))}) {

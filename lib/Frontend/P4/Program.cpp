@@ -224,10 +224,11 @@ static void readTable(Program &program, const JsonReader &json) {
     table.profile = &program.profiles[json["action_profile"]];
     append_range(table.profile->actions, table.actions);
   }
-  if (4 * KeyLayout(table).words > state::maxKeyBytes)
+  if (uint64_t(4) * KeyLayout(table).words > state::maxKeyBytes)
     json["key"].fail("a key can have up to " + Twine(state::maxKeyBytes) +
                      " bytes");
-  if (4 * countActionWords(table.actions) >= state::maxTableElementBytes)
+  if (uint64_t(4) * countActionWords(table.actions) >=
+      state::maxTableElementBytes)
     json.fail("an action's parameters must be smaller than " +
               Twine(state::maxTableElementBytes) + " bytes");
 }

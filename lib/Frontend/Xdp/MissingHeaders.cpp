@@ -55,7 +55,7 @@ void xdp::suggestIncludeFolder(mlir::Diagnostic &error, StringRef program) {
       sys::path::append(candidate, inside);
       sys::path::remove_dots(candidate, /*remove_dot_dot=*/true);
       std::string flag = candidate.empty() ? "." : candidate.str().str();
-      if (sys::fs::exists(flag + "/" + missing)) {
+      if (sys::fs::exists(Twine(flag) + "/" + missing)) {
         error.attachNote() << "'-I " << flag << "' would find it";
         return;
       }
