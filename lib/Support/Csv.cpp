@@ -1,6 +1,7 @@
 #include "vela/Support/Csv.h"
 
 #include "vela/Support/Error.h"
+#include "vela/Support/Lines.h"
 #include "llvm/ADT/StringExtras.h"
 
 #include <cmath>
@@ -68,10 +69,7 @@ Expected<std::vector<CsvRow>> vela::parseCsv(StringRef text,
   Cells header;
   char separator = 0;
   for (uint64_t number = 1; !text.empty(); ++number) {
-    StringRef line = text.take_front(text.find_first_of("\r\n"));
-    text = text.drop_front(line.size());
-    if (!text.consume_front("\r\n"))
-      text = text.substr(1);
+    StringRef line = takeLine(text);
     if (line.ltrim(" \t\"").starts_with('#'))
       continue;
     if (header.empty()) {

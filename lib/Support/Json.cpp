@@ -44,16 +44,6 @@ Expected<json::Value> vela::parseJson(StringRef original) {
   return value;
 }
 
-Expected<json::Value> vela::readJsonFile(StringRef path) {
-  auto text = readTextFile(path);
-  if (!text)
-    return text.takeError();
-  auto value = parseJson(*text);
-  if (!value)
-    return locateError(path, value.takeError());
-  return value;
-}
-
 Error JsonReader::Document::takeError() {
   return error ? createStringError(*error) : Error::success();
 }

@@ -3,6 +3,7 @@
 #include "EntryFormats.h"
 #include "vela/Support/Error.h"
 #include "vela/Support/Files.h"
+#include "vela/Support/Lines.h"
 #include "llvm/ADT/StringExtras.h"
 
 #include <arpa/inet.h>
@@ -91,10 +92,7 @@ Error trace::forEachLine(
     StringRef text, StringRef path,
     function_ref<Error(StringRef, const std::string &)> visit) {
   for (uint64_t number = 1; !text.empty(); ++number) {
-    StringRef line = text.take_front(text.find_first_of("\r\n"));
-    text = text.drop_front(line.size());
-    if (!text.consume_front("\r\n"))
-      text = text.substr(1);
+    StringRef line = takeLine(text);
     line = line.split('#').first.split("//").first.trim();
     if (line.empty())
       continue;

@@ -18,9 +18,6 @@ constexpr unsigned maxJsonDepth = 2000;
 /// error gives the line and column.
 llvm::Expected<llvm::json::Value> parseJson(llvm::StringRef text);
 
-/// Reads and parses the file at `path`; an error names the file.
-llvm::Expected<llvm::json::Value> readJsonFile(llvm::StringRef path);
-
 /// A cursor that reads typed values out of a JSON document. The first thing
 /// found wrong is remembered with its path, and every read gives a harmless
 /// default from then on, so callers check once, at the end.
