@@ -1,24 +1,27 @@
 #!/usr/bin/env python3
-"""Compares predictions for the host target with rates measured on this machine.
+"""Measures this machine, fits a profile, and compares its predictions with measured rates.
 
-None of the programs here took part in fitting. Each profile's thread count is the
-number of threads that its predictions are measured with. See docs/measuring.md.
+None of the compared programs takes part in the fit. A shared machine drifts, so the
+microbenchmarks and the programs take turns, and each figure is the median of its turns.
 """
 
 import argparse
 import json
+import os
 import random
 import statistics
 import subprocess
 import tempfile
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 VELA = ROOT / "build/bin/vela"
 PACKETS = 2_000_000
+THREADS = (1, 2)
+SWEEP = {"ONLY": "no-state|-(read|write|update|scatter)-4-|bulk-(read|write)-32-", "TTLS": "1 3 8 32"}
 FLOWS_AND_SKEWS = [(1_000, 0.0), (100_000, 0.0), (100_000, 0.99), (1_000_000, 0.6)]
 ACCESSES = {
     "read": "seen += *cell;",
@@ -33,11 +36,19 @@ class Case:
     program: Path
     flows: int
     skew: float
+    # By number of threads, one for each turn.
+    rates: dict[int, list[float]] = field(default_factory=lambda: defaultdict(list))
+
+    def get_capture(self, folder: Path) -> Path:
+        return folder / f"{self.flows}-{self.skew}.pcap"
+
+    def get_build(self, folder: Path) -> Path:
+        return folder / f"{self.program.stem}-{self.flows}-{self.skew}"
 
 
-def run(*command: object) -> str:
-    words = [str(word) for word in command]
-    return subprocess.run(words, check=True, stdout=subprocess.PIPE, text=True).stdout
+def run(*command: object, **environment: str) -> str:
+    return subprocess.run([str(word) for word in command], check=True, text=True,
+                          stdout=subprocess.PIPE, env=os.environ | environment).stdout
 
 
 def write_mix(path: Path, chance: random.Random) -> None:
@@ -66,44 +77,73 @@ def list_cases(folder: Path, seed: int) -> Iterator[Case]:
         yield Case("examples", ROOT / "examples/natlb/natlb.c", flows, skew)
         yield Case("examples", ROOT / "examples/p4/count_min.json", flows, skew)
         for index in range(3):
-            program = folder / f"mix{flows}-{skew}-{index}.c"
+            program = folder / f"mix{flows}_{skew:.0%}_{index}.c".replace("%", "")
             write_mix(program, chance)
             yield Case("mixes", program, flows, skew)
 
 
-def compare(case: Case, profiles: list[str], folder: Path) -> Iterator[tuple[int, float, float]]:
-    """Gives the threads, the predicted rate and the measured rate."""
-    capture = folder / f"{case.flows}-{case.skew}.pcap"
+def build(case: Case, folder: Path) -> None:
+    capture = case.get_capture(folder)
     if not capture.exists():
         run(ROOT / "build/bin/vela-traffic", "--packets", PACKETS, "--flows", case.flows,
             "--zipf", case.skew, "-o", capture)
-    run(VELA, "profile", case.program, "--trace", capture, "-o", folder / "workload.json")
-    for profile in profiles:
-        plan = json.loads(run(VELA, "compile", case.program, "--target", profile, "--json",
-                              "--workload", folder / "workload.json", "-o", folder / "nf"))
-        run("make", "-s", "-B", "-C", folder / "nf")
-        measured = float(run(folder / "nf/nf", capture, plan["threads"], 600))
-        yield plan["threads"], plan["throughput_mpps"], measured
+    run(VELA, "compile", case.program, "--target", "host", "--trace", capture,
+        "-o", case.get_build(folder))
+    run("make", "-s", "-C", case.get_build(folder))
+
+
+def measure(cases: list[Case], folder: Path, turns: int) -> None:
+    """Leaves a profile for each number of threads in the folder."""
+    run(VELA, "microbench", "--target", "host", "-o", folder / "sweep")
+    for threads in THREADS:
+        rows: list[str] = []
+        for _ in range(turns):
+            lines = run("bash", folder / "sweep/run.sh", THREADS=str(threads), **SWEEP)
+            rows += lines.splitlines(keepends=True)[bool(rows):]
+            for case in cases:
+                case.rates[threads].append(float(
+                    run(case.get_build(folder) / "nf", case.get_capture(folder), threads, 300)))
+        (folder / f"{threads}.csv").write_text("".join(rows))
+        run(VELA, "fit", folder / f"{threads}.csv", "--threads", threads,
+            "--target", ROOT / "profiles/sources/host.json", "-o", folder / f"{threads}.json")
+
+
+def report(cases: list[Case], folder: Path) -> None:
+    errors: dict[str, list[tuple[float, float]]] = defaultdict(list)
+    print("program\tflows\tskew\tthreads\tpredicted\tmeasured\terror\tturns")
+    for case in cases:
+        for threads, rates in case.rates.items():
+            predicted = json.loads(run(
+                VELA, "plan", case.program, "--target", folder / f"{threads}.json", "--json",
+                "--trace", case.get_capture(folder)))["throughput_mpps"]
+            measured = statistics.median(rates)
+            error = predicted / measured - 1
+            # What remains if one half of the turns is the prediction for the other.
+            noise = statistics.median(rates[::2]) / statistics.median(rates[1::2]) - 1
+            print(f"{case.program.stem}\t{case.flows}\t{case.skew}\t{threads}\t{predicted:.1f}\t"
+                  f"{measured:.1f}\t{error:+.0%}\t{' '.join(f'{rate:.1f}' for rate in rates)}")
+            for group in ("all", f"{case.kind}, {threads} thread(s)"):
+                errors[group].append((abs(error), abs(noise)))
+    for group, pairs in sorted(errors.items()):
+        sizes, noises = zip(*pairs)
+        print(f"{group}: {len(sizes)} cases, mean error {statistics.mean(sizes):.1%}, "
+              f"worst {max(sizes):.0%}; measurements disagree by {statistics.mean(noises):.1%}")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("profiles", nargs="+", help="fitted on this machine")
     parser.add_argument("--seed", type=int, default=1, help="of the random mixes")
+    parser.add_argument("--turns", type=int, default=5, choices=range(2, 100), metavar="N")
+    parser.add_argument("-o", type=Path, help="keep the samples, profiles and programs here")
     options = parser.parse_args()
-    errors: dict[str, list[float]] = defaultdict(list)
-    print("program\tflows\tskew\tthreads\tpredicted\tmeasured\terror")
-    with tempfile.TemporaryDirectory() as name:
-        for case in list_cases(Path(name), options.seed):
-            for threads, predicted, measured in compare(case, options.profiles, Path(name)):
-                error = predicted / measured - 1
-                print(f"{case.program.stem}\t{case.flows}\t{case.skew}\t{threads}\t"
-                      f"{predicted:.1f}\t{measured:.1f}\t{error:+.0%}", flush=True)
-                for group in ("all", f"{case.kind}, {threads} thread(s)"):
-                    errors[group].append(abs(error))
-    for group, sizes in sorted(errors.items()):
-        print(f"{group}: {len(sizes)} cases, mean error {statistics.mean(sizes):.1%}, "
-              f"worst {max(sizes):.0%}")
+    with tempfile.TemporaryDirectory() as temporary:
+        folder = options.o or Path(temporary)
+        folder.mkdir(exist_ok=True)
+        cases = list(list_cases(folder, options.seed))
+        for case in cases:
+            build(case, folder)
+        measure(cases, folder, options.turns)
+        report(cases, folder)
 
 
 if __name__ == "__main__":

@@ -7,11 +7,13 @@ vela_executable(kernel-run tools/kernel-run.cpp
 
 add_library(VelaUnitMain OBJECT Unit/Main.cpp)
 target_link_libraries(VelaUnitMain PUBLIC Catch2::Catch2)
+vela_library(VelaRandomProblems Unit/RandomProblems.cpp LINK VelaPlacement)
+target_include_directories(VelaRandomProblems PUBLIC Unit)
 # These link no MLIR, which shows that their libraries need none.
 vela_executable(vela-unit-tests Unit/CaptureTest.cpp Unit/ModelPropertyTest.cpp
-  Unit/ModelTest.cpp Unit/PlacementTest.cpp Unit/SupportTest.cpp
-  Unit/WorkloadTest.cpp
-  LINK VelaUnitMain VelaPlacement VelaTrace ${PCAP_LIBRARY})
+  Unit/ModelTest.cpp Unit/PlacementTest.cpp Unit/RankingTest.cpp
+  Unit/SupportTest.cpp Unit/WorkloadTest.cpp
+  LINK VelaUnitMain VelaRandomProblems VelaTrace ${PCAP_LIBRARY})
 vela_executable(vela-mlir-unit-tests MLIR Unit/ForeignDialectTest.cpp
   LINK VelaUnitMain VelaTransforms)
 

@@ -1,4 +1,4 @@
-// Writes a capture of TCP packets from clients of Zipf-distributed popularity.
+// Writes a capture of TCP flows and memcached requests of Zipf popularity.
 
 #include "vela/Support/Files.h"
 #include "vela/Trace/Capture.h"
@@ -28,6 +28,17 @@ int main(int argc, char **argv) {
   cl::opt<uint64_t, true> seed("seed",
                                cl::desc("The same seed gives the same capture"),
                                cl::location(options.seed), cl::cat(category));
+  cl::opt<double, true> memcached(
+      "memcached", cl::desc("The share of packets that are memcached requests"),
+      cl::location(options.memcachedShare), cl::cat(category));
+  cl::opt<unsigned, true> keys("keys", cl::desc("How many keys those ask for"),
+                               cl::location(options.keys), cl::cat(category));
+  cl::opt<unsigned, true> frameBytes(
+      "frame-bytes", cl::desc("Pad shorter frames to this length"),
+      cl::location(options.frameBytes), cl::cat(category));
+  cl::opt<uint64_t, true> shiftAfter(
+      "shift-after", cl::desc("Change what is popular after so many packets"),
+      cl::location(options.shiftAfter), cl::cat(category));
   cl::opt<std::string> output("o", cl::desc("The pcap file"), cl::Required,
                               cl::cat(category));
   cl::HideUnrelatedOptions(category);

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs whichever Debian 12 packages are missing for building and testing Vela,
-# and with --lint or --fuzz for utils/lint.sh or utils/fuzz.sh too.
+# and with --lint, --bench or --fuzz for utils/lint.sh, bench/ or utils/fuzz.sh too.
 set -euo pipefail
 
 packages=(
@@ -11,9 +11,10 @@ packages=(
 for extra in "$@"; do
   case $extra in
   --lint) packages+=(clang-format-22 clang-tidy-22 git mypy shellcheck) ;;
+  --bench) packages+=(python3-matplotlib time) ;;
   --fuzz) packages+=(libclang-rt-22-dev) ;;
   *)
-    echo "usage: $0 [--lint] [--fuzz]" >&2
+    echo "usage: $0 [--lint] [--bench] [--fuzz]" >&2
     exit 2
     ;;
   esac

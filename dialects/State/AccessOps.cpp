@@ -46,18 +46,23 @@ state::detail::verifyElementAccess(Operation *op, uint32_t offset,
 
   ByteRange range = access.getByteRange();
   Type element = object.getElementType();
+  if (access.isBurst() && (!isa<RecordType>(element) || range.size == 0 ||
+                           range.size > maxBurstBytes))
+    return emitMismatch(op, object) << "needs a record, and 1 to "
+                                    << maxBurstBytes / 4 << " of its words";
   if (isa<IntegerType>(element) && range.size != getByteSize(element))
     return emitMismatch(op, object)
            << (isWrite(access.getAccessKind()) ? "writes 'i" : "reads 'i")
            << range.size * 8 << "' in an object that holds " << element;
-  if (offset + range.size > getByteSize(element))
+  if (offset + range.size >
+      llvm::alignTo(getByteSize(element), access.isBurst() ? 4 : 1))
     return emitMismatch(op, object)
            << "reaches byte " << offset + range.size << " of a "
            << getByteSize(element) << "-byte element";
-  if (offset % range.size != 0)
+  if (uint64_t unit = access.isBurst() ? 4 : range.size; offset % unit != 0)
     return op->emitOpError()
            << "has an offset of " << offset
-           << ", which is not a multiple of its size, " << range.size;
+           << ", which is not a multiple of its size, " << unit;
   return success();
 }
 
@@ -82,6 +87,8 @@ static FailureOr<ObjectOp> verifyKeyedAccess(StateAccessOpInterface access,
 
 AccessKind ReadOp::getAccessKind() { return AccessKind::Read; }
 AccessKind WriteOp::getAccessKind() { return AccessKind::Write; }
+AccessKind ReadWordsOp::getAccessKind() { return AccessKind::Read; }
+AccessKind WriteWordsOp::getAccessKind() { return AccessKind::Write; }
 AccessKind LookupOp::getAccessKind() { return AccessKind::Lookup; }
 AccessKind MatchOp::getAccessKind() { return AccessKind::Lookup; }
 AccessKind EraseOp::getAccessKind() { return AccessKind::Erase; }

@@ -1,4 +1,4 @@
-// state.object and state.ref.
+// state.object, state.steering and state.ref.
 
 #include "vela/Dialect/State/StateOps.h"
 #include "llvm/ADT/TypeSwitch.h"
@@ -10,6 +10,14 @@ using namespace vela::state;
 StringAttr ObjectOp::getObjectName() { return getSymNameAttr(); }
 
 StringAttr ObjectOp::getAtomicGroup() { return getGroupAttr(); }
+
+SmallVector<StringRef> ObjectOp::getFieldNames() {
+  SmallVector<StringRef> names;
+  if (ArrayAttr fields = getFieldsAttr())
+    for (auto field : fields.getAsRange<FieldAttr>())
+      names.push_back(field.getName());
+  return names;
+}
 
 Type ObjectOp::getElementType() {
   return TypeSwitch<Type, Type>(getType())
@@ -37,8 +45,24 @@ static bool fitsItsMask(EntryAttr entry) {
       [](int32_t key, int32_t mask) { return (key & ~mask) == 0; });
 }
 
+static LogicalResult verifyLayout(ObjectOp object, const ObjectShape &shape) {
+  if (ArrayAttr fields = object.getFieldsAttr())
+    for (auto field : fields.getAsRange<FieldAttr>())
+      if (field.getOffset() >= shape.elementBytes)
+        return object.emitOpError() << "has no room for " << field;
+  if (CacheAttr cache = object.getCacheAttr();
+      cache && (!object.getTierAttr() || cache.getSlots() == 0))
+    return object.emitOpError(
+        "needs a tier behind its cache, and a slot in it");
+  if (object.getHardware() && (!object.getTierAttr() || !shape.isTable()))
+    return object.emitOpError("is in hardware, but not a table with a tier");
+  return success();
+}
+
 LogicalResult ObjectOp::verify() {
   ObjectShape shape = getShape();
+  if (failed(verifyLayout(*this, shape)))
+    return failure();
   if (getLenient() && !isa<ArrayType>(getType()))
     return emitOpError("is lenient but not an array");
   if (getLearns() &&
@@ -71,6 +95,25 @@ LogicalResult ObjectOp::verify() {
   if (keys.size() > shape.elementCount)
     return emitOpError() << "has " << keys.size() << " entries but room for "
                          << shape.elementCount;
+  return success();
+}
+
+LogicalResult SteeringOp::verify() {
+  if (llvm::any_of(getThreads(), [](int32_t size) { return size < 1; }))
+    return emitOpError("has a group without threads");
+  if (!llvm::isPowerOf2_64(getGroups().size()))
+    return emitOpError() << "needs a power of two of locks, not "
+                         << getGroups().size();
+  for (int32_t group : getGroups())
+    if (group < 0 || size_t(group) >= getThreads().size())
+      return emitOpError() << "has no group " << group;
+  return success();
+}
+
+LogicalResult SteeringOp::verifySymbolUses(SymbolTableCollection &symbols) {
+  if (!symbols.lookupNearestSymbolFrom<ObjectOp>(*this, getObjectAttr()))
+    return emitOpError() << "names " << getObjectAttr()
+                         << ", which is not a state object";
   return success();
 }
 

@@ -55,6 +55,25 @@ def State_TierAttr : State_Attr<"Tier", "tier"> {
   let genVerifyDecl = 1;
 }
 
+def State_CacheAttr : State_Attr<"Cache", "cache"> {
+  let summary = "a software cache in front of an object";
+  let description = [{
+    `#state.cache<32768 in "imem">` keeps up to that many of the popular
+    elements in a faster tier than the object's own.
+  }];
+  let parameters = (ins "uint64_t":$slots, StringRefParameter<>:$tier);
+  let assemblyFormat = "`<` $slots `in` $tier `>`";
+}
+
+def State_FieldAttr : State_Attr<"Field", "field"> {
+  let summary = "an object of the source that has become part of a record";
+  let description = [{ `#state.field<"min_dip" at 4>` gives its byte offset. }];
+  let parameters = (ins StringRefParameter<>:$name, "uint32_t":$offset);
+  let assemblyFormat = "`<` $name `at` $offset `>`";
+}
+
+def State_FieldArrayAttr : TypedArrayAttrBase<State_FieldAttr, "fields">;
+
 def State_EntryAttr : State_Attr<"Entry", "entry"> {
   let summary = "an element that is there before the first packet";
   let description = [{

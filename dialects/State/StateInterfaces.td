@@ -22,6 +22,11 @@ def StateObjectOpInterface : State_Interface<"StateObjectOpInterface"> {
         Objects with the same group are kept in one atomic block, which takes a
         lock if anything in it is written. May be null.
       }], "::mlir::StringAttr", "getAtomicGroup", (ins), "", "return {};">,
+    InterfaceMethod<[{
+        If the object is a record of several that the author declared, their
+        names.
+      }], "::llvm::SmallVector<::llvm::StringRef>", "getFieldNames", (ins), "",
+      "return {};">,
   ];
 }
 
@@ -39,6 +44,8 @@ def StateAccessOpInterface : State_Interface<"StateAccessOpInterface"> {
     InterfaceMethod<"The bytes of the element that are accessed.",
                     "::vela::ByteRange", "getByteRange", (ins), "",
                     "return {};">,
+    InterfaceMethod<"Whether it moves separate words, which no atomic can do.",
+                    "bool", "isBurst", (ins), "", "return false;">,
     InterfaceMethod<"The result that holds the index found for a key, or null.",
                     "::mlir::Value", "getFoundIndex", (ins), "", "return {};">,
   ];

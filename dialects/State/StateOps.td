@@ -24,7 +24,8 @@ defvar State_Word = AnyTypeOf<[I8, I16, I32, I64]>;
 //===----------------------------------------------------------------------===//
 
 def State_ObjectOp : State_Op<"object", [Symbol,
-    DeclareOpInterfaceMethods<StateObjectOpInterface, ["getAtomicGroup"]>]> {
+    DeclareOpInterfaceMethods<StateObjectOpInterface,
+                              ["getAtomicGroup", "getFieldNames"]>]> {
   let summary = "declares a scalar, an array or a table";
   let description = [{
     Without a tier the object is not placed yet. Without `entries` it starts as
@@ -33,7 +34,9 @@ def State_ObjectOp : State_Op<"object", [Symbol,
     array is no fault: the access gives zero and changes nothing.
 
     `learns` marks a table that a control plane fills, and gives the value that
-    `--learn` starts its entries from.
+    `--learn` starts its entries from. `fields` lists the objects that were
+    joined into this one. Besides a tier, placement may give a `cache`, or name
+    the `hardware` that does a table's searches.
 
     ```mlir
     state.object @limit : !state.scalar<i32> entries [#state.entry<[0] = [100]>]
@@ -47,11 +50,15 @@ def State_ObjectOp : State_Op<"object", [Symbol,
                        OptionalAttr<State_TierAttr>:$tier,
                        OptionalAttr<State_EntryArrayAttr>:$entries,
                        UnitAttr:$lenient,
-                       OptionalAttr<DenseI32ArrayAttr>:$learns);
+                       OptionalAttr<DenseI32ArrayAttr>:$learns,
+                       OptionalAttr<State_FieldArrayAttr>:$fields,
+                       OptionalAttr<State_CacheAttr>:$cache,
+                       OptionalAttr<StrAttr>:$hardware);
   let assemblyFormat = [{
     $sym_name `:` $type
     oilist(`group` $group | `in` qualified($tier) | `entries` $entries |
-           `lenient` $lenient | `learns` $learns) attr-dict
+           `lenient` $lenient | `learns` $learns | `fields` $fields |
+           `cache` qualified($cache) | `hardware` $hardware) attr-dict
   }];
   let builders = [
     OpBuilder<(ins "::llvm::StringRef":$name, "::mlir::Type":$type), [{
@@ -83,6 +90,24 @@ def State_MutexOp : State_Op<"mutex",
     $sym_name `instances` $instances `guards` $guards (`in` qualified($tier)^)?
     attr-dict
   }];
+  let hasVerifier = 1;
+}
+
+def State_SteeringOp
+    : State_Op<"steering", [DeclareOpInterfaceMethods<SymbolUserOpInterface>]> {
+  let summary = "sends the packets of each lock to one group of threads";
+  let description = [{
+    It names an object of the locked block. `threads` has the size of each
+    group, and `groups` the group of each of the block's locks. It changes how
+    fast a program runs, but not what it does.
+
+    ```mlir
+    state.steering @min_load threads [6, 5] groups [0, 1, 1, 1]
+    ```
+  }];
+  let arguments = (ins FlatSymbolRefAttr:$object, DenseI32ArrayAttr:$threads,
+                       DenseI32ArrayAttr:$groups);
+  let assemblyFormat = "$object `threads` $threads `groups` $groups attr-dict";
   let hasVerifier = 1;
 }
 
@@ -178,6 +203,60 @@ def State_CompareExchangeOp : State_ElementOp<"compare_exchange",
   let results = (outs State_Word:$result);
   let assemblyFormat =
       place # "`,` $expected `,` $value attr-dict `:` type($value)";
+}
+
+class State_WordsOp<string mnemonic, list<Trait> traits, string words>
+    : State_Op<mnemonic, traits # [
+        DeclareOpInterfaceMethods<SymbolUserOpInterface>,
+        DeclareOpInterfaceMethods<StateAccessOpInterface,
+                                  ["getByteRange", "isBurst"]>]> {
+  string place = "$object (`[` $index^ `]`)? (`at` $offset^)?";
+  let extraClassDefinition = [{
+    ::mlir::StringAttr $cppClass::getObjectName() {
+      return getObjectAttr().getAttr();
+    }
+    ::mlir::ValueRange $cppClass::getSelector() {
+      return ::mlir::OperandRange(getIndexMutable());
+    }
+    ::vela::ByteRange $cppClass::getByteRange() {
+      return {getOffset(), 4 * }] # words # [{().size()};
+    }
+    bool $cppClass::isBurst() { return true; }
+    ::llvm::LogicalResult
+    $cppClass::verifySymbolUses(::mlir::SymbolTableCollection &symbols) {
+      return detail::verifyElementAccess(*this, getOffset(), symbols);
+    }
+  }];
+}
+
+def State_ReadWordsOp : State_WordsOp<"read_words", State_Reads, "getWords"> {
+  let summary = "reads consecutive words of a record with one command";
+  let description = [{
+    The offset is a multiple of 4, and the last word may reach into the
+    record's padding. Each word is read whole, but not all at one moment.
+
+    ```mlir
+    %load, %dip = state.read_words @least[%group] at 8 : i32, i32
+    ```
+  }];
+  let arguments = (ins FlatSymbolRefAttr:$object, Optional<I32>:$index,
+                       DefaultValuedAttr<I32Attr, "0">:$offset);
+  let results = (outs Variadic<I32>:$words);
+  let assemblyFormat = place # "attr-dict `:` type($words)";
+}
+
+def State_WriteWordsOp : State_WordsOp<"write_words",
+    State_Writes # [AttrSizedOperandSegments], "getWords"> {
+  let summary = "writes consecutive words of a record with one command";
+  let description = [{
+    ```mlir
+    state.write_words @least[%group] at 8 = [%load, %dip]
+    ```
+  }];
+  let arguments = (ins FlatSymbolRefAttr:$object, Optional<I32>:$index,
+                       DefaultValuedAttr<I32Attr, "0">:$offset,
+                       Variadic<I32>:$words);
+  let assemblyFormat = place # "`=` `[` $words `]` attr-dict";
 }
 
 //===----------------------------------------------------------------------===//

@@ -7,15 +7,7 @@
 // Vela finds three atomic blocks: conn_table, dip_cntr and {min_load, min_dip}.
 // Only the last needs a lock. The program itself has none, nor any atomic.
 
-#include <linux/bpf.h>
-#include <linux/if_ether.h>
-#include <linux/in.h>
-#include <linux/ip.h>
-#include <linux/tcp.h>
-#include <linux/udp.h>
-
-#include <bpf/bpf_endian.h>
-#include <bpf/bpf_helpers.h>
+#include "../headers.h"
 
 enum {
   CONNECTIONS = 131072,
@@ -24,8 +16,7 @@ enum {
   GROUPS = 1 << GROUP_BITS,
   BACK_ENDS = GROUPS << MEMBER_BITS,
   // Back end n has the address 10.0.0.0 + n.
-  FIRST_BACK_END = 0x0a000000,
-  FRAGMENT_OFFSET_MASK = 0x1fff
+  FIRST_BACK_END = 0x0a000000
 };
 
 struct connection {
@@ -55,10 +46,6 @@ struct {
   __type(value, __u32);
 } min_load SEC(".maps"), min_dip SEC(".maps");
 
-static __always_inline __u32 hash_to_bits(__be32 address, int bits) {
-  return (bpf_ntohl(address) * 0x9e3779b1U) >> (32 - bits);
-}
-
 // A new client gets a back end by hash. Null if the table is full.
 static __always_inline struct connection *find_connection(__be32 client,
                                                           __u32 vip_id) {
@@ -87,38 +74,10 @@ static __always_inline void track_load(__u32 vip_id, __u32 dip_id) {
   }
 }
 
-// RFC 1624: the checksum once a 32-bit field has changed.
-static __always_inline __sum16 update_checksum(__sum16 checksum, __be32 from,
-                                               __be32 to) {
-  __u32 sum = (__u16)~checksum + (~from & 0xffff) + (~from >> 16) +
-              (to & 0xffff) + (to >> 16);
-  sum = (sum & 0xffff) + (sum >> 16);
-  return (__sum16) ~(sum + (sum >> 16));
-}
-
-static __always_inline void translate(struct iphdr *ip, const void *end,
-                                      __be32 dip) {
-  struct tcphdr *tcp = (struct tcphdr *)((__u32 *)ip + ip->ihl);
-  struct udphdr *udp = (struct udphdr *)tcp;
-  int has_ports = !(ip->frag_off & bpf_htons(FRAGMENT_OFFSET_MASK));
-  if (has_ports && ip->protocol == IPPROTO_TCP && (void *)(tcp + 1) <= end) {
-    tcp->check = update_checksum(tcp->check, ip->daddr, dip);
-  } else if (has_ports && ip->protocol == IPPROTO_UDP &&
-             (void *)(udp + 1) <= end && udp->check) {
-    // In UDP, zero means that there is no checksum.
-    __sum16 checksum = update_checksum(udp->check, ip->daddr, dip);
-    udp->check = checksum ? checksum : 0xffff;
-  }
-  ip->check = update_checksum(ip->check, ip->daddr, dip);
-  ip->daddr = dip;
-}
-
 SEC("xdp")
 int natlb(struct xdp_md *context) {
-  void *end = (void *)(long)context->data_end;
-  struct ethhdr *ethernet = (void *)(long)context->data;
-  struct iphdr *ip = (void *)(ethernet + 1);
-  if ((void *)(ip + 1) > end || ethernet->h_proto != bpf_htons(ETH_P_IP))
+  struct iphdr *ip = find_ipv4(context);
+  if (!ip)
     return XDP_PASS;
 
   __u32 vip_id = hash_to_bits(ip->daddr, GROUP_BITS);
@@ -127,7 +86,7 @@ int natlb(struct xdp_md *context) {
     return XDP_PASS;
 
   track_load(vip_id, connection->dip_id);
-  translate(ip, end, connection->dip);
+  set_destination(ip, get_end(context), connection->dip);
   return XDP_TX;
 }
 

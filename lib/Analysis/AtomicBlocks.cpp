@@ -111,14 +111,18 @@ static void decideSingleObject(const StateObject &object, AtomicBlock &block,
     if (!isKeyed(kind) && (isContended || isWrite(kind)))
       block.atomics.insert(getHardwareAtomic(access, object.shape));
   }
+  bool isDivisible =
+      !block.atomics.empty() &&
+      llvm::any_of(object.accesses,
+                   [](StateAccessOpInterface op) { return op.isBurst(); });
   for (Operation *first : contended)
     for (Operation *second : contended)
-      if (reachability.reaches(first, second)) {
-        block.lockReason = "a packet makes several accesses that others could "
-                           "come between";
-        block.atomics.clear();
-        return;
-      }
+      isDivisible |= reachability.reaches(first, second);
+  if (isDivisible) {
+    block.lockReason =
+        "a packet makes several accesses that others could come between";
+    block.atomics.clear();
+  }
 }
 
 static void decideAtomicity(const StateInventory &inventory, AtomicBlock &block,
@@ -131,7 +135,8 @@ static void decideAtomicity(const StateInventory &inventory, AtomicBlock &block,
         return bool(StateObjectOpInterface(objects[index].op).getAtomicGroup());
       }))
     block.lockReason = "the author asked for it";
-  else if (block.objects.size() > 1)
+  else if (block.objects.size() > 1 ||
+           objects[block.objects.front()].getSourceNames().size() > 1)
     block.lockReason = "its objects depend on each other";
   else
     decideSingleObject(objects[block.objects.front()], block, reachability);
@@ -153,12 +158,17 @@ AtomicBlocks::AtomicBlocks(Operation *root)
     decideAtomicity(inventory, block, reachability);
 }
 
+std::vector<std::string>
+AtomicBlocks::getSourceNames(const AtomicBlock &block) const {
+  std::vector<std::string> names;
+  for (unsigned index : block.objects)
+    for (StringRef name : inventory.getObjects()[index].getSourceNames())
+      names.push_back(name.str());
+  return names;
+}
+
 std::string AtomicBlocks::getName(const AtomicBlock &block) const {
-  std::string names =
-      llvm::join(llvm::map_range(block.objects,
-                                 [&](unsigned index) {
-                                   return inventory.getObjects()[index].name;
-                                 }),
-                 ", ");
-  return block.objects.size() == 1 ? names : "{" + names + "}";
+  std::vector<std::string> names = getSourceNames(block);
+  return names.size() == 1 ? names.front()
+                           : "{" + llvm::join(names, ", ") + "}";
 }

@@ -1,5 +1,6 @@
 #include "vela/Analysis/CriticalSections.h"
 
+#include "common/vela_constants.h"
 #include "mlir/IR/Dominance.h"
 #include "mlir/Interfaces/FunctionInterfaces.h"
 #include "vela/Analysis/Reachability.h"
@@ -8,9 +9,6 @@
 
 using namespace mlir;
 using namespace vela;
-
-/// Enough that two of a card's few hundred threads rarely share one by chance.
-constexpr uint64_t maxLockInstances = 4096;
 
 /// The op directly in the function's body that is, or holds, `op`.
 static Operation *getTopLevelOp(Operation *op) {
@@ -165,7 +163,7 @@ void SectionFinder::assignKeys(const AtomicBlock &block,
 
   // A lock must cover whole buckets of every table.
   uint64_t largest = 1;
-  uint64_t limit = maxLockInstances;
+  uint64_t limit = VELA_MAX_LOCKS;
   for (unsigned object : block.objects) {
     const ObjectShape &shape = blocks.getInventory().getObjects()[object].shape;
     largest = std::max(largest, llvm::PowerOf2Ceil(shape.elementCount));

@@ -3,6 +3,7 @@
 #include "mlir/Analysis/SliceWalk.h"
 #include "mlir/IR/Matchers.h"
 #include "mlir/Interfaces/SideEffectInterfaces.h"
+#include "vela/Analysis/Reachability.h"
 #include "llvm/Support/FormatVariadic.h"
 
 #include <set>
@@ -120,4 +121,41 @@ std::vector<std::string> vela::describeKeyInputs(ArrayRef<Value> key) {
   }
   llvm::append_range(inputs, others);
   return inputs;
+}
+
+static bool seesFrameAsItArrived(BufferAccessOpInterface load,
+                                 Reachability &reachability) {
+  Value buffer = load->getOperand(0);
+  return isa<BlockArgument>(buffer) &&
+         llvm::none_of(buffer.getUsers(), [&](Operation *user) {
+           auto store = dyn_cast<BufferAccessOpInterface>(user);
+           return hasEffect<MemoryEffects::Write>(user, buffer) &&
+                  (!store ||
+                   store.getByteRange().mayOverlap(load.getByteRange())) &&
+                  reachability.reaches(user, load);
+         });
+}
+
+bool vela::isCopiedFromHeaders(ArrayRef<Value> key) {
+  Reachability reachability;
+  WalkContinuation walk = walkSlice(key, [&](Value value) {
+    if (auto predecessors = getControlFlowPredecessors(value))
+      return WalkContinuation::advanceTo(*predecessors);
+    Operation *op = value.getDefiningOp();
+    if (!op)
+      return WalkContinuation::interrupt();
+    auto load = dyn_cast<BufferAccessOpInterface>(op);
+    if (op->hasTrait<OpTrait::ConstantLike>() ||
+        (load && seesFrameAsItArrived(load, reachability)))
+      return WalkContinuation::skip();
+    // By name, so that no dialect need be known here.
+    StringRef name = op->getName().stripDialect();
+    bool movesBits =
+        llvm::is_contained({"extui", "trunci", "byte_swap", "ori"}, name) ||
+        (llvm::is_contained({"andi", "shli", "shrui"}, name) &&
+         matchPattern(op->getOperand(1), m_Constant()));
+    return movesBits ? WalkContinuation::advanceTo(op->getOperands())
+                     : WalkContinuation::interrupt();
+  });
+  return !walk.wasInterrupted();
 }

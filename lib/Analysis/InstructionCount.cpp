@@ -14,19 +14,21 @@ double vela::estimateInstructions(Operation *op) {
     // A search hashes each word of the key, and compares it.
     return isKeyed(access.getAccessKind())
                ? 16 + 6 * double(access.getSelector().size())
-               : 2;
+               : 2 + (access.isBurst() ? double(access.getByteRange().size) / 4
+                                       : 0);
   unsigned widest = 1;
   for (Type type : llvm::concat<Type>(llvm::to_vector(op->getOperandTypes()),
                                       llvm::to_vector(op->getResultTypes())))
     widest =
         std::max(widest, type.isInteger() ? type.getIntOrFloatBitWidth() : 0);
   // By name, so that another compiler's dialects need not be known here.
-  double each = StringSwitch<double>(op->getName().stripDialect())
-                    .Cases({"constant", "trunci", "extui", "br", "object"}, 0)
-                    .Cases({"load", "store"}, 2)
-                    .Cases({"divui", "divsi", "remui", "remsi", "random"}, 8)
-                    .Case("crc", 32)
-                    .Default(1);
+  double each =
+      StringSwitch<double>(op->getName().stripDialect())
+          .Cases({"constant", "trunci", "extui", "br", "object", "steering"}, 0)
+          .Cases({"load", "store"}, 2)
+          .Cases({"divui", "divsi", "remui", "remsi", "random"}, 8)
+          .Case("crc", 32)
+          .Default(1);
   return each * llvm::divideCeil(widest, 32);
 }
 

@@ -3,6 +3,11 @@
 using namespace mlir;
 using namespace vela;
 
+SmallVector<StringRef> StateObject::getSourceNames() const {
+  SmallVector<StringRef> names = StateObjectOpInterface(op).getFieldNames();
+  return names.empty() ? SmallVector<StringRef>{name} : names;
+}
+
 bool StateObject::isWritten() const {
   return llvm::any_of(accesses, [](StateAccessOpInterface access) {
     return isWrite(access.getAccessKind());

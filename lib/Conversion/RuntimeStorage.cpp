@@ -132,6 +132,8 @@ RuntimeStorage::RuntimeStorage(ModuleOp module) {
   for (auto mutex : module.getOps<state::MutexOp>())
     add(mutex, RefKind::Locks, mutex.getTierAttr(), mutex.getInstances())
         .parameters = {uint32_t(mutex.getInstances() - 1), mutexes++};
+  if (auto words = module->getAttrOfType<IntegerAttr>(burstWordsAttrName))
+    valueWords = std::max<uint64_t>(valueWords, words.getInt());
   if (auto words = module->getAttrOfType<IntegerAttr>(scratchWordsAttrName))
     scratchWords = std::max<uint64_t>(words.getInt(), 1);
 }

@@ -2,6 +2,11 @@
 
 #include "Commands.h"
 
+#include "Request.h"
+#include "vela/Support/Error.h"
+#include "vela/Support/Units.h"
+#include "vela/Transforms/Passes.h"
+
 using namespace mlir;
 using namespace vela;
 using namespace vela::driver;
@@ -33,40 +38,84 @@ LogicalResult driver::analyze(Compilation &compilation) {
 }
 
 LogicalResult driver::profile(Compilation &compilation) {
-  auto file = check(OutputFile::create(compilation.getOptions().output));
+  const Options &options = compilation.getOptions();
+  auto file = check(OutputFile::create(options.output));
   if (failed(file) || failed(compilation.load()))
     return failure();
-  FailureOr<trace::Workload> workload = compilation.getWorkload();
-  if (failed(workload) ||
-      failed(check(
-          checkWorkload(AtomicBlocks(compilation.getModule()), *workload))))
+  ModuleOp module = compilation.getModule();
+  FailureOr<trace::Workload> workload =
+      options.zipfSkews.empty()
+          ? compilation.getWorkload(module, options.traffic)
+          : trace::Workload(trace::Estimate{options.zipfSkews.front()});
+  if (failed(workload) || failed(check(checkWorkload(module, *workload))))
     return failure();
   printWorkload((*file)->getStream(), *workload);
   return check((*file)->commit());
 }
 
-LogicalResult driver::plan(Compilation &compilation) {
-  const Options &options = compilation.getOptions();
-  FailureOr<model::DeviceProfile> profile = compilation.loadProfile();
-  if (failed(profile) || failed(compilation.load()))
+/// Plans with only what the back ends generate, and says what that costs.
+static FailureOr<report::Plan> placeForCode(Compilation &compilation,
+                                            PlanRequest request) {
+  PlanRequest unlimited = request;
+  unlimited.sweep.reset();
+  unlimited.requiredMpps.reset();
+  FailureOr<report::Plan> best = compilation.place(unlimited);
+  if (failed(best))
     return failure();
-  FailureOr<trace::Workload> workload = compilation.getWorkload();
-  if (failed(workload))
-    return failure();
-  FailureOr<report::Plan> plan = compilation.place(
-      {*profile, std::move(*workload), options.sramBytes, options.algorithm});
-  if (failed(plan))
-    return failure();
+  if (!request.stored)
+    request.allowsCaches = request.allowsHardwareTables = false;
+  FailureOr<report::Plan> plan = compilation.place(request);
+  constexpr double noticeable = 1.005;
+  if (succeeded(plan) &&
+      best->throughputMpps > noticeable * plan->throughputMpps)
+    plan->warnings.push_back(
+        {"", "'vela plan' predicts " + formatNumber(best->throughputMpps) +
+                 " Mpps with software caches or hardware tables, which no back "
+                 "end generates"});
+  return plan;
+}
 
-  if (options.command == Command::Compile) {
-    FailureOr<FileSet> files = compilation.generateC(*profile);
+/// Parallel branches get a folder each.
+static LogicalResult writeProject(Compilation &compilation,
+                                  const model::DeviceProfile &profile,
+                                  const report::Plan &plan) {
+  SmallVector<ModuleOp> branches = getPrograms(compilation.getModule());
+  std::map<std::string, FileSet> folders;
+  for (ModuleOp branch : branches) {
+    FailureOr<FileSet> files = compilation.generateC(branch, profile);
     if (failed(files))
       return failure();
-    (*files)["plan.json"] = render(*plan, /*asJson=*/true);
-    (*files)["report.txt"] = render(*plan, /*asJson=*/false);
-    if (failed(check(writeFolder(options.output, *files))))
-      return failure();
+    folders[branches.size() == 1 ? "" : "/" + branch.getName()->str()] = *files;
   }
-  llvm::outs() << render(*plan, options.json);
+  folders[""]["plan.json"] = render(plan, /*asJson=*/true);
+  folders[""]["report.txt"] = render(plan, /*asJson=*/false);
+  // The plan comes last, so a project that has it is whole.
+  for (const auto &[name, files] : llvm::reverse(folders))
+    if (failed(
+            check(writeFolder(compilation.getOptions().output + name, files))))
+      return failure();
   return success();
+}
+
+LogicalResult driver::plan(Compilation &compilation) {
+  const Options &options = compilation.getOptions();
+  bool compiles = options.command == Command::Compile;
+  FailureOr<PlanRequest> request = loadRequest(compilation);
+  if (failed(request))
+    return failure();
+  FailureOr<report::Plan> plan = compiles ? placeForCode(compilation, *request)
+                                          : compilation.place(*request);
+  if (failed(plan))
+    return failure();
+  bool fallsShort = plan->requirement && !plan->requirement->isMet;
+  if (compiles && !fallsShort &&
+      failed(writeProject(compilation, request->profile, *plan)))
+    return failure();
+  llvm::outs() << render(*plan, options.json);
+  llvm::outs().flush();
+  if (!fallsShort)
+    return success();
+  return check(makeError("the predicted {0} Mpps is below the required {1}",
+                         formatNumber(plan->throughputMpps),
+                         formatNumber(plan->requirement->rateMpps)));
 }

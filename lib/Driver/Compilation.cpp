@@ -22,26 +22,78 @@ Compilation::Compilation(const Options &options)
   context.getDiagEngine().registerHandler(printDiagnostic);
 }
 
-LogicalResult Compilation::runPasses(function_ref<void(PassManager &)> build) {
-  PassManager passes(&context);
+static LogicalResult runPasses(ModuleOp module,
+                               function_ref<void(PassManager &)> build) {
+  PassManager passes(module.getContext());
   build(passes);
-  return passes.run(*module);
+  return passes.run(module);
+}
+
+static void prepare(PassManager &passes) {
+  buildPreparePipeline(passes, /*optimize=*/false);
+}
+
+OwningOpRef<ModuleOp>
+Compilation::import(size_t index, ArrayRef<trace::SwitchCommand> commands) {
+  trace::Entries entries;
+  for (const Input &file : options.entries)
+    if (file.isFor(index) &&
+        failed(check(trace::readEntries(file.path, entries))))
+      return nullptr;
+  llvm::append_range(entries.commands, commands);
+  OwningOpRef<ModuleOp> program =
+      importProgram(options.programs[index], options.xdp, entries, &context);
+  if (!program || failed(runPasses(*program, prepare)))
+    return nullptr;
+  return program;
+}
+
+/// A group goes to the first branch that has its first object.
+LogicalResult Compilation::groupObjects() {
+  SmallVector<ModuleOp> branches = getPrograms(*module);
+  for (const std::vector<std::string> &group : options.groups) {
+    auto *owner = llvm::find_if(branches, [&](ModuleOp branch) {
+      return !group.empty() && branch.lookupSymbol(group.front());
+    });
+    if (failed(runPasses(owner == branches.end() ? branches.front() : *owner,
+                         [&](PassManager &passes) {
+                           passes.addPass(
+                               createGroupObjects({llvm::to_vector(group)}));
+                           passes.addPass(createShortenSections());
+                         })))
+      return failure();
+  }
+  return success();
 }
 
 LogicalResult Compilation::load(ArrayRef<trace::SwitchCommand> commands) {
-  trace::Entries entries;
-  for (const std::string &file : options.entries)
-    if (failed(check(trace::readEntries(file, entries))))
+  bool isAlone = options.programs.size() == 1;
+  module = ModuleOp::create(UnknownLoc::get(&context));
+  for (size_t index = 0; index < options.programs.size(); ++index) {
+    OwningOpRef<ModuleOp> program = import(index, commands);
+    if (!program)
       return failure();
-  llvm::append_range(entries.commands, commands);
-  module = importProgram(options.program, options.xdp, entries, &context);
-  if (!module)
+    if (isAlone) {
+      module = std::move(program);
+    } else {
+      program->setName(getProgramLabel(options, index));
+      module->push_back(program.release());
+    }
+  }
+  if (!isAlone && options.splits.empty() &&
+      failed(runPasses(*module, [](PassManager &passes) {
+        passes.addPass(createChain());
+        prepare(passes);
+      })))
     return failure();
-  return runPasses([&](PassManager &passes) {
-    buildPreparePipeline(passes);
-    for (const std::vector<std::string> &group : options.groups)
-      passes.addPass(createGroupObjects({llvm::to_vector(group)}));
-  });
+  if (failed(groupObjects()))
+    return failure();
+  // `analyze` shows the objects and accesses that the author wrote.
+  return success(options.command == Command::Analyze ||
+                 llvm::all_of(getPrograms(*module), [](ModuleOp branch) {
+                   return succeeded(
+                       runPasses(branch, buildOptimizeAccessesPipeline));
+                 }));
 }
 
 FailureOr<model::DeviceProfile> Compilation::loadProfile() {
@@ -69,8 +121,9 @@ Compilation::readCapture(StringRef path, trace::FrameSink sink) {
   return summary;
 }
 
-FailureOr<trace::Workload> Compilation::profile(StringRef path) {
-  auto program = JitProgram::compile(*module, {/*count=*/true, options.learn});
+FailureOr<trace::Workload> Compilation::profile(ModuleOp branch,
+                                                StringRef path) {
+  auto program = JitProgram::compile(branch, {/*count=*/true, options.learn});
   if (!program)
     return failure();
   trace::CaptureSummary summary;
@@ -104,37 +157,36 @@ static llvm::Error addWorkload(std::optional<trace::Workload> &sum,
   return total->merge(*counts);
 }
 
-FailureOr<trace::Workload> Compilation::getWorkload() {
-  if (options.zipfSkew)
-    return trace::Workload(trace::Estimate{*options.zipfSkew});
+FailureOr<trace::Workload> Compilation::getWorkload(ModuleOp branch,
+                                                    ArrayRef<Input> inputs) {
   std::optional<trace::Workload> sum;
-  auto add = [&](StringRef path, FailureOr<trace::Workload> part) {
-    return succeeded(part) && succeeded(check(locateError(
-                                  path, addWorkload(sum, std::move(*part)))));
-  };
-  for (const std::string &path : options.workloads)
-    if (!add(path, check(trace::readWorkload(path))))
+  for (const Input &input : inputs) {
+    FailureOr<trace::Workload> part =
+        input.kind == Input::Kind::Trace
+            ? profile(branch, input.path)
+            : check(trace::readWorkload(input.path));
+    if (failed(part) || failed(check(locateError(
+                            input.path, addWorkload(sum, std::move(*part))))))
       return failure();
-  for (const std::string &path : options.traces)
-    if (!add(path, profile(path)))
-      return failure();
+  }
   return std::move(sum).value_or(trace::Workload());
 }
 
 FailureOr<report::Plan> Compilation::place(const PlanRequest &request) {
   report::Plan plan;
-  if (failed(runPasses([&](PassManager &passes) {
+  if (failed(runPasses(*module, [&](PassManager &passes) {
         passes.addPass(createPlace(request, plan));
       })))
     return failure();
   return plan;
 }
 
-FailureOr<FileSet> Compilation::generateC(const model::DeviceProfile &profile) {
+FailureOr<FileSet> Compilation::generateC(ModuleOp branch,
+                                          const model::DeviceProfile &profile) {
   FailureOr<FileSet> files = check(getRuntimeFiles(profile));
-  if (failed(files) || failed(runPasses(buildLowerToEmitCPipeline)))
+  if (failed(files) || failed(runPasses(branch, buildLowerToEmitCPipeline)))
     return failure();
-  FailureOr<FileSet> generated = exportC(*module);
+  FailureOr<FileSet> generated = exportC(branch);
   if (failed(generated))
     return failure();
   files->merge(*generated);

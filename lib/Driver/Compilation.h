@@ -10,8 +10,8 @@
 
 namespace vela::driver {
 
-/// The steps that the commands are made of, on one program. A step that fails
-/// has told the user why.
+/// The steps that the commands are made of, on the programs given. A step that
+/// fails has told the user why.
 class Compilation {
 public:
   explicit Compilation(const Options &options);
@@ -20,25 +20,30 @@ public:
   mlir::MLIRContext *getContext() { return &context; }
   mlir::ModuleOp getModule() const { return *module; }
 
-  /// Reads the program and brings it into the form that is planned. `commands`
-  /// come after those of the files of entries.
+  /// Reads the programs and brings them into the form that is planned: one
+  /// module for a chain, or a nested one for each branch. `commands` come after
+  /// those of the files of entries.
   mlir::LogicalResult load(llvm::ArrayRef<trace::SwitchCommand> commands = {});
   mlir::FailureOr<model::DeviceProfile> loadProfile();
-  /// Profiles the traces and merges them with the workloads.
-  mlir::FailureOr<trace::Workload> getWorkload();
+  /// Profiles `branch` on the traces among `inputs`, and adds them all up.
+  mlir::FailureOr<trace::Workload> getWorkload(mlir::ModuleOp branch,
+                                               llvm::ArrayRef<Input> inputs);
   /// Writes tiers onto the program.
   mlir::FailureOr<report::Plan> place(const PlanRequest &request);
-  /// Lowers the placed program, and gives all the files that it builds from.
-  mlir::FailureOr<FileSet> generateC(const model::DeviceProfile &profile);
+  /// Lowers a placed branch, and gives all the files that it builds from.
+  mlir::FailureOr<FileSet> generateC(mlir::ModuleOp branch,
+                                     const model::DeviceProfile &profile);
 
   /// Streams a capture, showing progress and warnings; gives the warnings too.
   llvm::Expected<trace::CaptureSummary> readCapture(llvm::StringRef path,
                                                     trace::FrameSink sink);
 
 private:
-  mlir::FailureOr<trace::Workload> profile(llvm::StringRef path);
-  mlir::LogicalResult
-  runPasses(llvm::function_ref<void(mlir::PassManager &)> build);
+  mlir::OwningOpRef<mlir::ModuleOp>
+  import(size_t index, llvm::ArrayRef<trace::SwitchCommand> commands);
+  mlir::LogicalResult groupObjects();
+  mlir::FailureOr<trace::Workload> profile(mlir::ModuleOp branch,
+                                           llvm::StringRef path);
 
   const Options &options;
   mlir::MLIRContext context;

@@ -58,15 +58,15 @@ static llvm::Expected<std::string> fitSamples(const Options &options) {
     return card.takeError();
   if (Error error = readTextFile(*card).moveInto(request.card))
     return error;
-  auto text = readTextFile(options.program);
+  auto text = readTextFile(options.table);
   if (!text)
     return text.takeError();
   if (Error error =
-          model::parseSamples(*text, options.program).moveInto(request.samples))
+          model::parseSamples(*text, options.table).moveInto(request.samples))
     return error;
   request.source = llvm::json::fixUTF8(
       options.source.empty()
-          ? "the samples in " + llvm::sys::path::filename(options.program).str()
+          ? "the samples in " + llvm::sys::path::filename(options.table).str()
           : options.source);
   request.threads = options.sampledThreads;
   request.fitsBaseRate = options.fitsBaseRate;
@@ -100,17 +100,17 @@ static Error predictDemand(const Options &options) {
   auto profile = model::DeviceProfile::load(options.target);
   if (!profile)
     return profile.takeError();
-  auto text = readTextFile(options.program);
+  auto text = readTextFile(options.table);
   if (!text)
     return text.takeError();
   std::vector<std::string> locks;
-  auto demand = model::parseDemand(*text, options.program, *profile, locks);
+  auto demand = model::parseDemand(*text, options.table, *profile, locks);
   if (!demand)
     return demand.takeError();
   for (std::string &name : locks)
     name.insert(0, "the lock on ");
   report::Plan plan;
-  plan.program = llvm::sys::path::stem(options.program);
+  plan.program = llvm::sys::path::stem(options.table);
   plan.traffic = "operations as listed";
   if (Error error = addPrediction(plan, *profile, *demand, locks))
     return error;

@@ -2,7 +2,7 @@
 #define VELA_LIB_DRIVER_OPTIONS_H
 
 #include "vela/Frontend/XdpImporter.h"
-#include "vela/Placement/Algorithms.h"
+#include "vela/Transforms/Planner.h"
 
 namespace vela::driver {
 
@@ -18,25 +18,47 @@ enum class Command : uint8_t {
   Predict
 };
 
+/// A file that is given for all programs or, as "NAME:FILE", for one.
+struct Input {
+  enum class Kind : uint8_t { Entries, Trace, Workload };
+  Kind kind = Kind::Trace;
+  std::string path;
+  std::optional<size_t> program;
+
+  bool isFor(size_t index) const { return program.value_or(index) == index; }
+};
+
 /// A command line that has been checked for consistency.
 struct Options {
   Command command = Command::Analyze;
-  /// Or the CSV file of `fit` and `predict`.
-  std::string program;
+  std::vector<std::string> programs;
+  /// The CSV file of `fit` and `predict`.
+  std::string table;
   XdpImportOptions xdp;
   /// Each names objects that are to be one atomic block.
   std::vector<std::vector<std::string>> groups;
 
-  std::vector<std::string> entries;
+  std::vector<Input> entries;
   bool learn = false;
   std::string stf;
-  std::vector<std::string> traces;
-  std::vector<std::string> workloads;
-  std::optional<double> zipfSkew;
+  /// In the order given.
+  std::vector<Input> traffic;
+  std::vector<double> zipfSkews;
+  /// Each divides the packets among the programs; with none, they are a chain.
+  std::vector<std::vector<double>> splits;
+  /// Whether each input of traffic is a workload of its own, or all add up.
+  bool keepsTrafficApart = false;
+  std::vector<double> weights;
 
   std::string target;
+  std::string host;
+  std::string storedPlan;
   std::optional<uint64_t> sramBytes;
-  placement::Algorithm algorithm = placement::Algorithm::Best;
+  placement::Goal goal;
+  bool allowsCaches = true;
+  bool allowsHardwareTables = true;
+  std::optional<double> requiredMpps;
+  std::optional<Sweep> sweep;
   unsigned threads = 1;
 
   std::string source;
@@ -47,6 +69,10 @@ struct Options {
   std::string output;
   std::string log;
 };
+
+/// The name of a program on the command line: its file's, without the
+/// extension.
+std::string getProgramLabel(const Options &options, size_t index);
 
 /// Nothing on bad usage, which has been reported. `--help` and `--version` end
 /// the process.

@@ -126,10 +126,15 @@ LogicalResult Runner::runGeneratedC(ArrayRef<trace::SwitchCommand> commands,
                            "packets of a program that keeps state"));
   // The layout does not change what a program does, so none is profiled for.
   // The static one gives all to SRAM that --sram has room for.
-  if (failed(compilation.place({*profile, trace::Estimate(), options.sramBytes,
-                                placement::Algorithm::Static})))
+  if (failed(compilation.place({*profile,
+                                {Traffic::of(trace::Estimate())},
+                                options.sramBytes,
+                                {placement::Algorithm::Static},
+                                /*allowsCaches=*/false,
+                                /*allowsHardwareTables=*/false})))
     return failure();
-  FailureOr<FileSet> project = compilation.generateC(*profile);
+  FailureOr<FileSet> project =
+      compilation.generateC(compilation.getModule(), *profile);
   if (failed(project))
     return failure();
   return check(runOnStandIn(*project, profile->backend, options.threads,
@@ -184,7 +189,7 @@ LogicalResult driver::run(Compilation &compilation) {
     recorder.record(outcome);
   };
   if (failed(Runner(compilation, record).run({}, [&](trace::FrameSink sink) {
-        return compilation.readCapture(options.traces.front(), sink)
+        return compilation.readCapture(options.traffic.front().path, sink)
             .takeError();
       })))
     return failure();

@@ -1,11 +1,12 @@
 #include "ProfileCollector.h"
 
+#include "common/vela_constants.h"
 #include "vela/Dialect/Packet/PacketOps.h"
 
 using namespace vela;
 
 /// Absent keys are not elements, and there may be as many as there are packets.
-constexpr uint64_t missIds = 4096;
+constexpr uint64_t missIds = VELA_MAX_LOCKS;
 
 ProfileCollector::ProfileCollector(mlir::Operation *root,
                                    const StateInventory &inventory)
@@ -88,6 +89,7 @@ trace::Profile ProfileCollector::getProfile() {
   drain();
   trace::Profile profile;
   profile.packets = packets;
+  profile.instructions = counters.instructions;
   for (const Object &object : objects) {
     trace::ObjectCounts &counts = profile.objects.emplace_back();
     counts.name = object.name;

@@ -4,6 +4,7 @@
 #include "mlir/Pass/PassManager.h"
 #include "vela/Analysis/InstructionCount.h"
 #include "vela/Conversion/Passes.h"
+#include "vela/Model/Locality.h"
 #include "vela/Target/ExportC.h"
 #include "llvm/Support/FormatVariadic.h"
 
@@ -22,7 +23,6 @@ constexpr const char *program = R"(
 module attributes {{vela.backend = "{0}"} {{
   {1}
   func.func @probe(%frame: !packet.frame) -> (i32, i32) {{
-    %scratch = packet.scratch : !packet.scratch<64>
     %zero = arith.constant 0 : i32
     %one = arith.constant 1 : i32
     %tx = arith.constant 3 : i32
@@ -70,10 +70,12 @@ listPrimitives(const model::DeviceProfile &profile) {
       auto add = [&](Engine engine, Kind operation, uint64_t bytes) {
         all.push_back({unsigned(index), engine, operation, bytes, array});
       };
-      for (uint64_t bytes : {4, 16, 32, 64}) {
+      for (uint64_t bytes : {4, 8, 16, 32, 64, 128}) {
         add(Engine::Bulk, Kind::Read, bytes);
         add(Engine::Bulk, Kind::Write, bytes);
       }
+      if (tier.isCached)
+        add(Engine::Bulk, Kind::Scatter, 4);
       for (auto [operation, name] :
            {std::pair(Kind::Read, "read"), std::pair(Kind::Write, "write"),
             std::pair(Kind::Update, "add")})
@@ -88,40 +90,51 @@ static std::string writeProgram(const model::DeviceProfile &profile,
                                 const Primitive &primitive) {
   const model::Tier &tier = profile.tiers[primitive.tier];
   uint64_t bytes = primitive.transferBytes;
-  uint64_t granule =
-      primitive.operation == Kind::Read ? 4 : tier.writeGranuleBytes;
-  uint64_t elements =
-      std::max<uint64_t>(primitive.arrayBytes / std::max(bytes, granule), 2);
+  bool isScatter = primitive.operation == Kind::Scatter;
+  bool isRead = isScatter || primitive.operation == Kind::Read;
+  uint64_t granule = isRead ? 4 : tier.writeGranuleBytes;
+  uint64_t elements = std::max<uint64_t>(
+      primitive.arrayBytes /
+          (isScatter ? model::pageBytes : std::max(bytes, granule)),
+      2);
+  // One line more than a page, or all would compete for one set of a cache.
+  uint64_t elementBytes =
+      isScatter ? model::pageBytes + model::lineBytes : bytes;
   std::string object = formatv(
       R"(state.object @array : !state.array<{0} x !state.record<{1}>> in #state.tier<"{2}", {3} granule {4}>)",
-      elements, bytes, tier.name, getName(primitive.engine), granule);
+      elements, elementBytes, tier.name, getName(primitive.engine), granule);
 
   StringRef type = bytes == 8 ? "i64" : "i32";
   std::string access = formatv("%shift = arith.constant {0} : i32\n"
                                "%index = arith.shrui %hash, %shift : i32\n"
                                "%value = arith.constant 1 : {1}\n",
                                32 - llvm::Log2_64(elements), type);
-  if (primitive.operation == Kind::Read)
+  auto repeat = [&](StringRef text) {
+    return llvm::join(SmallVector<StringRef>(bytes / 4, text), ", ");
+  };
+  bool isBurst = primitive.engine == Engine::Bulk && bytes > 4;
+  if (!isRead)
+    access += "%seen = arith.constant 0 : i32\n";
+  if (isBurst && isRead)
+    access +=
+        formatv("%seen, %rest:{0} = state.read_words @array[%index] : {1}",
+                bytes / 4 - 1, repeat("i32"));
+  else if (isBurst)
+    access += "state.write_words @array[%index] = [" + repeat("%one") + "]";
+  else if (isRead)
     access += bytes == 8 ? "%wide = state.read @array[%index] : i64\n"
                            "%seen = arith.trunci %wide : i64 to i32"
                          : "%seen = state.read @array[%index] : i32";
   else
-    access += formatv(
-        "{0} @array[%index], %value : {1}\n%seen = arith.constant 0 : i32",
-        primitive.operation == Kind::Write ? "state.write" : "state.atomic add",
-        type);
+    access += formatv("{0} @array[%index], %value : {1}",
+                      primitive.operation == Kind::Write ? "state.write"
+                                                         : "state.atomic add",
+                      type);
   return formatv(program, profile.backend, object, access);
 }
 
-/// Makes the accesses to the first word take the whole element.
-static void widenAccesses(ModuleOp module) {
-  for (std::string name : {"vela_read", "vela_write"})
-    if (Operation *callee = module.lookupSymbol(name))
-      std::ignore = SymbolTable(module).rename(callee, name + "_whole");
-}
-
 /// Adds the program's folder to `files`; gives the last two cells of its row.
-static FailureOr<std::string> addProgram(StringRef text, bool isWide,
+static FailureOr<std::string> addProgram(StringRef text,
                                          const std::string &folder,
                                          const FileSet &runtime,
                                          MLIRContext *context, Folders &files) {
@@ -134,16 +147,10 @@ static FailureOr<std::string> addProgram(StringRef text, bool isWide,
       eachTurn += estimateInstructions(&op);
   double fixed = estimateCodeSize(*module) - eachTurn;
 
-  auto run = [&](std::unique_ptr<Pass> pass) {
-    PassManager passes(context);
-    passes.addPass(std::move(pass));
-    return passes.run(*module);
-  };
-  if (failed(run(createConvertStateToRuntime())))
-    return failure();
-  if (isWide)
-    widenAccesses(*module);
-  if (failed(run(createConvertRuntimeToEmitC())))
+  PassManager passes(context);
+  passes.addPass(createConvertStateToRuntime());
+  passes.addPass(createConvertRuntimeToEmitC());
+  if (failed(passes.run(*module)))
     return failure();
   FailureOr<FileSet> generated = exportC(*module);
   if (failed(generated))
@@ -166,7 +173,7 @@ vela::generateMicrobenchmarks(const model::DeviceProfile &profile,
 
   FailureOr<std::string> counts =
       addProgram(formatv(program, profile.backend, "", arithmetic).str(),
-                 /*isWide=*/false, "no-state", runtime, context, files);
+                 "no-state", runtime, context, files);
   if (failed(counts))
     return failure();
   std::string noState = "no-state,,,,,," + *counts;
@@ -184,9 +191,8 @@ vela::generateMicrobenchmarks(const model::DeviceProfile &profile,
     std::string folder = cells;
     std::ranges::replace_if(
         folder, [](char c) { return !llvm::isAlnum(c); }, '-');
-    counts = addProgram(writeProgram(profile, primitive),
-                        primitive.transferBytes > 8, folder, runtime, context,
-                        files);
+    counts = addProgram(writeProgram(profile, primitive), folder, runtime,
+                        context, files);
     if (failed(counts))
       return failure();
     list += formatv("{0},{1},{2}", folder, cells, *counts);

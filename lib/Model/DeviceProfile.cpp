@@ -19,8 +19,8 @@ StringRef vela::model::getName(Engine engine) {
 }
 
 StringRef vela::model::getName(Operation operation) {
-  if (operation == Operation::Update)
-    return "update";
+  if (operation >= Operation::Update)
+    return operation == Operation::Update ? "update" : "scatter";
   return operation == Operation::Read ? "read" : "write";
 }
 

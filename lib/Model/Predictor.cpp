@@ -12,57 +12,65 @@ using namespace vela::model;
 constexpr double negligibleSlowdown = 0.005;
 constexpr double unlimited = std::numeric_limits<double>::infinity();
 
+double model::countOperations(ArrayRef<Load> loads) {
+  return sum_of(map_range(loads, std::mem_fn(&Load::count)), 0.0);
+}
+
+void model::addScaled(std::vector<Load> &loads, ArrayRef<Load> more,
+                      double factor) {
+  for (const Load &load : more)
+    loads.push_back({load.primitive, load.count * factor});
+}
+
+/// An access to a sparse array takes at least as long as finding its page.
+const std::vector<CurveShare> &
+Predictor::findCurves(const Primitive &primitive) const {
+  // A search tries ever new sizes of caches.
+  constexpr size_t mostKnown = 1 << 14;
+  if (knownCurves.size() > mostKnown)
+    knownCurves.clear();
+  auto [known, isNew] = knownCurves.try_emplace(primitive);
+  if (!isNew)
+    return known->second;
+  auto getTime = [&](ArrayRef<CurveShare> shares) {
+    double sum = 0;
+    for (const CurveShare &share : shares)
+      sum += share.weight * profile.curves[share.curve].microseconds;
+    return sum;
+  };
+  known->second = profile.findCurves(primitive);
+  if (primitive.spanBytes > 0 && !known->second.empty())
+    known->second = std::ranges::max(
+        known->second,
+        profile.findCurves({primitive.tier, Engine::Bulk, Operation::Scatter, 4,
+                            primitive.spanBytes}),
+        {}, getTime);
+  return known->second;
+}
+
 Error Predictor::addToMix(const Load &load, Mix &mix) const {
   if (load.count <= 0)
     return Error::success();
   const Primitive &primitive = load.primitive;
-  std::vector<CurveShare> shares = profile.findCurves(primitive);
+  const std::vector<CurveShare> &shares = findCurves(primitive);
   if (shares.empty())
     return makeError("the profile '{0}' has no curve for {1} {2}s in '{3}'",
                      profile.name, getName(primitive.engine),
                      getName(primitive.operation),
                      profile.tiers[primitive.tier].name);
-  for (const CurveShare &share : shares)
-    mix[share.curve] += load.count * share.weight;
+  for (const CurveShare &share : shares) {
+    auto *part = std::ranges::find(mix, share.curve, &Mix::value_type::first);
+    (part == mix.end() ? mix.emplace_back(share.curve, 0) : *part).second +=
+        load.count * share.weight;
+  }
   return Error::success();
 }
 
-/// What `intensity` operations add to a packet's time, on straight lines
-/// through the samples. A core overlaps its stores' misses with one another, so
-/// the first costs most, which no curve of the fitted form can say.
-static double interpolateExtraTime(const ProfiledCurve &own, double baseMpps,
-                                   double intensity) {
-  if (!own.fit)
-    return 1 / own.curve.getPacketRateMpps(intensity) - 1 / baseMpps;
-  std::map<double, double> fastest;
-  for (const Sample &sample : own.samples)
-    fastest[sample.intensity] =
-        std::max(fastest[sample.intensity], sample.packetRateMpps);
-  // Noise only slows a sample down, and more operations are never faster.
-  for (auto at = fastest.rbegin(); std::next(at) != fastest.rend(); ++at)
-    std::next(at)->second = std::max(std::next(at)->second, at->second);
-  double slowdown = own.fit->curve.a / own.curve.a;
-  // A microbenchmark's packets overlap one another; longer programs' do less.
-  auto [most, slowest] = *fastest.rbegin();
-  double unhidden = slowdown * (1 / slowest - 1 / baseMpps) * intensity / most;
-  std::pair<double, double> before;
-  for (auto [count, mpps] : fastest) {
-    double extra = slowdown * std::max(1 / mpps - 1 / baseMpps, 0.0);
-    if (count >= intensity)
-      return std::max(unhidden, std::lerp(before.second, extra,
-                                          (intensity - before.first) /
-                                              (count - before.first)));
-    before = {count, extra};
-  }
-  return before.second * intensity / before.first;
-}
-
-/// On a core that runs one thread, only operations of one kind overlap.
-double Predictor::getSerialMicroseconds(const Mix &mix) const {
-  double microseconds = 1 / profile.basePacketRateMpps;
+/// Of operations that run one after another, with nothing to hide them.
+double Predictor::getMicroseconds(const Mix &mix) const {
+  double microseconds = 0;
   for (auto [curve, count] : mix)
-    microseconds += interpolateExtraTime(profile.curves[curve],
-                                         profile.basePacketRateMpps, count);
+    microseconds += count * profile.curves[curve].microseconds;
   return microseconds;
 }
 
@@ -89,12 +97,8 @@ Expected<LockPrediction> Predictor::predictLock(const LockDemand &lock,
   if (mix.empty())
     return LockPrediction{unlimited, unlimited, unlimited};
 
-  // The holder runs its operations one after another with nothing to hide
-  // them, so their times add: each is 1/a of a packet's fixed work.
-  double sectionOverFixedWork = 0;
-  for (auto [curve, count] : mix)
-    sectionOverFixedWork += count / profile.curves[curve].curve.a;
-  double aLock = 1 / sectionOverFixedWork;
+  // The holder's operations add up, each to 1/a of a packet's fixed work.
+  double aLock = 1 / (getMicroseconds(mix) * profile.basePacketRateMpps);
   // This is 1 + 1/a_total, with a_total taken at the operating point.
   double totalOverFixedWork = profile.basePacketRateMpps / lockFreeMpps;
 
@@ -108,9 +112,8 @@ Expected<LockPrediction> Predictor::predictLock(const LockDemand &lock,
   // A waiting thread keeps one atomic in flight on the lock's word. Taking and
   // releasing the lock each queue behind all of those.
   const Primitive &first = lock.section.front().primitive;
-  for (CurveShare share :
-       profile.findCurves({profile.tiers[first.tier].lockTier, Engine::Atomic,
-                           Operation::Update, 4, 4}))
+  for (CurveShare share : findCurves({profile.tiers[first.tier].lockTier,
+                                      Engine::Atomic, Operation::Update, 4, 4}))
     result.microsecondsPerWaiter +=
         2 * share.weight / profile.curves[share.curve].curve.capMops;
   return result;
@@ -132,6 +135,14 @@ static std::vector<Limit> getOtherLimits(const DeviceProfile &profile,
     limits.push_back(
         {Limit::Kind::Compute, 0,
          compute->mips / (compute->fixedInstructions + demand.instructions)});
+  for (auto [index, table] : enumerate(profile.hardwareTables)) {
+    SmallVector<Lookup> own;
+    for (const Lookup &lookup : demand.lookups)
+      if (lookup.table == index)
+        own.push_back(lookup);
+    if (double mpps = table.getLimitMpps(own); std::isfinite(mpps))
+      limits.push_back({Limit::Kind::HardwareTable, unsigned(index), mpps});
+  }
   // The frame check sequence, the preamble and the gap.
   constexpr double framingBytes = 24;
   if (profile.linkGbps && demand.frameBytes > 0)
@@ -176,7 +187,7 @@ Expected<Prediction> Predictor::predict(const Demand &demand) const {
     result.engines.push_back(predictEngine(mix));
     if (profile.compute && profile.compute->bottleneck == index)
       result.engines.back().limitMpps =
-          1 / (getSerialMicroseconds(mix) +
+          1 / (1 / profile.basePacketRateMpps + getMicroseconds(mix) +
                demand.instructions / profile.compute->mips);
     result.lockFreeMpps =
         std::min(result.lockFreeMpps, result.engines.back().limitMpps);
@@ -186,7 +197,7 @@ Expected<Prediction> Predictor::predict(const Demand &demand) const {
   result.curves.erase(unique(result.curves), result.curves.end());
 
   // A full link leaves the threads idle; it does not make their work longer.
-  double threadsMpps = result.lockFreeMpps;
+  double &threadsMpps = result.threadsMpps = result.lockFreeMpps;
   for (const Limit &limit : result.limits) {
     result.lockFreeMpps = std::min(result.lockFreeMpps, limit.rateMpps);
     if (limit.kind != Limit::Kind::Link)
@@ -205,8 +216,11 @@ model::predictRange(const DeviceProfile &profile, const Demand &demand) {
   std::vector<double> rates;
   for (double direction : {-1, 1}) {
     DeviceProfile shifted = profile;
-    for (ProfiledCurve &own : shifted.curves)
-      own.curve = own.curve.scale(std::pow(own.getUncertainty(), direction));
+    for (ProfiledCurve &own : shifted.curves) {
+      double factor = std::pow(own.getUncertainty(), direction);
+      own.curve = own.curve.scale(factor);
+      own.microseconds /= factor;
+    }
     auto prediction = Predictor(shifted).predict(demand);
     if (!prediction)
       return prediction.takeError();

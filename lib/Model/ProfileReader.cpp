@@ -43,7 +43,8 @@ static unsigned internBottleneck(const JsonReader &json,
 
 static Tier readTier(const JsonReader &json, DeviceProfile &profile) {
   json.allowOnly({"name", "kind", "capacity_bytes", "write_granule_bytes",
-                  "cached", "lock_tier", "engines", "atomics", "source"});
+                  "cached", "snapshot_bytes", "lock_tier", "engines", "atomics",
+                  "source"});
   Tier tier;
   tier.name = json["name"].getString();
   if (profile.findTier(tier.name))
@@ -56,6 +57,8 @@ static Tier readTier(const JsonReader &json, DeviceProfile &profile) {
       granule.fail("expected a power of two, at least 4");
   }
   tier.isCached = json["cached"] && json["cached"].getBool();
+  if (json["snapshot_bytes"])
+    tier.snapshotBytes = json["snapshot_bytes"].getUnsigned();
   JsonReader engines = json["engines"];
   engines.allowOnly({"bulk", "atomic"});
   tier.bulkBottleneck = internBottleneck(engines["bulk"], profile);
@@ -101,6 +104,22 @@ static void fitSamples(const JsonReader &json, const DeviceProfile &profile,
   result.fit = *fit;
 }
 
+/// A microbenchmark's operations overlap with each other and with those of the
+/// next packet far more than a program's do, so its dearest ones are taken.
+static double findSerialMicroseconds(ArrayRef<Sample> samples,
+                                     double baseMpps) {
+  std::map<double, std::vector<double>> ratesByIntensity;
+  for (const Sample &sample : samples)
+    ratesByIntensity[sample.intensity].push_back(sample.packetRateMpps);
+  double longest = 1e-9;
+  for (auto &[intensity, rates] : ratesByIntensity) {
+    sort(rates);
+    longest = std::max(longest, (1 / rates[rates.size() / 2] - 1 / baseMpps) /
+                                    intensity);
+  }
+  return longest;
+}
+
 static Curve scaleCurve(const JsonReader &json, const DeviceProfile &profile) {
   json.allowOnly({"curve", "factor"});
   std::string name = json["curve"].getString();
@@ -134,8 +153,9 @@ static ProfiledCurve readCurve(const JsonReader &json,
   for (const JsonReader &item : json["engines"].getItems())
     result.engines.push_back(readChoice(item, {Engine::Bulk, Engine::Atomic}));
   for (const JsonReader &item : json["operations"].getItems())
-    result.operations.push_back(readChoice(
-        item, {Operation::Read, Operation::Write, Operation::Update}));
+    result.operations.push_back(
+        readChoice(item, {Operation::Read, Operation::Write, Operation::Update,
+                          Operation::Scatter}));
   result.transferBytes = json["transfer_bytes"].getUnsigned();
   if (result.transferBytes == 0)
     json["transfer_bytes"].fail("expected at least 1");
@@ -154,6 +174,10 @@ static ProfiledCurve readCurve(const JsonReader &json,
   else
     result.curve = json["scaled"] ? scaleCurve(json["scaled"], profile)
                                   : curveFromLatency(json["latency"], profile);
+  result.microseconds =
+      result.fit && profile.isSerial()
+          ? findSerialMicroseconds(result.samples, profile.basePacketRateMpps)
+          : 1 / result.curve.roofMops;
   return result;
 }
 
@@ -174,7 +198,59 @@ static void checkCoverage(const JsonReader &json,
       }
 }
 
+static std::optional<LookupTime> readLookupTime(const JsonReader &json) {
+  if (!json)
+    return std::nullopt;
+  std::vector<LookupTime::Sample> samples;
+  for (const JsonReader &item : json.getItems()) {
+    std::vector<JsonReader> cells = item.getItems();
+    if (cells.size() != 3 || cells[0].getUnsigned() == 0 ||
+        cells[1].getUnsigned() == 0) {
+      item.fail("expected [tables, fields of each, Mpps], all above 0");
+      return std::nullopt;
+    }
+    samples.push_back({cells[0].getUnsigned(), cells[1].getUnsigned(),
+                       cells[2].getPositiveNumber()});
+  }
+  auto time = LookupTime::fit(samples);
+  if (time)
+    return *time;
+  json.fail(toString(time.takeError()));
+  return std::nullopt;
+}
+
+static HardwareTable readHardwareTable(const JsonReader &json,
+                                       const DeviceProfile &profile) {
+  json.allowOnly({"name", "masks", "header_keys", "capacity_entries",
+                  "key_fields", "tier", "samples", "cache", "source"});
+  HardwareTable table;
+  table.name = json["name"].getString();
+  if (is_contained(
+          map_range(profile.hardwareTables, std::mem_fn(&HardwareTable::name)),
+          table.name))
+    json["name"].fail("'" + table.name + "' is listed twice");
+  table.matchesMasks = json["masks"] && json["masks"].getBool();
+  table.needsHeaderKey = json["header_keys"] && json["header_keys"].getBool();
+  if (json["capacity_entries"])
+    table.capacityEntries = json["capacity_entries"].getUnsigned();
+  if (json["key_fields"])
+    table.keyFields = json["key_fields"].getUnsigned();
+  if (json["tier"])
+    table.tier = readTierName(json["tier"], profile);
+  table.time = readLookupTime(json["samples"]);
+  if (JsonReader cache = json["cache"]) {
+    cache.allowOnly({"flows", "samples"});
+    table.cachedFlows = cache["flows"].getUnsigned();
+    table.cachedTime = readLookupTime(cache["samples"]);
+    if (!table.time || !table.cachedTime)
+      cache.fail("expected samples both with and without the cache");
+  }
+  return table;
+}
+
 static void readOtherLimits(const JsonReader &root, DeviceProfile &profile) {
+  for (const JsonReader &item : root["hardware_tables"].getOptionalItems())
+    profile.hardwareTables.push_back(readHardwareTable(item, profile));
   if (JsonReader link = root["link"]) {
     link.allowOnly({"gbps", "source"});
     profile.linkGbps = link["gbps"].getPositiveNumber();
@@ -207,7 +283,7 @@ Expected<DeviceProfile> DeviceProfile::parse(StringRef text) {
   json.checkVersion(formatVersion);
   json.allowOnly({"version", "name", "backend", "threads", "threads_source",
                   "base_mpps", "base_source", "link", "compute", "code_store",
-                  "parser", "tiers", "curves"});
+                  "parser", "hardware_tables", "tiers", "curves"});
 
   DeviceProfile profile;
   profile.name = json["name"].getString();
@@ -251,11 +327,5 @@ Expected<DeviceProfile> DeviceProfile::load(StringRef target) {
   auto path = locate(target);
   if (!path)
     return path.takeError();
-  auto text = readTextFile(*path);
-  if (!text)
-    return text.takeError();
-  auto profile = parse(*text);
-  if (!profile)
-    return locateError(*path, profile.takeError());
-  return profile;
+  return parseFile(*path, parse);
 }

@@ -54,10 +54,10 @@ static Error readRow(const CsvRow &row, bool isSample, PrimitiveRow &result) {
   if (Error error = readChoice(row, "engine", {Engine::Bulk, Engine::Atomic},
                                primitive.engine))
     return error;
-  if (Error error =
-          readChoice(row, "operation",
-                     {Operation::Read, Operation::Write, Operation::Update},
-                     primitive.operation))
+  if (Error error = readChoice(row, "operation",
+                               {Operation::Read, Operation::Write,
+                                Operation::Update, Operation::Scatter},
+                               primitive.operation))
     return error;
   if (Error error =
           readBytes(row, "transfer_bytes", 1, primitive.transferBytes))

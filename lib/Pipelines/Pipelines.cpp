@@ -11,13 +11,23 @@
 
 using namespace mlir;
 
-void vela::buildPreparePipeline(OpPassManager &passes) {
+void vela::buildPreparePipeline(OpPassManager &passes, bool optimize) {
   passes.addPass(createConvertXdpToState());
   passes.addPass(createUnplace());
   passes.addPass(createSCFToControlFlowPass());
   passes.addPass(createCheckSupported());
   passes.addPass(createSimplify());
+  passes.addPass(createRemoveRepeatedReads());
   passes.addPass(createFormAtomics());
+  passes.addPass(createShortenSections());
+  if (optimize)
+    buildOptimizeAccessesPipeline(passes);
+}
+
+void vela::buildOptimizeAccessesPipeline(OpPassManager &passes) {
+  passes.addPass(createLayOutRecords());
+  passes.addPass(createMergeAccesses());
+  passes.addPass(createShortenSections());
 }
 
 void vela::buildLowerToLLVMPipeline(OpPassManager &passes, JitOptions options) {
@@ -41,6 +51,12 @@ void vela::registerDialects(DialectRegistry &registry) {
 }
 
 namespace {
+struct PrepareOptions : PassPipelineOptions<PrepareOptions> {
+  Option<bool> optimize{*this, "optimize",
+                        llvm::cl::desc("End with vela-optimize-accesses"),
+                        llvm::cl::init(true)};
+};
+
 struct LowerToLLVMOptions : PassPipelineOptions<LowerToLLVMOptions> {
   Option<bool> count{*this, "count",
                      llvm::cl::desc("Add the profiler's counters")};
@@ -52,10 +68,15 @@ struct LowerToLLVMOptions : PassPipelineOptions<LowerToLLVMOptions> {
 void vela::registerPasses() {
   registerConversionPasses();
   registerTransformsPasses();
-  PassPipelineRegistration<>(
+  PassPipelineRegistration<PrepareOptions>(
       "vela-prepare",
       "Bring a program into the form that is analysed and planned",
-      buildPreparePipeline);
+      [](OpPassManager &passes, const PrepareOptions &options) {
+        buildPreparePipeline(passes, options.optimize);
+      });
+  PassPipelineRegistration<>("vela-optimize-accesses",
+                             "Reach the same state with fewer commands",
+                             buildOptimizeAccessesPipeline);
   PassPipelineRegistration<LowerToLLVMOptions>(
       "vela-lower-to-llvm", "Lower a program for the JIT",
       [](OpPassManager &passes, const LowerToLLVMOptions &options) {

@@ -1,1 +1,3 @@
-vela_library(VelaPlacement Algorithms.cpp Problem.cpp LINK VelaModel)
+vela_library(VelaPlacement Algorithms.cpp CacheSizes.cpp Checks.cpp Offload.cpp
+  Ordering.cpp Problem.cpp Refine.cpp Remedies.cpp Search.cpp Steering.cpp
+  LINK VelaModel)

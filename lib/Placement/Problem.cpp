@@ -1,85 +1,96 @@
 #include "vela/Placement/Problem.h"
 
-#include "vela/Support/Error.h"
+#include "llvm/ADT/STLExtras.h"
+#include "llvm/Support/MathExtras.h"
 
 using namespace llvm;
 using namespace vela;
 using namespace vela::placement;
+using model::Load;
 
-static bool areValid(ArrayRef<model::Load> loads, size_t tierCount) {
-  return all_of(loads, [&](const model::Load &load) {
-    return load.primitive.tier < tierCount && std::isfinite(load.count) &&
-           load.count >= 0;
-  });
-}
-
-static bool isValid(const Option &option, const Problem &problem) {
-  size_t tierCount = problem.capacityBytes.size();
-  return areValid(option.loads, tierCount) &&
-         all_of(option.locks, [&](const Lock &lock) {
-           return areValid(lock.section, tierCount) &&
-                  all_of(lock.guests, [&](const Lock::Guest &guest) {
-                    return guest.block < problem.blocks.size();
-                  });
-         });
-}
-
-Error Problem::check(const model::DeviceProfile &profile) const {
-  if (capacityBytes.size() != profile.tiers.size())
-    return makeError("the problem has {0} tiers, but '{1}' has {2}",
-                     capacityBytes.size(), profile.name, profile.tiers.size());
-  for (const Block &block : blocks) {
-    if (block.options.size() != capacityBytes.size())
-      return makeError("'{0}' needs one option, or none, for each tier",
-                       block.name);
-    for (const std::optional<Option> &option : block.options)
-      if (option && !isValid(*option, *this))
-        return makeError("'{0}' has an unknown tier or block, or a rate that "
-                         "is negative or not finite",
-                         block.name);
-  }
-  return Error::success();
-}
-
-Error Problem::verify(const Assignment &assignment) const {
-  if (assignment.size() != blocks.size())
-    return makeError("{0} blocks are placed, but there are {1}",
-                     assignment.size(), blocks.size());
-  for (auto [block, tier] : zip(blocks, assignment))
-    if (tier >= block.options.size() || !block.options[tier])
-      return makeError("'{0}' may not go to tier {1}", block.name, tier);
-  for (auto [tier, used] : enumerate(getUsedBytes(assignment)))
-    if (used > capacityBytes[tier])
-      return makeError("tier {0} is given {1} bytes but holds {2}", tier, used,
-                       capacityBytes[tier]);
-  return Error::success();
-}
-
-const Option &Problem::getOption(const Assignment &assignment,
-                                 unsigned block) const {
-  return blocks[block].options[assignment[block]].value();
+void Problem::addUsage(unsigned block, Choice choice,
+                       MutableArrayRef<uint64_t> used) const {
+  auto add = [&](size_t at, uint64_t more) {
+    used[at] = SaturatingAdd(used[at], more);
+  };
+  const Option &option = blocks[block].options[choice.option];
+  add(option.tier, option.bytes);
+  if (option.cache)
+    add(option.cache->tier, option.cache->getBytes(choice.slots));
+  if (option.lookup)
+    add(capacityBytes.size() + option.lookup->table, option.hardwareEntries);
 }
 
 std::vector<uint64_t>
-Problem::getUsedBytes(const Assignment &assignment) const {
-  std::vector<uint64_t> used(capacityBytes.size());
-  for (unsigned block = 0; block < blocks.size(); ++block)
-    used[assignment[block]] += getOption(assignment, block).bytes;
+Problem::getUsage(const Assignment &assignment,
+                  const model::DeviceProfile &profile) const {
+  std::vector<uint64_t> used(capacityBytes.size() +
+                             profile.hardwareTables.size());
+  for (auto [block, choice] : enumerate(assignment))
+    addUsage(block, choice, used);
   return used;
 }
 
-model::Demand Problem::getDemand(const Assignment &assignment) const {
-  model::Demand demand{{}, {}, instructions, frameBytes};
-  for (unsigned block = 0; block < blocks.size(); ++block) {
-    const Option &option = getOption(assignment, block);
-    append_range(demand.loads, option.loads);
-    for (const Lock &lock : option.locks) {
-      model::LockDemand &family =
-          demand.locks.emplace_back(lock.section, lock.hottestRate);
-      for (const Lock::Guest &guest : lock.guests)
-        for (const model::Load &load : getOption(assignment, guest.block).loads)
-          family.section.push_back({load.primitive, load.count * guest.share});
-    }
+void Cache::addLoads(std::vector<Load> &loads, uint64_t hitSlots,
+                     uint64_t missSlots) const {
+  size_t first = loads.size();
+  model::addScaled(loads, hitLoads, popularity.getHitRatio(hitSlots));
+  for (Load &hit : drop_begin(loads, first))
+    if (hit.primitive.tier == tier)
+      hit.primitive.arrayBytes =
+          std::min(hit.primitive.arrayBytes, hitSlots * slotBytes);
+  model::addScaled(loads, missLoads, 1 - popularity.getHitRatio(missSlots));
+}
+
+std::vector<uint64_t>
+Problem::getRoom(const model::DeviceProfile &profile) const {
+  std::vector<uint64_t> room = capacityBytes;
+  for (const model::HardwareTable &table : profile.hardwareTables)
+    room.push_back(table.capacityEntries);
+  return room;
+}
+
+std::vector<Load> Problem::getLoads(const Assignment &assignment,
+                                    unsigned block) const {
+  const Option &option = getOption(assignment, block);
+  std::vector<Load> loads = option.loads;
+  uint64_t slots = assignment[block].slots;
+  if (option.cache)
+    option.cache->addLoads(loads, slots, slots);
+  return loads;
+}
+
+std::vector<std::pair<unsigned, const Lock *>>
+Problem::getLocks(const Assignment &assignment) const {
+  std::vector<std::pair<unsigned, const Lock *>> locks;
+  for (unsigned block = 0; block < assignment.size(); ++block)
+    for (const Lock &lock : getOption(assignment, block).locks)
+      locks.emplace_back(block, &lock);
+  return locks;
+}
+
+model::Demand Problem::getDemand(const Assignment &assignment,
+                                 ArrayRef<double> kept) const {
+  auto getKept = [&](unsigned branch) {
+    return kept.empty() ? 1 : kept[branch];
+  };
+  model::Demand demand;
+  demand.frameBytes = frameBytes;
+  for (auto [index, branch] : enumerate(branches))
+    demand.instructions += getKept(index) * branch.instructions;
+  for (unsigned block = 0; block < assignment.size(); ++block) {
+    double fraction = getKept(blocks[block].branch);
+    model::addScaled(demand.loads, getLoads(assignment, block), fraction);
+    const auto &lookup = getOption(assignment, block).lookup;
+    if (lookup && fraction * lookup->count > 0)
+      demand.lookups.emplace_back(*lookup).count *= fraction;
+  }
+  for (auto [block, lock] : getLocks(assignment)) {
+    model::LockDemand &family = demand.locks.emplace_back(
+        lock->section, getKept(blocks[block].branch) * lock->hottestRate);
+    for (const Lock::Guest &guest : lock->guests)
+      model::addScaled(family.section, getLoads(assignment, guest.block),
+                       guest.share);
   }
   return demand;
 }

@@ -1,2 +1,3 @@
-vela_library(VelaReport Curves.cpp Json.cpp Prediction.cpp Table.cpp Text.cpp
+vela_library(VelaReport Curves.cpp Decisions.cpp Json.cpp Prediction.cpp
+  StoredPlan.cpp Table.cpp Text.cpp
   LINK VelaModel)

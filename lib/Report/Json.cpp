@@ -86,8 +86,117 @@ static void writePlacedBlock(json::OStream &json, const PlacedBlock &placed) {
   json.attribute("placement", placed.placement);
   json.attribute("tier", placed.tier);
   json.attribute("bytes", placed.bytes);
+  json.attribute("sram_bytes", placed.sramBytes);
+  json.attribute("branch", placed.branch);
+  if (const std::optional<Cache> &cache = placed.cache) {
+    json.attribute("cache_tier", cache->tier);
+    json.attribute("cache_bytes", cache->bytes);
+    json.attribute("cached_elements", cache->elements);
+    writeRounded(json, "hit_ratio", cache->hitRatio);
+    writeRounded(json, "ideal_hit_ratio", cache->idealHitRatio);
+  }
+  if (!placed.hardwareTable.empty())
+    json.attribute("hardware_table", placed.hardwareTable);
   if (placed.lock)
     writeLock(json, *placed.lock);
+}
+
+static void writeSteering(json::OStream &json, const Plan &plan,
+                          const Steering &steering) {
+  json.attribute("block", steering.block);
+  writeStrings(json, "objects", plan.blocks[steering.block].block.objects);
+  json.attribute("needed", steering.isNeeded);
+  json.attribute("measured", steering.isMeasured);
+  writeRounded(json, "steered_mpps", steering.rateMpps);
+  writeRounded(json, "round_robin_mpps", steering.roundRobinMpps);
+  writeStrings(json, "unsteered", steering.unsteered);
+  json.attributeArray("groups", [&] {
+    for (size_t group = 0; group < steering.threads.size(); ++group)
+      json.object([&] {
+        json.attribute("threads", steering.threads[group]);
+        writeRounded(json, "rate", steering.rates[group]);
+        std::vector<uint64_t> instances;
+        for (auto [instance, owner] : enumerate(steering.groupOfInstance))
+          if (owner == group)
+            instances.push_back(instance);
+        writeNumbers(json, "instances", instances);
+      });
+  });
+}
+
+static void writeSplit(json::OStream &json, const Split &split) {
+  writeRounded(json, "offloading_ratio", split.offloadingRatio);
+  writeRounded(json, "host_cores", split.hostCores);
+  writeRounded(json, "dropped", split.dropped);
+}
+
+static void writeOffload(json::OStream &json, const Offload &offload) {
+  writeRounded(json, "offered_load_mpps", offload.offeredMpps);
+  writeSplit(json, offload.splits.front());
+  json.attribute("locks_on_host", offload.hotLocks);
+  writeObjects(json, "baselines", ArrayRef(offload.splits).drop_front().vec(),
+               [&](const Split &split) {
+                 json.attribute("name", split.name);
+                 writeSplit(json, split);
+               });
+}
+
+static void writeWorkload(json::OStream &json, const Workload &workload) {
+  json.attribute("name", toJsonString(workload.name));
+  writeRounded(json, "weight", workload.weight);
+  for (auto [prefix, outcome] :
+       {std::pair(std::string(), workload.planned),
+        std::pair(std::string("best_"), workload.best)}) {
+    writeRounded(json, prefix + "throughput_mpps", outcome.rateMpps);
+    if (outcome.offloadingRatio)
+      writeRounded(json, prefix + "offloading_ratio", *outcome.offloadingRatio);
+  }
+  writeRounded(json, "loss", workload.getLoss());
+}
+
+static void writeSweptPlan(json::OStream &json, const Plan &plan) {
+  json.attribute("value", plan.sweptValue);
+  writeRounded(json, "throughput_mpps", plan.throughputMpps);
+  writeRounded(json, "lock_free_mpps", plan.lockFreeMpps);
+  json.attribute("bottleneck", toJsonString(plan.limits.front().name));
+  json.attribute("sram_bytes", plan.sramBytes);
+  if (plan.offload)
+    writeOffload(json, *plan.offload);
+  writeObjects(json, "blocks", plan.blocks, [&](const PlacedBlock &placed) {
+    writeStrings(json, "objects", placed.block.objects);
+    json.attribute("placement", placed.placement);
+    json.attribute("sram_bytes", placed.sramBytes);
+  });
+}
+
+static void writeDecisions(json::OStream &json, const Plan &plan) {
+  writeObjects(json, "branches", plan.programs, [&](const Program &program) {
+    json.attribute("program", toJsonString(program.name));
+    writeRounded(json, "share", program.share);
+    writeRounded(json, "kept", program.kept);
+  });
+  if (plan.steering)
+    json.attributeObject("steering",
+                         [&] { writeSteering(json, plan, *plan.steering); });
+  if (plan.offload)
+    writeOffload(json, *plan.offload);
+  if (!plan.workloads.empty())
+    writeObjects(json, "workloads", plan.workloads,
+                 [&](auto &workload) { writeWorkload(json, workload); });
+  if (const std::optional<Requirement> &required = plan.requirement) {
+    writeRounded(json, "required_mpps", required->rateMpps);
+    json.attribute("meets_requirement", required->isMet);
+    writeObjects(json, "remedies", required->remedies,
+                 [&](const Limit &remedy) {
+                   json.attribute("change", toJsonString(remedy.name));
+                   writeRounded(json, "throughput_mpps", remedy.rateMpps);
+                 });
+  }
+  if (plan.sweep.empty())
+    return;
+  json.attribute("sweep_parameter", plan.sweptParameter);
+  writeObjects(json, "sweep", plan.sweep,
+               [&](const Plan &point) { writeSweptPlan(json, point); });
 }
 
 static void writePrediction(json::OStream &json, const Plan &plan) {
@@ -134,6 +243,7 @@ void report::printJson(raw_ostream &os, const Plan &plan) {
     json.attribute("sram_capacity_bytes", plan.sramCapacityBytes);
     writeObjects(json, "blocks", plan.blocks,
                  [&](auto &placed) { writePlacedBlock(json, placed); });
+    writeDecisions(json, plan);
     writeObjects(json, "events", plan.events, [&](const Event &event) {
       json.attribute("text", toJsonString(event.text));
       json.attribute("location", toJsonString(event.location));

@@ -20,6 +20,8 @@ static std::string getName(const model::Limit &limit,
     return "the line rate";
   case model::Limit::Kind::Compute:
     return "arithmetic";
+  case model::Limit::Kind::HardwareTable:
+    return "the " + profile.hardwareTables[limit.index].name;
   }
   llvm_unreachable("unknown kind of limit");
 }

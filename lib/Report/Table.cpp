@@ -1,5 +1,10 @@
 #include "Table.h"
 
+#include "vela/Support/Units.h"
+#include "llvm/Support/FormatVariadic.h"
+
+#include <cmath>
+
 using namespace llvm;
 
 void vela::report::printTable(raw_ostream &os, StringRef alignments,
@@ -16,4 +21,12 @@ void vela::report::printTable(raw_ostream &os, StringRef alignments,
     }
     os.indent(indent) << StringRef(line).rtrim() << '\n';
   }
+}
+
+std::string vela::report::formatMpps(double rate) {
+  return std::isfinite(rate) ? formatNumber(rate) + " Mpps" : "none";
+}
+
+std::string vela::report::formatPercent(double share) {
+  return llvm::formatv("{0:P1}", share);
 }

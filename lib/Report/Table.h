@@ -12,6 +12,9 @@ using Row = std::vector<std::string>;
 void printTable(llvm::raw_ostream &os, llvm::StringRef alignments,
                 llvm::ArrayRef<Row> rows, unsigned indent = 2);
 
+std::string formatMpps(double rate);
+std::string formatPercent(double share);
+
 } // namespace vela::report
 
 #endif // VELA_LIB_REPORT_TABLE_H

@@ -1,24 +1,15 @@
 // The reports that people read.
 
+#include "Decisions.h"
 #include "Table.h"
 #include "vela/Report/Plan.h"
 #include "vela/Support/Units.h"
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/Support/FormatVariadic.h"
 
-#include <cmath>
-
 using namespace llvm;
 using namespace vela;
 using namespace vela::report;
-
-static std::string formatMpps(double rate) {
-  return std::isfinite(rate) ? formatNumber(rate) + " Mpps" : "none";
-}
-
-static std::string formatPercent(double share) {
-  return formatv("{0:P1}", share);
-}
 
 std::string report::describeAtomicity(const Block &block) {
   if (block.isLocked())
@@ -106,7 +97,10 @@ static void printBlocks(raw_ostream &os, const Plan &plan) {
       {"Block", "Placement", "Size", "Packets", "Ops/packet", "Atomicity"}};
   for (const PlacedBlock &placed : plan.blocks) {
     rows.push_back({placed.block.name,
-                    placed.placement + " (" + placed.tier + ")",
+                    placed.placement + " (" +
+                        (placed.hardwareTable.empty() ? placed.tier
+                                                      : placed.hardwareTable) +
+                        ")",
                     formatBytes(placed.bytes), formatPercent(placed.rate),
                     formatv("{0:F2}", placed.operationsPerPacket),
                     describeAtomicity(placed.block)});
@@ -115,6 +109,12 @@ static void printBlocks(raw_ostream &os, const Plan &plan) {
     os << "\nPlacement\n";
     printTable(os, "llrrrl", rows);
   }
+  for (const PlacedBlock &placed : plan.blocks)
+    if (const std::optional<Cache> &cache = placed.cache)
+      os << formatv("  The cache of {0} holds {1} in {2} of {3}, and is "
+                    "predicted to hit {4:P1}.\n",
+                    placed.block.name, formatCount(cache->elements, "element"),
+                    formatBytes(cache->bytes), cache->tier, cache->hitRatio);
 }
 
 static void printLocks(raw_ostream &os, const Plan &plan) {
@@ -155,5 +155,6 @@ void report::printText(raw_ostream &os, const Plan &plan) {
   printEngines(os, plan);
   printBlocks(os, plan);
   printLocks(os, plan);
+  printDecisions(os, plan);
   printBasis(os, plan);
 }

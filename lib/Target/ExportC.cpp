@@ -25,11 +25,26 @@ static LogicalResult checkTiers(const Backend &backend, ArrayRef<Storage> all) {
   return success();
 }
 
+static LogicalResult checkPlacements(ModuleOp module) {
+  for (auto object : module.getOps<state::ObjectOp>())
+    if (object.getCacheAttr() || object.getHardwareAttr())
+      return emitError(object.getLoc(), "'")
+             << object.getSymName() << "' is placed in a "
+             << (object.getCacheAttr() ? "software cache" : "hardware table")
+             << ", which no back end generates; place it with 'caches=false "
+                "hardware-tables=false'";
+  return success();
+}
+
 static std::string describe(state::ObjectOp object) {
   ObjectShape shape = object.getShape();
   std::string text = llvm::formatv(
       "{0}: {1} x {2} bytes in {3}", object.getSymName(), shape.elementCount,
       shape.elementBytes, object.getTierAttr().getName());
+  if (ArrayAttr fields = object.getFieldsAttr())
+    for (auto field : fields.getAsRange<state::FieldAttr>())
+      text += llvm::formatv(", {0} at byte {1}", field.getName(),
+                            field.getOffset());
   for (auto mutex : object->getBlock()->getOps<state::MutexOp>())
     if (llvm::is_contained(mutex.getGuards(), FlatSymbolRefAttr::get(object)))
       return text + ", under " + mutex.getSymName().str();
@@ -84,7 +99,8 @@ FailureOr<FileSet> vela::exportC(ModuleOp module) {
   if (!backend)
     return emitError(module.getLoc(), "there is no back end called ") << name;
   RuntimeStorage storage(module);
-  if (failed(checkTiers(*backend, storage.getAll())))
+  if (failed(checkPlacements(module)) ||
+      failed(checkTiers(*backend, storage.getAll())))
     return failure();
 
   std::string source;

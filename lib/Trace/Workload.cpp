@@ -2,8 +2,6 @@
 
 #include "vela/Support/Error.h"
 
-#include <cmath>
-
 using namespace llvm;
 using namespace vela;
 using namespace vela::trace;
@@ -29,9 +27,13 @@ static bool haveSameAccesses(const ObjectCounts &left,
 Error Profile::merge(const Profile &other) {
   if (!std::ranges::equal(objects, other.objects, haveSameAccesses))
     return makeError("the workloads were profiled from different programs");
-  bytes = (bytes > 0 || packets == 0) && (other.bytes > 0 || other.packets == 0)
-              ? bytes + other.bytes
-              : 0;
+  auto addIfKnown = [&](uint64_t own, uint64_t more) {
+    return (own > 0 || packets == 0) && (more > 0 || other.packets == 0)
+               ? own + more
+               : 0;
+  };
+  bytes = addIfKnown(bytes, other.bytes);
+  instructions = addIfKnown(instructions, other.instructions);
   packets += other.packets;
   for (const auto &[path, count] : other.paths)
     paths[path] += count;
@@ -60,32 +62,4 @@ double Profile::getVisitRate(ArrayRef<uint64_t> objectIndices) const {
         path.objects.end())
       visits += count;
   return packets == 0 ? 0 : double(visits) / double(packets);
-}
-
-double Estimate::getTopShare(StringRef object, uint64_t elements) const {
-  auto found = objects.find(object.str());
-  ObjectEstimate own =
-      found == objects.end() ? ObjectEstimate() : found->second;
-  if (!own.hotFractionAndShare)
-    return getZipfTopShare(elements, own.zipfSkew.value_or(zipfSkew));
-  auto [fraction, share] = *own.hotFractionAndShare;
-  return std::max(share / std::ceil(fraction * double(elements)),
-                  1 / double(elements));
-}
-
-double trace::getZipfTopShare(uint64_t count, double skew) {
-  // Past this rank an integral matches the sum to one part in 10^8.
-  constexpr uint64_t exactRanks = 4096;
-  double total = 0;
-  for (uint64_t rank = 1; rank <= std::min(count, exactRanks); ++rank)
-    total += std::pow(double(rank), -skew);
-  if (count > exactRanks) {
-    double from = exactRanks + 0.5;
-    double span = std::log((double(count) + 0.5) / from);
-    double power = 1 - skew;
-    total += power == 0
-                 ? span
-                 : std::pow(from, power) * std::expm1(power * span) / power;
-  }
-  return 1 / total;
 }

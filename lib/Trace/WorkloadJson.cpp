@@ -71,11 +71,13 @@ static void readPaths(const JsonReader &json, Profile &profile) {
 }
 
 static Profile readProfile(const JsonReader &json) {
-  json.allowOnly({"version", "packets", "bytes", "warnings", "events", "paths",
-                  "objects"});
+  json.allowOnly({"version", "packets", "bytes", "instructions", "warnings",
+                  "events", "paths", "objects"});
   Profile profile;
   profile.packets = json["packets"].getUnsigned();
   profile.bytes = json["bytes"] ? json["bytes"].getUnsigned() : 0;
+  if (json["instructions"])
+    profile.instructions = json["instructions"].getUnsigned();
   for (const JsonReader &item : json["warnings"].getOptionalItems())
     profile.warnings.push_back(item.getString());
   if (JsonReader events = json["events"])
@@ -141,25 +143,7 @@ Expected<Workload> trace::parseWorkload(StringRef text) {
 }
 
 Expected<Workload> trace::readWorkload(StringRef path) {
-  auto text = readTextFile(path);
-  if (!text)
-    return text.takeError();
-  auto workload = parseWorkload(*text);
-  if (!workload)
-    return locateError(path, workload.takeError());
-  return workload;
-}
-
-/// On one line, since there may be millions.
-template <typename Range>
-static void writeNumbers(json::OStream &json, StringRef key, Range &&numbers) {
-  json.attributeBegin(key);
-  json.rawValue([&](raw_ostream &os) {
-    os << '[';
-    interleave(numbers, os, ",");
-    os << ']';
-  });
-  json.attributeEnd();
+  return parseFile(path, parseWorkload);
 }
 
 static void writeHistogram(json::OStream &json, StringRef key,
@@ -207,6 +191,7 @@ static void writePath(json::OStream &json, const Profile &profile,
 static void write(json::OStream &json, const Profile &profile) {
   json.attribute("packets", profile.packets);
   json.attribute("bytes", profile.bytes);
+  json.attribute("instructions", profile.instructions);
   json.attributeArray("warnings", [&] {
     for (const std::string &warning : profile.warnings)
       json.value(toJsonString(warning));

@@ -1,8 +1,13 @@
 vela_passes(Transforms)
 
-vela_library(VelaTransforms MLIR BlockCosts.cpp BlockSummary.cpp
-  CheckSupported.cpp FormAtomics.cpp GroupObjects.cpp InsertLocks.cpp
-  LockOutliner.cpp OtherLimits.cpp Place.cpp Planner.cpp PrintBlocks.cpp
-  Simplify.cpp TrafficRates.cpp Unplace.cpp
+vela_library(VelaTransforms MLIR Chain.cpp CheckSupported.cpp ExpandAtomics.cpp
+  FormAtomics.cpp GroupObjects.cpp InsertLocks.cpp LayOutRecords.cpp
+  LockOutliner.cpp MergeAccesses.cpp Place.cpp PrintBlocks.cpp
+  RemoveRepeatedReads.cpp ShortenSections.cpp Simplify.cpp Staleness.cpp
+  Unplace.cpp
+  Planning/BlockOptions.cpp Planning/BlockSummary.cpp Planning/CacheCosts.cpp
+  Planning/GuessedRates.cpp Planning/ObjectCosts.cpp Planning/OtherLimits.cpp
+  Planning/Planner.cpp Planning/PlanWriter.cpp Planning/Programs.cpp
+  Planning/Solution.cpp Planning/TrafficRates.cpp
   LINK VelaAnalysis VelaIntegerBuilder VelaPacketDialect VelaPlacement
        VelaReport VelaStateDialect VelaTrace)

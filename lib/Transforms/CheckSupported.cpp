@@ -11,7 +11,7 @@ using namespace vela;
 
 static bool isSupportedInHandler(Operation *op) {
   using namespace arith;
-  if (isa<state::ObjectOp, state::MutexOp, state::RefOp>(op))
+  if (isa<state::ObjectOp, state::MutexOp, state::SteeringOp, state::RefOp>(op))
     return false;
   return isa_and_present<state::StateDialect, packet::PacketDialect>(
              op->getDialect()) ||
@@ -48,7 +48,8 @@ class CheckSupportedPass
     if (!handler)
       return signalPassFailure();
     for (Operation &op : getOperation().getOps())
-      if (&op != handler && !isa<state::ObjectOp, state::MutexOp>(op)) {
+      if (&op != handler &&
+          !isa<state::ObjectOp, state::MutexOp, state::SteeringOp>(op)) {
         op.emitOpError("is neither the handler nor a declaration of state");
         return signalPassFailure();
       }

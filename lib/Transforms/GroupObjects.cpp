@@ -38,6 +38,9 @@ public:
     SmallVector<state::ObjectOp> members;
     for (const std::string &name : objects) {
       members.push_back(getOperation().lookupSymbol<state::ObjectOp>(name));
+      for (auto object : getOperation().getOps<state::ObjectOp>())
+        if (llvm::is_contained(object.getFieldNames(), name))
+          members.back() = object;
       if (!members.back()) {
         emitError(getOperation().getLoc(), "the program uses no state called '")
             << name << "'";

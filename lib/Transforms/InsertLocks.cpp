@@ -1,5 +1,5 @@
+#include "ExpandAtomics.h"
 #include "LockOutliner.h"
-#include "vela/Dialect/IntegerBuilder.h"
 #include "vela/Transforms/Passes.h"
 #include "vela/Transforms/Simplify.h"
 
@@ -48,36 +48,6 @@ static state::MutexOp declareMutex(const AtomicBlocks &blocks,
       locking.instances, builder.getArrayAttr(guards), tier);
   symbols.insert(mutex, function->getIterator());
   return mutex;
-}
-
-template <typename Atomic>
-static void expand(Atomic atomic,
-                   function_ref<Value(IntegerBuilder &, Value)> update) {
-  IntegerBuilder builder(atomic);
-  Value old = state::ReadOp::create(
-      builder, atomic.getType(), atomic.getObject(), atomic.getIndex(),
-      atomic.getOffset(), atomic.getDynamicOffset());
-  state::WriteOp::create(builder, update(builder, old), atomic.getObject(),
-                         atomic.getIndex(), atomic.getOffset(),
-                         atomic.getDynamicOffset());
-  atomic.replaceAllUsesWith(old);
-  atomic.erase();
-}
-
-static void expandAtomics(const AtomicBlock &block) {
-  for (Operation *access : block.accesses) {
-    if (auto atomic = dyn_cast<state::AtomicOp>(access))
-      expand(atomic, [&](IntegerBuilder &builder, Value old) {
-        return state::buildUpdate(builder, atomic.getKind(), old,
-                                  atomic.getValue());
-      });
-    else if (auto swap = dyn_cast<state::CompareExchangeOp>(access))
-      expand(swap, [&](IntegerBuilder &builder, Value old) {
-        return builder.select(
-            builder.compare(arith::CmpIPredicate::eq, old, swap.getExpected()),
-            swap.getValue(), old);
-      });
-  }
 }
 
 namespace {

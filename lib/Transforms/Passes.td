@@ -44,6 +44,58 @@ def GroupObjects : Vela_Pass<"vela-group-objects"> {
     ListOption<"objects", "objects", "std::string", "The objects' names">];
 }
 
+def Chain : Vela_Pass<"vela-chain"> {
+  let summary = "Join the programs of nested modules into one";
+  let description = [{
+    A packet that one program passes or sends goes on to the next, as that one
+    left it. Any other verdict, and the last program's, is final. An object whose
+    name is taken gets its module's name in front. A program that copies packets
+    or runs again on them is refused.
+  }];
+}
+
+def RemoveRepeatedReads : Vela_Pass<"vela-remove-repeated-reads"> {
+  let summary = "Reuse what a packet has already read, written or looked up";
+  let description = [{
+    A block is atomic, so only the packet's own writes can change what it sees
+    there. A written value is reused only in a block of one object, since the
+    read may be what ties a larger block together.
+  }];
+  let statistics = [Statistic<"removed", "removed", "Accesses removed">];
+}
+
+def LayOutRecords : Vela_Pass<"vela-lay-out-records"> {
+  let summary = "Keep each element group in one record";
+  let description = [{
+    The arrays of a block that are as long as each other and always take the same
+    index become one array of records, and so do its scalars. That lets
+    `vela-merge-accesses` reach them with one command. The record keeps their
+    names as `fields`.
+  }];
+  let statistics = [Statistic<"records", "records", "Records made">];
+}
+
+def MergeAccesses : Vela_Pass<"vela-merge-accesses"> {
+  let summary = "Join neighbouring reads, and neighbouring writes, in bursts";
+  let description = [{
+    A read also fetches whatever later reads want of the same 64 bytes, on any
+    path. Writes are joined if they are in one basic block and leave no gap.
+    Blocks that hardware atomics serve are left alone, so no block gains a lock.
+  }];
+  let statistics = [Statistic<"merged", "merged", "Accesses saved">];
+}
+
+def ShortenSections : Vela_Pass<"vela-shorten-sections"> {
+  let summary = "Move unrelated work out of what will be lock regions";
+  let description = [{
+    Arithmetic, work on the packet and accesses to blocks without a lock go in
+    front of a critical section if they need nothing from it and run whenever it
+    does, or behind it if it needs nothing from them. This comes before
+    placement, so the prediction counts the shorter section.
+  }];
+  let statistics = [Statistic<"moved", "moved", "Ops moved">];
+}
+
 def FormAtomics : Vela_Pass<"vela-form-atomics"> {
   let summary = "Recognise accesses that one atomic operation can do";
   let description = [{
@@ -72,13 +124,16 @@ def PrintBlocks : Vela_Pass<"vela-print-blocks"> {
 }
 
 def Place : Vela_Pass<"vela-place"> {
-  let summary = "Choose a tier for each atomic block";
+  let summary = "Choose where each atomic block lives, and how packets are steered";
   let description = [{
-    Searches for the layout with the highest predicted rate and writes it onto
-    the objects. A block goes to one tier whole. Run as a named pass, it reports
-    the prediction as a remark and lock ceilings as warnings.
+    Searches for the layout with the highest predicted rate. It writes tiers,
+    caches and hardware tables onto the objects, and adds a `state.steering`. Run
+    as a named pass, it reports the prediction as a remark and lock ceilings as
+    warnings.
 
-    Objects of other dialects get the tier as the attribute `state.tier`.
+    Nested modules are programs on parallel branches, and are planned together.
+    Objects of other dialects get the attributes `state.tier`, `state.cache` and
+    `state.hardware`.
   }];
   let options = [
     Option<"target", "target", "std::string", "", "A device profile">,
@@ -88,7 +143,14 @@ def Place : Vela_Pass<"vela-place"> {
     Option<"sram", "sram", "std::string", "",
            "The SRAM to plan for, instead of the profile's">,
     Option<"algorithm", "algorithm", "std::string", "\"best\"",
-           "best, global-ordering or static">];
+           "best, global-ordering or static">,
+    ListOption<"shares", "shares", "double",
+               "The share of packets for each nested module; even by default">,
+    Option<"offeredMpps", "offered-load", "double", "0.0",
+           "Offload as much as possible of this many Mpps">,
+    Option<"caches", "caches", "bool", "true", "Allow software caches">,
+    Option<"hardwareTables", "hardware-tables", "bool", "true",
+           "Allow hardware tables">];
 }
 
 def InsertLocks : Vela_Pass<"vela-insert-locks"> {

@@ -27,7 +27,7 @@ public:
   }
 
 private:
-  llvm::Expected<PlanRequest> readRequest() const;
+  llvm::Expected<PlanRequest> readRequest();
   llvm::Error place();
   llvm::Error place(const PlanRequest &request);
 
@@ -36,7 +36,7 @@ private:
 };
 } // namespace
 
-llvm::Expected<PlanRequest> PlacePass::readRequest() const {
+llvm::Expected<PlanRequest> PlacePass::readRequest() {
   auto profile = model::DeviceProfile::load(target);
   if (!profile)
     return profile.takeError();
@@ -51,8 +51,21 @@ llvm::Expected<PlanRequest> PlacePass::readRequest() const {
   std::optional<uint64_t> sramBytes = parseBytes(sram);
   if (!sram.empty() && !sramBytes)
     return makeError("'{0}' is not a number of bytes", sram.getValue());
-  return PlanRequest{std::move(*profile), std::move(*workload), sramBytes,
-                     *search};
+  PlanRequest request{
+      std::move(*profile),
+      {Traffic::of(std::move(*workload), getPrograms(getOperation()).size())},
+      sramBytes,
+      {*search},
+      caches,
+      hardwareTables};
+  request.traffic.front().shares.assign(shares.begin(), shares.end());
+  if (offeredMpps == 0)
+    return request;
+  request.goal.offeredMpps = offeredMpps;
+  if (llvm::Error error =
+          model::DeviceProfile::load("host").moveInto(request.host))
+    return error;
+  return request;
 }
 
 llvm::Error PlacePass::place() {
@@ -63,34 +76,57 @@ llvm::Error PlacePass::place() {
 }
 
 /// The location of the access that the plan names as `text`.
-static Location findLocation(const AtomicBlocks &blocks, StringRef text,
-                             Location fallback) {
-  for (Operation *access : blocks.getInventory().getAccesses())
-    if (formatLocation(access->getLoc()) == text)
-      return access->getLoc();
-  return fallback;
+static Location findLocation(ModuleOp module, StringRef text) {
+  Location found = module.getLoc();
+  module.walk([&](StateAccessOpInterface access) {
+    if (formatLocation(access->getLoc()) != text)
+      return WalkResult::advance();
+    found = access->getLoc();
+    return WalkResult::interrupt();
+  });
+  return found;
+}
+
+static void apply(const ObjectLayout &layout, const report::Plan &plan) {
+  auto object = dyn_cast<state::ObjectOp>(layout.object);
+  for (auto [name, value] :
+       {std::pair<StringRef, Attribute>{"tier", layout.tier},
+        {"cache", layout.cache},
+        {"hardware", layout.hardware}}) {
+    std::string key = (object ? "" : "state.") + name.str();
+    layout.object->removeAttr(key);
+    if (value)
+      layout.object->setAttr(key, value);
+  }
+  if (!object || !layout.isSteeredBy)
+    return;
+  OpBuilder builder(object.getContext());
+  builder.setInsertionPointAfter(object);
+  const report::Steering &steering = plan.steering.value();
+  state::SteeringOp::create(
+      builder, object.getLoc(), object.getSymName(),
+      llvm::to_vector_of<int32_t>(steering.threads),
+      llvm::to_vector_of<int32_t>(steering.groupOfInstance));
 }
 
 llvm::Error PlacePass::place(const PlanRequest &request) {
   ModuleOp module = getOperation();
-  auto &blocks = getAnalysis<AtomicBlocks>();
-  auto planned = planPlacement(module, blocks, request);
+  SmallVector<ModuleOp> programs = getPrograms(module);
+  auto planned =
+      planPlacement(llvm::to_vector_of<Operation *>(programs), request);
   if (!planned)
     return planned.takeError();
 
-  for (auto [object, tier] :
-       llvm::zip(blocks.getInventory().getObjects(), planned->tiers)) {
-    if (auto own = dyn_cast<state::ObjectOp>(object.op))
-      own.setTierAttr(tier);
-    else
-      object.op->setDiscardableAttr("state.tier", tier);
-  }
+  module.walk([](state::SteeringOp earlier) { earlier.erase(); });
   Builder builder(module);
-  module->setAttr(backendAttrName,
-                  builder.getStringAttr(request.profile.backend));
-  module->setAttr(threadsAttrName,
-                  builder.getI64IntegerAttr(int64_t(request.profile.threads)));
-  markAnalysesPreserved<AtomicBlocks>();
+  for (auto [program, layouts] : llvm::zip(programs, planned->layouts)) {
+    for (const ObjectLayout &layout : layouts)
+      apply(layout, planned->plan);
+    program->setAttr(backendAttrName,
+                     builder.getStringAttr(request.profile.backend));
+    program->setAttr(threadsAttrName, builder.getI64IntegerAttr(
+                                          int64_t(request.profile.threads)));
+  }
 
   const report::Plan &plan = planned->plan;
   if (result) {
@@ -98,8 +134,7 @@ llvm::Error PlacePass::place(const PlanRequest &request) {
     return llvm::Error::success();
   }
   for (const report::Warning &warning : plan.warnings)
-    emitWarning(findLocation(blocks, warning.location, module.getLoc()),
-                warning.message);
+    emitWarning(findLocation(module, warning.location), warning.message);
   emitRemark(module.getLoc(), "predicted ")
       << formatNumber(plan.throughputMpps) << " Mpps, bound by "
       << plan.limits.front().name;
@@ -109,4 +144,9 @@ llvm::Error PlacePass::place(const PlanRequest &request) {
 std::unique_ptr<Pass> vela::createPlace(const PlanRequest &request,
                                         report::Plan &result) {
   return std::make_unique<PlacePass>(request, result);
+}
+
+SmallVector<ModuleOp> vela::getPrograms(ModuleOp module) {
+  auto nested = llvm::to_vector(module.getOps<ModuleOp>());
+  return nested.empty() ? SmallVector<ModuleOp>{module} : nested;
 }

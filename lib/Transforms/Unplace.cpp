@@ -27,8 +27,12 @@ class UnplacePass : public vela::impl::UnplaceBase<UnplacePass> {
       joinInGroup(guarded);
       mutex.erase();
     }
-    for (auto object : module.getOps<state::ObjectOp>())
+    module.walk([](state::SteeringOp steering) { steering.erase(); });
+    for (auto object : module.getOps<state::ObjectOp>()) {
       object.removeTierAttr();
+      object.removeCacheAttr();
+      object.removeHardwareAttr();
+    }
     module->removeAttr(backendAttrName);
     module->removeAttr(threadsAttrName);
   }

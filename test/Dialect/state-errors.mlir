@@ -215,3 +215,48 @@ func.func @f() {
   }
   return
 }
+
+// -----
+
+// expected-error @below {{has no room for #state.field}}
+state.object @a : !state.scalar<i32> fields [#state.field<"b" at 4>]
+
+// -----
+
+// expected-error @below {{needs a tier behind its cache}}
+state.object @a : !state.array<4 x i32> cache #state.cache<1 in "imem">
+
+// -----
+
+// expected-error @below {{is in hardware, but not a table}}
+state.object @a : !state.array<4 x i32> in #state.tier<"imem", bulk> hardware "h"
+
+// -----
+
+// expected-error @below {{has a group without threads}}
+state.steering @a threads [0] groups [0]
+
+// -----
+
+// expected-error @below {{needs a power of two of locks, not 3}}
+state.steering @a threads [1] groups [0, 0, 0]
+
+// -----
+
+// expected-error @below {{has no group 1}}
+state.steering @a threads [1] groups [1]
+
+// -----
+
+// expected-error @below {{names @a, which is not a state object}}
+state.steering @a threads [1] groups [0]
+
+// -----
+
+// expected-note @below {{object declared here}}
+state.object @a : !state.scalar<i64>
+func.func @f() {
+  // expected-error @below {{needs a record, and 1 to 32 of its words}}
+  %0:2 = state.read_words @a : i32, i32
+  return
+}

@@ -10,6 +10,13 @@ state.object @hits : !state.array<1024 x i32> in #state.tier<"imem", atomic>
 state.object @flows : !state.table<64 x i64 -> !state.record<7>> group "nat" in #state.tier<"window", bulk granule 64 spares 8>
 // CHECK: state.mutex @locks instances 4 guards [@limit] in #state.tier<"imem", atomic>
 state.mutex @locks instances 4 guards [@limit] in #state.tier<"imem", atomic>
+// CHECK: @pair : {{.*}} fields [#state.field<"low" at 0>] cache #state.cache<2 in "imem">
+state.object @pair : !state.array<4 x !state.record<10>> in #state.tier<"emem", bulk>
+    fields [#state.field<"low" at 0>] cache #state.cache<2 in "imem">
+// CHECK: @routes : {{.*}} hardware "eswitch"
+state.object @routes : !state.table<4 x i32 -> i32> in #state.tier<"heap", bulk> hardware "eswitch"
+// CHECK: state.steering @pair threads [6, 5] groups [0, 1, 1, 1]
+state.steering @pair threads [6, 5] groups [0, 1, 1, 1]
 
 func.func @accesses(%i: i32, %x: i32) {
   // CHECK: state.write @hits[%arg0], %arg1 : i32
@@ -26,6 +33,10 @@ func.func @accesses(%i: i32, %x: i32) {
   %existed, %stored, %new = state.insert if_absent @flows[%i, %x] = [%0, %1]
   // CHECK: state.erase @flows[%arg0, %arg1]
   %3 = state.erase @flows[%i, %x]
+  // CHECK: state.read_words @pair[%arg0] at 4 : i32, i32
+  %words:2 = state.read_words @pair[%i] at 4 : i32, i32
+  // CHECK: state.write_words @pair[%arg0] = [%arg1, %arg1]
+  state.write_words @pair[%i] = [%x, %x]
   // CHECK: state.ref keys @flows
   %4 = state.ref keys @flows
   // CHECK: state.lock @locks[%arg0] -> i32 {

@@ -1,13 +1,15 @@
-// Workloads and device profiles.
+// Workloads, stored plans and device profiles.
 
 #include "Fuzzer.h"
 #include "vela/Model/DeviceProfile.h"
+#include "vela/Report/Plan.h"
 #include "vela/Trace/Workload.h"
 
 using namespace vela;
 
 void tryInput(llvm::StringRef input) {
   llvm::consumeError(model::DeviceProfile::parse(input).takeError());
+  llvm::consumeError(report::StoredPlan::parse(input).takeError());
   auto workload = llvm::expectedToOptional(trace::parseWorkload(input));
   if (!workload)
     return;

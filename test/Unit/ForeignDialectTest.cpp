@@ -69,10 +69,9 @@ TEST_CASE("memref ops with our interfaces attached get blocks, a plan and a "
   REQUIRE(module);
 
   PlanRequest request{require(model::DeviceProfile::load("agilio-cx")),
-                      trace::Estimate{0.99},
-                      {}};
+                      {Traffic::of(trace::Estimate{0.99})}};
   report::Plan plan =
-      require(planPlacement(*module, AtomicBlocks(*module), request)).plan;
+      require(planPlacement(module->getOperation(), request)).plan;
   REQUIRE(plan.blocks.size() == 2);
   CHECK(plan.blocks[0].block.name == "{left, right}");
   CHECK(plan.blocks[0].block.lockInstances == 16);

@@ -76,7 +76,7 @@ TEST_CASE("a nearly idle engine is never the bottleneck") {
 }
 
 TEST_CASE("a longer critical section never raises N_critical") {
-  RandomDemands demands(GENERATE("agilio-cx", "bluefield3"));
+  RandomDemands demands(GENERATE("agilio-cx", "bluefield3", "host"));
   INFO(demands.profile.name);
   for (unsigned trial = 0; trial < trials; ++trial) {
     Demand demand = demands.makeDemand();
@@ -108,12 +108,16 @@ TEST_CASE("a prediction lies in its range, and a group of N_critical threads "
 }
 
 TEST_CASE("a uniform array is its own equivalent, and a few hot elements are a "
-          "small one") {
+          "few lines on as many pages") {
   constexpr double elements = 1 << 20;
-  Popularity uniform{{{elements, 1 / elements}}, 64, 4 * elements, elements};
-  CHECK(findEquivalentArrays({uniform})[0] == ArraySizes{{1 << 22, 1}});
-  CHECK(findEquivalentArrays({uniform, uniform})[0] ==
-        ArraySizes{{1 << 23, 1}});
-  Popularity sparse{{{64, 1.0 / 64}}, 64, 4 * elements, 64};
-  CHECK(findEquivalentArrays({sparse})[0] == ArraySizes{{64 * 64, 1}});
+  Popularity uniform{{{elements, 1 / elements}}, 1, 4 * elements, elements};
+  CHECK(findEquivalentArrays({uniform}, 0)[0] ==
+        ArraySizes{{{1 << 22, 1 << 22}, 1}});
+  CHECK(findEquivalentArrays({uniform, uniform}, 0)[0].begin()->first.first ==
+        1 << 23);
+  Popularity sparse{{{64, 1.0 / 64}}, 1, 4 * elements, 64};
+  CHECK(findEquivalentArrays({sparse}, 0)[0] ==
+        ArraySizes{{{64 * lineBytes, 64 * pageBytes}, 1}});
+  // Each of the 64 packets between two uses brings a frame along.
+  CHECK(findEquivalentArrays({sparse}, 1000)[0].begin()->first.first > 64000);
 }

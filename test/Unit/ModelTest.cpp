@@ -39,7 +39,7 @@ TEST_CASE("saturated samples give a curve that starts at the base rate and "
   CHECK(fit.curve.getPacketRateMpps(0) == Approx(54.4));
   for (int intensity = 1; intensity < 1000; ++intensity)
     REQUIRE(intensity * fit.curve.getPacketRateMpps(intensity) <=
-            Approx(fit.curve.roofMops));
+            Approx(fit.curve.capMops));
 }
 
 TEST_CASE("samples that cannot determine a curve are refused") {
@@ -105,6 +105,30 @@ TEST_CASE("curves are interpolated over array sizes, and wide transfers count "
   CHECK(shares[1].weight == Approx(1).epsilon(0.001));
 }
 
+TEST_CASE("the lookup engine predicts the paper's two tables of two fields, "
+          "which the profile leaves out") {
+  DeviceProfile profile = loadAgilio();
+  auto predict = [&](double missRatio) {
+    Demand demand;
+    demand.lookups.assign(2, {0, 1, 2, missRatio});
+    return require(Predictor(profile).predict(demand));
+  };
+  CHECK(predict(0).limits.front().kind == Limit::Kind::HardwareTable);
+  // The paper measured 29.95 Mpps with the flow cache, and 10.89 without.
+  CHECK(predict(0).throughputMpps == Approx(30.53).epsilon(1e-3));
+  CHECK(predict(1).throughputMpps == Approx(8.97).epsilon(1e-3));
+}
+
+TEST_CASE("on the host, a few lines that lie on many pages cost more") {
+  DeviceProfile profile = require(DeviceProfile::load("host"));
+  auto predict = [&](uint64_t spanBytes) {
+    Load load{{0, Engine::Bulk, Operation::Read, 4, 1 << 20, spanBytes}, 4};
+    return require(Predictor(profile).predict({{load}, {}})).throughputMpps;
+  };
+  CHECK(predict(1 << 14) == predict(0));
+  CHECK(predict(1 << 26) < predict(0) / 2);
+}
+
 TEST_CASE("a bad profile is refused by name") {
   std::string good =
       require(readTextFile(getDataPath("profiles/agilio-cx.json")));
@@ -121,6 +145,8 @@ TEST_CASE("a bad profile is refused by name") {
              Contains("base_mpps: expected a number above 0"));
   CHECK_THAT(with("\"threads\"", "\"thread\""),
              Contains("unknown key 'thread'"));
+  CHECK_THAT(with("[1, 1, 25.43]", "[1, 3, 25.43]"),
+             Contains("expected the rates of one table with one field"));
   CHECK_THAT(with("\"derived\"", "\"measured\""),
              Contains("only a curve with samples"));
   CHECK_THAT(with("[\"read\", \"write\"]", "[\"read\"]"),

@@ -58,11 +58,3 @@ TEST_CASE("an inconsistent workload is refused with its place") {
   CHECK_THAT(with("\"packets\": 6", "\"packets\": 5"),
              Contains("9 packets, not 10"));
 }
-
-TEST_CASE("the top share of a Zipf distribution matches the plain sum") {
-  double skew = GENERATE(0.0, 0.5, 0.99, 1.0, 1.3);
-  double total = 0;
-  for (int rank = 1; rank <= 100000; ++rank)
-    total += std::pow(rank, -skew);
-  CHECK(getZipfTopShare(100000, skew) == Approx(1 / total).epsilon(1e-7));
-}

@@ -44,6 +44,8 @@ public:
   /// In the order of their first objects.
   llvm::ArrayRef<AtomicBlock> getBlocks() const { return blocks; }
   unsigned getBlockOf(unsigned object) const { return blockOfObject[object]; }
+  /// Of its objects, as the author knows them.
+  std::vector<std::string> getSourceNames(const AtomicBlock &block) const;
   /// "hits", or "{min_load, min_dip}".
   std::string getName(const AtomicBlock &block) const;
 

@@ -20,6 +20,10 @@ inferCommonKey(llvm::ArrayRef<StateAccessOpInterface> accesses);
 /// buffer, or an object's name. Empty for a constant.
 std::vector<std::string> describeKeyInputs(llvm::ArrayRef<mlir::Value> key);
 
+/// Whether `key` is only bytes of the frame as it arrived, cut up and joined,
+/// which is all that a switch in front of the program can match.
+bool isCopiedFromHeaders(llvm::ArrayRef<mlir::Value> key);
+
 } // namespace vela
 
 #endif // VELA_ANALYSIS_FLOWGROUPKEY_H

@@ -14,6 +14,8 @@ struct StateObject {
   /// In the order of the program.
   std::vector<StateAccessOpInterface> accesses;
 
+  /// Its fields' names, or else its own.
+  llvm::SmallVector<llvm::StringRef> getSourceNames() const;
   bool isWritten() const;
   bool hasAccess(AccessKind kind) const;
   /// Whether a table's elements are ever replaced or erased.

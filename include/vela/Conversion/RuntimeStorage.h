@@ -12,6 +12,9 @@ namespace vela {
 /// The module attribute that says how many words of scratch a thread needs.
 constexpr llvm::StringLiteral scratchWordsAttrName = "vela.scratch_words";
 
+/// Likewise for the longest burst.
+constexpr llvm::StringLiteral burstWordsAttrName = "vela.burst_words";
+
 /// An array of 32-bit words that the runtime is handed.
 struct Storage {
   /// The object or the mutex that it belongs to.

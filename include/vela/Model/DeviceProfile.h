@@ -2,6 +2,7 @@
 #define VELA_MODEL_DEVICEPROFILE_H
 
 #include "vela/Model/Curve.h"
+#include "vela/Model/HardwareTable.h"
 #include "llvm/ADT/StringRef.h"
 
 #include <cstdint>
@@ -18,7 +19,9 @@ enum class Provenance : uint8_t { Measured, Derived };
 enum class TierKind : uint8_t { Sram, Dram };
 /// The two ways to reach memory.
 enum class Engine : uint8_t { Bulk, Atomic };
-enum class Operation : uint8_t { Read, Write, Update };
+/// `Scatter` reads one line in each page of its array, and so shows what it
+/// costs to translate addresses.
+enum class Operation : uint8_t { Read, Write, Update, Scatter };
 
 llvm::StringRef getName(Provenance provenance);
 llvm::StringRef getName(TierKind kind);
@@ -34,6 +37,8 @@ struct Tier {
   uint64_t writeGranuleBytes = 4;
   /// Whether popular elements are served faster.
   bool isCached = false;
+  /// The most that one read is sure to see as it was at one moment.
+  uint64_t snapshotBytes = 4;
   /// The tier that holds the locks of this tier's state.
   unsigned lockTier = 0;
   /// Indices into `DeviceProfile::bottlenecks`. Without an atomic engine,
@@ -54,6 +59,10 @@ struct Primitive {
   uint64_t transferBytes = 4;
   /// The size of the array that is accessed.
   uint64_t arrayBytes = 0;
+  /// That of the pages that it is spread over, if it is sparse.
+  uint64_t spanBytes = 0;
+
+  friend auto operator<=>(const Primitive &, const Primitive &) = default;
 };
 
 /// A curve, the primitives that it describes, and where it comes from.
@@ -71,6 +80,8 @@ struct ProfiledCurve {
   Curve curve;
   std::vector<Sample> samples;
   std::optional<Fit> fit;
+  /// How long one operation holds up the card, if no other overlaps it.
+  double microseconds = 0;
 
   /// The factor by which its operations may be faster or slower.
   double getUncertainty() const;
@@ -110,6 +121,7 @@ struct DeviceProfile {
   std::vector<std::string> bottlenecks;
   std::vector<ProfiledCurve> curves;
 
+  std::vector<HardwareTable> hardwareTables;
   std::optional<double> linkGbps;
   std::optional<Compute> compute;
   std::optional<uint64_t> codeStoreInstructions;
@@ -122,6 +134,8 @@ struct DeviceProfile {
   static llvm::Expected<DeviceProfile> load(llvm::StringRef target);
   static llvm::Expected<DeviceProfile> parse(llvm::StringRef text);
 
+  /// Whether all of a core's work queues in one place.
+  bool isSerial() const { return compute && compute->bottleneck; }
   std::optional<unsigned> findTier(llvm::StringRef tierName) const;
   unsigned getBottleneck(const Primitive &primitive) const;
   /// The curves that together stand for `primitive`. A transfer wider than any

@@ -14,6 +14,11 @@ struct Load {
   double count = 0;
 };
 
+double countOperations(llvm::ArrayRef<Load> loads);
+/// Appends `more`, each `factor` times as often.
+void addScaled(std::vector<Load> &loads, llvm::ArrayRef<Load> more,
+               double factor);
+
 /// One family of locks, such as those of one atomic block.
 struct LockDemand {
   /// What runs from taking a lock to releasing it, both included.
@@ -30,6 +35,7 @@ struct Demand {
   /// to 60 bytes.
   double instructions = 0;
   double frameBytes = 0;
+  std::vector<Lookup> lookups = {};
 };
 
 struct EnginePrediction {
@@ -62,9 +68,16 @@ struct LockPrediction {
 
 /// Something that caps the packet rate.
 struct Limit {
-  enum class Kind : uint8_t { BaseRate, Engine, Lock, Link, Compute };
+  enum class Kind : uint8_t {
+    BaseRate,
+    Engine,
+    Lock,
+    Link,
+    Compute,
+    HardwareTable
+  };
   Kind kind = Kind::BaseRate;
-  /// Into `Prediction::engines` or `Prediction::locks`.
+  /// Into `Prediction::engines`, `Prediction::locks` or the hardware tables.
   unsigned index = 0;
   double rateMpps = 0;
 };
@@ -72,6 +85,8 @@ struct Limit {
 struct Prediction {
   double throughputMpps = 0;
   double lockFreeMpps = 0;
+  /// What the threads could do if the link and the locks let them.
+  double threadsMpps = 0;
   /// The most binding first. Engines that barely slow the card come after the
   /// base rate, since that is what holds them back.
   std::vector<Limit> limits;
@@ -84,23 +99,28 @@ struct Prediction {
 };
 
 /// Predicts throughput ceilings for one card; docs/model.md has the equations.
+/// It remembers which curves it has looked up, so threads cannot share one.
 class Predictor {
 public:
   explicit Predictor(const DeviceProfile &profile) : profile(profile) {}
 
   llvm::Expected<Prediction> predict(const Demand &demand) const;
 
+  const DeviceProfile &getProfile() const { return profile; }
+
 private:
   /// Operations per packet, by curve.
-  using Mix = std::map<unsigned, double>;
+  using Mix = llvm::SmallVector<std::pair<unsigned, double>, 8>;
 
+  const std::vector<CurveShare> &findCurves(const Primitive &primitive) const;
   llvm::Error addToMix(const Load &load, Mix &mix) const;
   EnginePrediction predictEngine(const Mix &mix) const;
-  double getSerialMicroseconds(const Mix &mix) const;
+  double getMicroseconds(const Mix &mix) const;
   llvm::Expected<LockPrediction> predictLock(const LockDemand &lock,
                                              double lockFreeMpps) const;
 
   const DeviceProfile &profile;
+  mutable std::map<Primitive, std::vector<CurveShare>> knownCurves;
 };
 
 /// The rates with every curve as slow, and as fast, as its uncertainty allows.

@@ -7,7 +7,12 @@ namespace vela {
 
 /// `vela-prepare`: from a front end's output, or from IR that may have been
 /// placed before, to the form that is analysed, profiled and planned.
-void buildPreparePipeline(mlir::OpPassManager &passes);
+/// Without `optimize`, objects and accesses stay as the author wrote them.
+void buildPreparePipeline(mlir::OpPassManager &passes, bool optimize = true);
+
+/// `vela-optimize-accesses`: the end of that pipeline. It changes neither the
+/// blocks nor which of them take a lock.
+void buildOptimizeAccessesPipeline(mlir::OpPassManager &passes);
 
 struct JitOptions {
   /// Adds the profiler's counters.

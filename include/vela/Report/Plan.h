@@ -1,6 +1,7 @@
 #ifndef VELA_REPORT_PLAN_H
 #define VELA_REPORT_PLAN_H
 
+#include "llvm/Support/Error.h"
 #include "llvm/Support/raw_ostream.h"
 
 #include <cstdint>
@@ -62,16 +63,93 @@ struct LockCeiling {
   std::vector<std::pair<uint64_t, double>> groupRatesMpps = {};
 };
 
+struct Cache {
+  std::string tier;
+  uint64_t elements = 0;
+  /// With its index, tags, sketch and locks.
+  uint64_t bytes = 0;
+  double hitRatio = 0;
+  /// If it held the most popular elements for good.
+  double idealHitRatio = 0;
+};
+
 struct PlacedBlock {
   Block block;
+  /// Into `Plan::programs`.
+  unsigned branch = 0;
   /// The share of packets that visit it.
   double rate = 0;
   double operationsPerPacket = 0;
-  /// "sram" or "dram", and the tier's own name.
+  /// "sram", "dram", "cached", "hardware-table" or "host".
   std::string placement;
+  /// Where all its elements are, and what they take there.
   std::string tier;
   uint64_t bytes = 0;
+  uint64_t sramBytes = 0;
+  std::optional<Cache> cache;
+  std::string hardwareTable;
   std::optional<LockCeiling> lock;
+};
+
+/// Which threads serve which locks of one block.
+struct Steering {
+  /// Into `Plan::blocks`.
+  uint64_t block = 0;
+  /// For each group, its size and its share of the packets.
+  std::vector<uint64_t> threads;
+  std::vector<double> rates;
+  std::vector<uint64_t> groupOfInstance;
+  /// Whether the locks' loads were counted, or only assumed.
+  bool isMeasured = false;
+  /// Whether one of the locks would be taken as often as it can be.
+  bool isNeeded = false;
+  double rateMpps = 0;
+  double roundRobinMpps = 0;
+  /// The other blocks with locks, which any thread may take.
+  std::vector<std::string> unsteered;
+};
+
+struct Program {
+  std::string name;
+  double share = 1;
+  /// The fraction of its packets that stays on the card.
+  double kept = 1;
+};
+
+/// One way to handle an offered load.
+struct Split {
+  std::string name;
+  double offloadingRatio = 0;
+  double hostCores = 0;
+  double dropped = 0;
+};
+
+struct Offload {
+  double offeredMpps = 0;
+  std::string host;
+  /// Locks whose packets all go to the host.
+  uint64_t hotLocks = 0;
+  /// The plan's, then the baselines.
+  std::vector<Split> splits;
+};
+
+/// How well a layout does under some traffic.
+struct Outcome {
+  double rateMpps = 0;
+  std::optional<double> offloadingRatio;
+};
+
+struct Workload {
+  std::string name;
+  double weight = 1;
+  /// Of the plan's layout, and of the best one for this traffic alone.
+  Outcome planned;
+  Outcome best;
+  /// Whether the rest of the plan describes this traffic.
+  bool isShown = false;
+
+  /// In the offloading ratio if there is one, and else in the rate.
+  double getLoss() const;
 };
 
 struct Engine {
@@ -107,6 +185,15 @@ struct Event {
 struct Warning {
   std::string location;
   std::string message;
+
+  friend bool operator==(const Warning &, const Warning &) = default;
+};
+
+struct Requirement {
+  double rateMpps = 0;
+  bool isMet = false;
+  /// Changes with the rates that they would give, the highest first.
+  std::vector<Limit> remedies;
 };
 
 struct Plan {
@@ -134,6 +221,35 @@ struct Plan {
   std::vector<Curve> curves;
   std::vector<Event> events;
   std::vector<Warning> warnings;
+
+  std::vector<Program> programs;
+  std::optional<Steering> steering;
+  std::optional<Offload> offload;
+  /// If there are several, or the layout is a stored one.
+  std::vector<Workload> workloads;
+  std::optional<Requirement> requirement;
+  /// A plan for each value of a parameter.
+  std::string sweptParameter;
+  std::vector<Plan> sweep;
+  double sweptValue = 0;
+};
+
+struct StoredBlock {
+  uint64_t branch = 0;
+  std::vector<std::string> objects;
+  std::string tier;
+  uint64_t cachedElements = 0;
+  std::string hardwareTable;
+};
+
+/// The decisions of a plan that was written as JSON.
+struct StoredPlan {
+  uint64_t sramCapacityBytes = 0;
+  std::vector<StoredBlock> blocks;
+  /// Only with the groups' sizes and locks.
+  std::optional<Steering> steering;
+
+  static llvm::Expected<StoredPlan> parse(llvm::StringRef text);
 };
 
 /// "256 locks", "atomic add64" or "no lock".

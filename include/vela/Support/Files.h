@@ -1,6 +1,7 @@
 #ifndef VELA_SUPPORT_FILES_H
 #define VELA_SUPPORT_FILES_H
 
+#include "vela/Support/Error.h"
 #include "llvm/ADT/StringRef.h"
 #include "llvm/Support/Error.h"
 #include "llvm/Support/FileSystem.h"
@@ -18,6 +19,19 @@ constexpr uint64_t maxTextFileBytes = uint64_t(1) << 30;
 /// Reads a file that a person may have written, as UTF-8 without a byte-order
 /// mark. UTF-16 is converted when it starts with one.
 llvm::Expected<std::string> readTextFile(llvm::StringRef path);
+
+/// What `parse` makes of such a file's text. Its errors gain the path.
+template <typename Parse>
+std::invoke_result_t<Parse, llvm::StringRef> parseFile(llvm::StringRef path,
+                                                       Parse parse) {
+  auto text = readTextFile(path);
+  if (!text)
+    return text.takeError();
+  auto result = parse(*text);
+  if (!result)
+    return locateError(path, result.takeError());
+  return result;
+}
 
 /// The path of something that ships with Vela, such as "profiles".
 std::string getDataPath(const llvm::Twine &relativePath);

@@ -82,6 +82,19 @@ private:
 void writeRounded(llvm::json::OStream &json, llvm::StringRef key,
                   double number);
 
+/// On one line, since there may be millions.
+template <typename Range>
+void writeNumbers(llvm::json::OStream &json, llvm::StringRef key,
+                  Range &&numbers) {
+  json.attributeBegin(key);
+  json.rawValue([&](llvm::raw_ostream &os) {
+    os << '[';
+    llvm::interleave(numbers, os, ",");
+    os << ']';
+  });
+  json.attributeEnd();
+}
+
 /// Writes `text`, which may come from a user's file and not be UTF-8.
 llvm::json::Value toJsonString(llvm::StringRef text);
 

@@ -28,7 +28,8 @@ struct ObjectCounts {
   std::string name;
   /// In the order of the program.
   std::vector<AccessCount> accesses;
-  /// An element's id is its index or, in a table, a hash of its key.
+  /// An element's id is its index or, in a table, a hash of its key. In an
+  /// array, a packet's further accesses to the same element are not counted.
   Histogram elements;
   /// Keys that a table lacked, folded into a fixed number of ids.
   Histogram misses;
@@ -53,6 +54,8 @@ struct Profile {
   uint64_t packets = 0;
   /// Of all frames, each padded to 60 bytes; 0 if that is not known.
   uint64_t bytes = 0;
+  /// Of all packets, by the compiler's estimate for each op; 0 if not known.
+  uint64_t instructions = 0;
   std::vector<ObjectCounts> objects;
   std::map<Path, uint64_t> paths;
   /// How often each `packet.event` ran, by its text.
@@ -82,10 +85,6 @@ struct Estimate {
   std::map<std::string, ObjectEstimate> objects = {};
   /// The mean; 0 if it is not known.
   double frameBytes = 0;
-
-  /// The share of accesses to `object` that go to the most popular of its
-  /// elements.
-  double getTopShare(llvm::StringRef object, uint64_t elements) const;
 };
 
 using Workload = std::variant<Profile, Estimate>;
@@ -96,10 +95,6 @@ constexpr uint64_t workloadFormatVersion = 1;
 llvm::Expected<Workload> parseWorkload(llvm::StringRef text);
 llvm::Expected<Workload> readWorkload(llvm::StringRef path);
 void printWorkload(llvm::raw_ostream &os, const Workload &workload);
-
-/// The share of accesses that go to the most popular of `count` elements whose
-/// popularity falls with their rank to the power `skew`.
-double getZipfTopShare(uint64_t count, double skew);
 
 } // namespace vela::trace
 

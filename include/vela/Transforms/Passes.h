@@ -23,6 +23,10 @@ struct Plan;
 std::unique_ptr<mlir::Pass> createPlace(const PlanRequest &request,
                                         report::Plan &result);
 
+/// The modules nested in `module`, which are programs on parallel branches, or
+/// else `module` itself.
+llvm::SmallVector<mlir::ModuleOp> getPrograms(mlir::ModuleOp module);
+
 /// Module attributes that `vela-place` leaves for the back ends.
 constexpr llvm::StringLiteral backendAttrName = "vela.backend";
 constexpr llvm::StringLiteral threadsAttrName = "vela.threads";

@@ -16,28 +16,77 @@ report::Analysis describeBlocks(mlir::Operation *root,
                                 const model::DeviceProfile *profile);
 
 /// Fails if `workload` is empty, or was profiled from another program.
-llvm::Error checkWorkload(const AtomicBlocks &blocks,
+llvm::Error checkWorkload(mlir::Operation *root,
                           const trace::Workload &workload);
+
+/// One kind of traffic that the layout is to suit.
+struct Traffic {
+  std::string name;
+  double weight = 1;
+  /// For each program.
+  std::vector<std::shared_ptr<const trace::Workload>> workloads;
+  /// The share of the packets that goes to each program; even by default.
+  std::vector<double> shares = {};
+  /// Replaces the popularity of every object's elements.
+  std::optional<double> zipfSkew = {};
+
+  /// The same for so many programs.
+  static Traffic of(trace::Workload workload, size_t programs = 1) {
+    return {"", 1,
+            std::vector(programs, std::make_shared<const trace::Workload>(
+                                      std::move(workload)))};
+  }
+};
+
+/// Further plans, each with one parameter changed.
+struct Sweep {
+  /// The share is that of the first program.
+  enum class Parameter : uint8_t { Sram, Load, Skew, Share };
+  Parameter parameter = Parameter::Sram;
+  std::vector<double> values;
+};
+
+llvm::StringRef getName(Sweep::Parameter parameter);
 
 struct PlanRequest {
   model::DeviceProfile profile;
-  trace::Workload workload;
-  /// Replaces the capacity of the profile's fastest tier.
-  std::optional<uint64_t> sramBytes;
-  placement::Algorithm algorithm = placement::Algorithm::Best;
+  std::vector<Traffic> traffic;
+  /// Replaces the capacity of the fastest of several tiers.
+  std::optional<uint64_t> sramBytes = {};
+  placement::Goal goal = {};
+  bool allowsCaches = true;
+  bool allowsHardwareTables = true;
+  /// Where the packets go that the card cannot take; an offered load needs it.
+  std::optional<model::DeviceProfile> host = {};
+  /// A layout to predict for, in place of a search.
+  std::optional<report::StoredPlan> stored = {};
+  std::optional<double> requiredMpps = {};
+  std::optional<Sweep> sweep = {};
 };
+
+struct ObjectLayout {
+  mlir::Operation *object = nullptr;
+  state::TierAttr tier;
+  /// Each may be null.
+  state::CacheAttr cache = {};
+  mlir::StringAttr hardware = {};
+  /// Whether it stands for the block of the plan's steering.
+  bool isSteeredBy = false;
+};
+
+using ProgramLayout = std::vector<ObjectLayout>;
 
 struct PlanResult {
   report::Plan plan;
-  /// For each object of the inventory.
-  std::vector<state::TierAttr> tiers;
+  std::vector<ProgramLayout> layouts;
 };
 
-/// Places the state under `root` and predicts the rate, leaving the IR alone.
-/// Fails if the workload is another program's, or if the state does not fit.
-llvm::Expected<PlanResult> planPlacement(mlir::Operation *root,
-                                         const AtomicBlocks &blocks,
-                                         const PlanRequest &request);
+/// Places the state under `roots`, which are programs on parallel branches, and
+/// predicts the rate, leaving the IR alone. Fails if a workload or the stored
+/// plan is another program's, or if the state does not fit.
+llvm::Expected<PlanResult>
+planPlacement(llvm::ArrayRef<mlir::Operation *> roots,
+              const PlanRequest &request);
 
 } // namespace vela
 

@@ -1,5 +1,6 @@
 #include "RuntimeBuilder.h"
 #include "common/vela_constants.h"
+#include "vela/Analysis/Revisits.h"
 #include "llvm/ADT/TypeSwitch.h"
 
 using namespace mlir;
@@ -29,6 +30,8 @@ public:
 
   Values lower(state::ReadOp op);
   Values lower(state::WriteOp op);
+  Values lower(state::ReadWordsOp op);
+  Values lower(state::WriteWordsOp op);
   Values lower(state::AtomicOp op);
   Values lower(state::CompareExchangeOp op);
   Values lower(state::LookupOp op);
@@ -45,8 +48,9 @@ private:
   template <typename Op>
   Value callAt(Op op, StringRef name, unsigned resultWidth, ValueRange rest) {
     Value offset = builder.i32(op.getOffset());
-    if (Value dynamic = op.getDynamicOffset())
-      offset = builder.apply<arith::AddIOp>(dynamic, offset);
+    if constexpr (requires { op.getDynamicOffset(); })
+      if (Value dynamic = op.getDynamicOffset())
+        offset = builder.apply<arith::AddIOp>(dynamic, offset);
     Values arguments{ref(RefKind::Elements),
                      op.getIndex() ? op.getIndex() : builder.i32(0), offset};
     llvm::append_range(arguments, rest);
@@ -62,6 +66,7 @@ private:
     return old;
   }
   Value toElementWidth(Value value) { return builder.resize(value, 8 * bytes); }
+  void setValue(ValueRange words);
   Value exists(Value index);
   Value insert(ValueRange value, state::InsertMode mode);
   /// The results of a search that gave `index`, once the table has learnt.
@@ -86,6 +91,23 @@ Values AccessLowering::lower(state::WriteOp op) {
   else
     callAt(op, "write", 0,
            {builder.i32(bytes), builder.resize(op.getValue(), 32)});
+  return {};
+}
+
+Values AccessLowering::lower(state::ReadWordsOp op) {
+  callAt(op, "read_burst", 0, builder.i32(bytes / 4));
+  Values words;
+  for (auto [index, word] : llvm::enumerate(op.getWords()))
+    words.push_back(
+        word.use_empty()
+            ? builder.i32(0)
+            : builder.call("get_value", 32, builder.i32(int64_t(index))));
+  return words;
+}
+
+Values AccessLowering::lower(state::WriteWordsOp op) {
+  setValue(op.getWords());
+  callAt(op, "write_burst", 0, builder.i32(bytes / 4));
   return {};
 }
 
@@ -152,9 +174,13 @@ Values AccessLowering::finishSearch(Value index) {
   return {exists(index), index};
 }
 
-Value AccessLowering::insert(ValueRange value, state::InsertMode mode) {
-  for (auto [index, word] : llvm::enumerate(value))
+void AccessLowering::setValue(ValueRange words) {
+  for (auto [index, word] : llvm::enumerate(words))
     builder.call("set_value", 0, {builder.i32(int64_t(index)), word});
+}
+
+Value AccessLowering::insert(ValueRange value, state::InsertMode mode) {
+  setValue(value);
   return builder.call("insert", 32,
                       {ref(RefKind::Keys), ref(RefKind::Elements),
                        ref(RefKind::Locks), builder.i32(int64_t(mode))});
@@ -179,7 +205,7 @@ Values AccessLowering::lower(state::EraseOp op) {
 
 static void addCounters(RuntimeBuilder &builder,
                         const StateInventory &inventory, int64_t number,
-                        Value outcome) {
+                        Value outcome, bool isRevisit) {
   StateAccessOpInterface access = inventory.getAccesses()[number];
   unsigned object = inventory.getObjectOf(access);
   const ObjectShape &shape = inventory.getObjects()[object].shape;
@@ -190,7 +216,7 @@ static void addCounters(RuntimeBuilder &builder,
     builder.call("count_key", 0,
                  {builder.i32(object), builder.i32(number),
                   builder.i32(int64_t(selector.size())), outcome});
-  else if (!selector.empty() && !shape.isTable())
+  else if (!selector.empty() && !shape.isTable() && !isRevisit)
     builder.callPlain("count_index", 0,
                       {builder.i32(object),
                        builder.i32(int64_t(shape.elementCount)),
@@ -200,6 +226,8 @@ static void addCounters(RuntimeBuilder &builder,
 void runtime::lowerAccesses(RuntimeBuilder &builder,
                             const StateInventory &inventory,
                             const LearnedValues &learned, bool count) {
+  DenseSet<Operation *> revisits =
+      count ? findRevisits(inventory) : DenseSet<Operation *>();
   for (auto numbered : llvm::enumerate(inventory.getAccesses())) {
     StateAccessOpInterface access = numbered.value();
     builder.moveTo(access);
@@ -207,13 +235,14 @@ void runtime::lowerAccesses(RuntimeBuilder &builder,
       AccessLowering lowering(builder, access, learned);
       Values results =
           TypeSwitch<Operation *, Values>(access)
-              .Case<state::ReadOp, state::WriteOp, state::AtomicOp,
+              .Case<state::ReadOp, state::WriteOp, state::ReadWordsOp,
+                    state::WriteWordsOp, state::AtomicOp,
                     state::CompareExchangeOp, state::LookupOp, state::MatchOp,
                     state::InsertOp, state::EraseOp>(
                   [&](auto op) { return lowering.lower(op); });
       if (count)
         addCounters(builder, inventory, int64_t(numbered.index()),
-                    lowering.outcome);
+                    lowering.outcome, revisits.contains(access));
       return results;
     };
     auto skip = [&]() -> Values {

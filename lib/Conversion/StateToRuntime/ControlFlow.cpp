@@ -2,6 +2,7 @@
 #include "common/vela_constants.h"
 #include "mlir/Dialect/ControlFlow/IR/ControlFlowOps.h"
 #include "mlir/IR/RegionGraphTraits.h"
+#include "vela/Analysis/InstructionCount.h"
 #include "vela/Dialect/Packet/PacketOps.h"
 #include "llvm/ADT/PostOrderIterator.h"
 
@@ -31,6 +32,18 @@ void runtime::lowerSwitches(func::FuncOp handler) {
     cf::BranchOp::create(builder, choice.getDefaultDestination(),
                          choice.getDefaultOperands());
     choice.erase();
+  }
+}
+
+void runtime::countInstructions(RuntimeBuilder &builder, func::FuncOp handler) {
+  for (Block &block : handler.getBody()) {
+    double instructions = 0;
+    for (Operation &op : block)
+      instructions += estimateInstructions(&op);
+    builder.moveTo(block.getTerminator());
+    if (instructions > 0)
+      builder.callPlain("count_instructions", 0,
+                        builder.i32(std::lround(instructions)));
   }
 }
 

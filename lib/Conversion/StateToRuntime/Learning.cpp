@@ -31,6 +31,40 @@ static uint64_t findIndexBound(const StateInventory &inventory, Value field) {
   return bound == UINT64_MAX ? 0 : bound;
 }
 
+/// The parts of an element that `access` reads, with the values that hold them.
+static SmallVector<std::pair<ByteRange, Value>>
+findFields(StateAccessOpInterface access) {
+  ByteRange range = access.getByteRange();
+  if (access.getAccessKind() != AccessKind::Read || !range.offset)
+    return {};
+  if (!access.isBurst())
+    return {{range, access->getResult(0)}};
+  SmallVector<std::pair<ByteRange, Value>> fields;
+  for (OpResult word : access->getResults()) {
+    int64_t offset = *range.offset + 4 * int64_t(word.getResultNumber());
+    size_t before = fields.size();
+    auto addNarrowed = [&](Value value, int64_t skippedBits) {
+      for (Operation *user : value.getUsers())
+        if (auto part = dyn_cast<arith::TruncIOp>(user))
+          fields.push_back(
+              {{offset + skippedBits / 8,
+                llvm::divideCeil(IntegerBuilder::getWidth(part), 8)},
+               part});
+    };
+    addNarrowed(word, 0);
+    for (Operation *user : word.getUsers())
+      if (auto shift = dyn_cast<arith::ShRUIOp>(user))
+        if (auto bits = IntegerBuilder::getConstant(shift.getRhs());
+            bits && bits->ult(32) && bits->urem(8) == 0)
+          addNarrowed(shift, bits->getSExtValue());
+    if (fields.size() == before ||
+        !llvm::all_of(word.getUsers(),
+                      llvm::IsaPred<arith::TruncIOp, arith::ShRUIOp>))
+      fields.push_back({{offset, 4}, word});
+  }
+  return fields;
+}
+
 LearnedValues runtime::findLearnedValues(const StateInventory &inventory) {
   LearnedValues values;
   for (const StateObject &table : inventory.getObjects()) {
@@ -43,10 +77,9 @@ LearnedValues runtime::findLearnedValues(const StateInventory &inventory) {
     value.words.assign(start->begin(), start->end());
     value.words.resize(table.shape.getElementWords());
     for (StateAccessOpInterface access : table.accesses)
-      if (access.getAccessKind() == AccessKind::Read &&
-          access.getByteRange().offset)
-        if (uint64_t bound = findIndexBound(inventory, access->getResult(0)))
-          value.indices.push_back({access.getByteRange(), bound});
+      for (auto [bytes, field] : findFields(access))
+        if (uint64_t bound = findIndexBound(inventory, field))
+          value.indices.push_back({bytes, bound});
   }
   return values;
 }

@@ -74,6 +74,9 @@ mlir::LogicalResult splitWideIntegers(mlir::func::FuncOp handler);
 void defineArithmetic(RuntimeBuilder &builder, mlir::func::FuncOp handler);
 void lowerSwitches(mlir::func::FuncOp handler);
 
+/// Makes each block add its estimated instructions to the profiler's count.
+void countInstructions(RuntimeBuilder &builder, mlir::func::FuncOp handler);
+
 /// Numbers the ops that can fault and bounds loops; gives the ops' locations.
 llvm::SmallVector<mlir::Attribute> trackSites(RuntimeBuilder &builder,
                                               mlir::func::FuncOp handler);

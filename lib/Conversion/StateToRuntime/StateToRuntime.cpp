@@ -85,6 +85,14 @@ LogicalResult ConvertStateToRuntimePass::convert(ModuleOp module) {
 
   LearnedValues learned =
       learn ? findLearnedValues(inventory) : LearnedValues();
+  uint64_t burstBytes = 0;
+  for (StateAccessOpInterface access : inventory.getAccesses())
+    if (access.isBurst())
+      burstBytes = std::max(burstBytes, access.getByteRange().size);
+  module->setAttr(burstWordsAttrName,
+                  builder.getI64IntegerAttr(int64_t(burstBytes / 4)));
+  if (count)
+    countInstructions(builder, handler);
   lowerLocks(builder, handler);
   if (trackSites)
     module->setAttr(sitesAttrName, builder.getArrayAttr(

@@ -12,10 +12,10 @@
 #define VELA_H
 
 #include "vela_arithmetic.h"
+#include "vela_bursts.h"
 #include "vela_elements.h"
 #include "vela_frame.h"
 #include "vela_mutex.h"
-#include "vela_probe.h"
 #include "vela_rules.h"
 #include "vela_scratch.h"
 #include "vela_table.h"

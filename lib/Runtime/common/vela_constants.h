@@ -48,6 +48,10 @@ enum vela_table_header {
   VELA_HEADER_WORDS = VELA_FIRST_BUCKET_LOCK + VELA_BUCKET_LOCKS
 };
 
+/* Of one block: enough that two of a card's few hundred threads rarely share
+ * one by chance. */
+enum { VELA_MAX_LOCKS = 4096 };
+
 enum { VELA_PORTS = 2 };
 
 enum vela_frame_geometry {

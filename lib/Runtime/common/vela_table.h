@@ -23,7 +23,7 @@
 #ifndef VELA_TABLE_H
 #define VELA_TABLE_H
 
-#include "vela_elements.h"
+#include "vela_bursts.h"
 
 /* A table's keys. Strides are in words; `bucket_mask` is one less
  * than the number of buckets. */
@@ -47,10 +47,6 @@ VELA_INLINE void vela_set_key(vela_context t, uint32_t word, uint32_t value) {
   t->key[word] = value;
 }
 
-VELA_INLINE void vela_set_value(vela_context t, uint32_t word, uint32_t value) {
-  t->value[word] = value;
-}
-
 VELA_INLINE uint32_t vela_insert_outcome(vela_context t) { return t->outcome; }
 
 /* The multipliers are those of the MurmurHash3 finaliser. */
@@ -63,30 +59,6 @@ VELA_INLINE uint32_t vela_hash_key(vela_context t, uint32_t key_words) {
   }
   hash *= 0xc2b2ae35U;
   return hash ^ (hash >> 16);
-}
-
-VELA_INLINE void vela_read_words(vela_local to, vela_memory from,
-                                 uint32_t engine, uint32_t words) {
-  uint32_t burst = VELA_BURST_WORDS(engine);
-  uint32_t done;
-  for (done = 0; done + burst <= words; done += burst) {
-    vela_memory_read_burst(to + done, from + done, engine, burst);
-  }
-  if (words % burst != 0) {
-    vela_memory_read_burst(to + done, from + done, engine, words % burst);
-  }
-}
-
-VELA_INLINE void vela_write_words(vela_memory to, uint32_t engine,
-                                  vela_local from, uint32_t words) {
-  uint32_t burst = VELA_BURST_WORDS(engine);
-  uint32_t done;
-  for (done = 0; done + burst <= words; done += burst) {
-    vela_memory_write_burst(to + done, engine, from + done, burst);
-  }
-  if (words % burst != 0) {
-    vela_memory_write_burst(to + done, engine, from + done, words % burst);
-  }
 }
 
 /* The index of the element for the thread's key, or VELA_NONE. */

@@ -26,7 +26,7 @@ struct vela_thread {
   uint32_t has_forked;
   uint32_t random;
 
-  /* The operands and the outcome of a table operation. */
+  /* The operands and the outcome of a table operation or a burst. */
   uint32_t key[VELA_KEY_WORDS];
   uint32_t value[VELA_VALUE_WORDS];
   uint32_t outcome;

@@ -68,6 +68,10 @@ VELA_INLINE void vela_count_event(uint32_t event) {
   ++vela_jit_profile.events[event];
 }
 
+VELA_INLINE void vela_count_instructions(uint32_t instructions) {
+  vela_jit_profile.instructions += instructions;
+}
+
 VELA_INLINE void vela_at_site(vela_context t, uint32_t site) {
   t->device.site = site;
 }
@@ -115,5 +119,8 @@ VELA_INLINE void vela_count_key(vela_context t, uint32_t object,
   }
   vela_jit_profile.accesses[access].hits += (outcome & VELA_EXISTED) != 0;
   vela_jit_profile.accesses[access].stores += (outcome & VELA_STORED) != 0;
-  log_element(object, outcome == 0, id >> (64 - VELA_JIT_ID_BITS));
+  /* An id's low bits choose a lock, as an index's do. */
+  id = ((id >> (64 - VELA_JIT_ID_BITS)) & ~(uint64_t)(VELA_MAX_LOCKS - 1)) |
+       (vela_hash_key(t, key_words) & (VELA_MAX_LOCKS - 1));
+  log_element(object, outcome == 0, id);
 }

@@ -46,6 +46,20 @@ VELA_INLINE uint64_t scout_read64(vela_context t, VELA_ELEMENTS_PARAMETERS,
                    scout_read(t, VELA_ELEMENTS_ARGUMENTS, index, offset, 4));
 }
 
+VELA_INLINE void scout_read_burst(vela_context t, VELA_ELEMENTS_PARAMETERS,
+                                  uint32_t index, uint32_t offset,
+                                  uint32_t words) {
+  uint32_t word;
+  for (word = 0; word < words; ++word) {
+    t->value[word] =
+        scout_read(t, VELA_ELEMENTS_ARGUMENTS, index, offset + 4 * word, 4);
+  }
+}
+
+VELA_INLINE uint32_t scout_get_value(vela_context t, uint32_t word) {
+  return vela_get_value(t, word);
+}
+
 VELA_INLINE uint64_t scout_fetch_update(vela_context t,
                                         VELA_ELEMENTS_PARAMETERS,
                                         uint32_t index, uint32_t offset,

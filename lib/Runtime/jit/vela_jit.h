@@ -53,6 +53,7 @@ struct vela_jit_profile {
   uint64_t visited[VELA_JIT_OBJECTS / 64];
   struct vela_jit_access *accesses;
   uint64_t *events;
+  uint64_t instructions;
   uint64_t *dense[VELA_JIT_OBJECTS];
   /* Other elements are counted in batches, which keeps cache misses off the
    * handler's path. `drain` empties the log. */

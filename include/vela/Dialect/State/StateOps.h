@@ -27,6 +27,9 @@ constexpr uint64_t maxKeyBytes = 512;
 /// A table's element passes through a thread's own memory on insertion.
 constexpr uint64_t maxTableElementBytes = uint64_t(1) << 16;
 
+/// So do the words of a burst.
+constexpr uint64_t maxBurstBytes = 128;
+
 /// What the memory effects of state accesses act on.
 struct StateResource : mlir::SideEffects::Resource::Base<StateResource> {
   llvm::StringRef getName() final { return "state"; }

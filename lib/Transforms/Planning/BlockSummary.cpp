@@ -1,6 +1,6 @@
 #include "BlockSummary.h"
 
-#include "BlockCosts.h"
+#include "BlockOptions.h"
 #include "mlir/Interfaces/FunctionInterfaces.h"
 #include "vela/Analysis/Reachability.h"
 #include "vela/Analysis/SourceLocation.h"
@@ -33,9 +33,9 @@ static report::Block summarize(const AtomicBlocks &blocks,
   const StateInventory &inventory = blocks.getInventory();
   report::Block summary;
   summary.name = blocks.getName(block);
+  summary.objects = blocks.getSourceNames(block);
   for (unsigned index : block.objects) {
     const StateObject &object = inventory.getObjects()[index];
-    summary.objects.push_back(object.name.str());
     summary.groups = std::max(summary.groups, object.shape.elementCount);
     summary.groupBytes += object.shape.elementBytes;
   }

@@ -1,5 +1,5 @@
-#ifndef VELA_LIB_TRANSFORMS_OTHERLIMITS_H
-#define VELA_LIB_TRANSFORMS_OTHERLIMITS_H
+#ifndef VELA_LIB_TRANSFORMS_PLANNING_OTHERLIMITS_H
+#define VELA_LIB_TRANSFORMS_PLANNING_OTHERLIMITS_H
 
 #include "TrafficRates.h"
 #include "vela/Model/DeviceProfile.h"
@@ -16,4 +16,4 @@ void addEvents(mlir::Operation *root, const TrafficRates &rates,
 
 } // namespace vela
 
-#endif // VELA_LIB_TRANSFORMS_OTHERLIMITS_H
+#endif // VELA_LIB_TRANSFORMS_PLANNING_OTHERLIMITS_H

@@ -1,5 +1,5 @@
-#ifndef VELA_LIB_TRANSFORMS_BLOCKSUMMARY_H
-#define VELA_LIB_TRANSFORMS_BLOCKSUMMARY_H
+#ifndef VELA_LIB_TRANSFORMS_PLANNING_BLOCKSUMMARY_H
+#define VELA_LIB_TRANSFORMS_PLANNING_BLOCKSUMMARY_H
 
 #include "vela/Analysis/AtomicBlocks.h"
 #include "vela/Model/DeviceProfile.h"
@@ -17,4 +17,4 @@ std::string getProgramName(mlir::Operation *root);
 
 } // namespace vela
 
-#endif // VELA_LIB_TRANSFORMS_BLOCKSUMMARY_H
+#endif // VELA_LIB_TRANSFORMS_PLANNING_BLOCKSUMMARY_H

@@ -1,0 +1,168 @@
+#ifndef VELA_LIB_DRIVER_FLAGS_H
+#define VELA_LIB_DRIVER_FLAGS_H
+
+#include "Options.h"
+#include "llvm/Support/CommandLine.h"
+
+namespace vela::driver {
+
+namespace cl = llvm::cl;
+
+/// The command line as it was typed.
+struct Flags {
+  cl::SubCommand analyze{"analyze",
+                         "Show a program's state, atomic blocks and locks"};
+  cl::SubCommand profile{"profile",
+                         "Count a program's accesses to state on some traffic"};
+  cl::SubCommand plan{"plan", "Choose a layout and predict the packet rate"};
+  cl::SubCommand compile{"compile", "Plan, and write C for the card"};
+  cl::SubCommand run{"run", "Run a program on packets, here"};
+  cl::SubCommand microbench{"microbench",
+                            "Write the programs that measure a card's memory"};
+  cl::SubCommand fit{"fit", "Turn measured samples into a device profile"};
+  cl::SubCommand curves{"curves", "List a profile's curves, and draw them"};
+  cl::SubCommand predict{
+      "predict", "Predict the packet rate of a list of memory operations"};
+
+  cl::SubCommandGroup commands{&analyze,    &profile, &plan,   &compile, &run,
+                               &microbench, &fit,     &curves, &predict};
+  cl::SubCommandGroup withTable{&fit, &predict};
+  cl::SubCommandGroup all{&analyze, &profile, &plan, &compile, &run};
+  cl::SubCommandGroup targeted{&analyze,    &plan, &compile, &run,
+                               &microbench, &fit,  &curves,  &predict};
+  cl::SubCommandGroup withPackets{&profile, &plan, &compile, &run};
+  cl::SubCommandGroup withTraffic{&profile, &plan, &compile};
+  cl::SubCommandGroup placing{&plan, &compile, &run};
+  cl::SubCommandGroup planning{&plan, &compile};
+  cl::SubCommandGroup reporting{&analyze, &plan, &compile, &predict};
+  cl::SubCommandGroup writing{&profile,    &compile, &run,
+                              &microbench, &fit,     &curves};
+  cl::OptionCategory category{"Options"};
+
+  using Text = cl::opt<std::string>;
+  using Texts = cl::list<std::string>;
+  Texts programs{cl::Positional,
+                 cl::desc("<programs: .c, .p4, .json or .mlir>"), cl::sub(all)};
+  Texts tables{cl::Positional, cl::desc("<table: .csv>"), cl::sub(withTable)};
+  Text source{"source", cl::desc("Who measured the samples, and on what"),
+              cl::value_desc("text"), cl::sub(fit), cl::cat(category)};
+  cl::opt<unsigned> sampledThreads{
+      "threads", cl::desc("How many threads the samples were taken with"),
+      cl::sub(fit), cl::cat(category)};
+  cl::opt<bool> fitsBaseRate{
+      "fit-base", cl::desc("Fit the base rate too, where it was not measured"),
+      cl::sub(fit), cl::cat(category)};
+  Texts includeFolders{"I",
+                       cl::Prefix,
+                       cl::desc("Look for C headers here"),
+                       cl::value_desc("folder"),
+                       cl::sub(all),
+                       cl::cat(category)};
+  Texts definitions{"D",
+                    cl::Prefix,
+                    cl::desc("Define a C macro"),
+                    cl::value_desc("name[=value]"),
+                    cl::sub(all),
+                    cl::cat(category)};
+  Texts forcedIncludes{"include", cl::desc("Include a C header first"),
+                       cl::value_desc("file"), cl::sub(all), cl::cat(category)};
+  Text function{"program", cl::desc("Which of the file's XDP programs to take"),
+                cl::value_desc("name"), cl::sub(all), cl::cat(category)};
+  Texts tailCalls{
+      "tail-call", cl::desc("Put an XDP program in a program array"),
+      cl::value_desc("map:index=function"), cl::sub(all), cl::cat(category)};
+  Texts entries{
+      "entries",
+      cl::desc(
+          "Table entries: switch commands, P4Runtime JSON or a bpftool dump"),
+      cl::value_desc("[map=]file"), cl::sub(all), cl::cat(category)};
+  cl::opt<bool> learn{
+      "learn",
+      cl::desc(
+          "Add an entry at each flow's first miss, as a control plane would"),
+      cl::sub(withPackets), cl::cat(category)};
+  Text stf{"stf", cl::desc("Run one of p4c's packet tests"),
+           cl::value_desc("file"), cl::sub(run), cl::cat(category)};
+  Texts groups{"atomic", cl::desc("Make these objects one atomic block"),
+               cl::value_desc("a,b,..."), cl::sub(all), cl::cat(category)};
+  Text target{
+      "target",
+      cl::desc("agilio-cx, bluefield3, host, or the path of a device profile"),
+      cl::value_desc("card"), cl::sub(targeted), cl::cat(category)};
+  Texts traces{"trace",
+               cl::desc("A pcap or pcapng capture; - for standard input"),
+               cl::value_desc("file"), cl::sub(withPackets), cl::cat(category)};
+  Texts workloads{"workload", cl::desc("A workload from 'vela profile'"),
+                  cl::value_desc("file"), cl::sub(withTraffic),
+                  cl::cat(category)};
+  cl::list<double> zipf{
+      "zipf", cl::desc("Instead of a capture, assume this skew of popularity"),
+      cl::value_desc("skew"), cl::sub(withTraffic), cl::cat(category)};
+  Text sram{"sram", cl::desc("Plan for this much SRAM, such as 65536 or 2M"),
+            cl::value_desc("bytes"), cl::sub(placing), cl::cat(category)};
+  Text algorithm{"algorithm",
+                 cl::desc("best (the default), global-ordering or static"),
+                 cl::value_desc("name"),
+                 cl::init("best"),
+                 cl::sub(planning),
+                 cl::cat(category)};
+  Texts splits{"share",
+               cl::desc("Put the programs on parallel branches, with these "
+                        "shares of the packets, instead of in a chain"),
+               cl::value_desc("a,b,..."), cl::sub(planning), cl::cat(category)};
+  Text robust{
+      "robust",
+      cl::desc("Suit each of several workloads, by their mean or worst"),
+      cl::value_desc("mean|worst"), cl::sub(planning), cl::cat(category)};
+  Text weights{"weights", cl::desc("Of the workloads, for their mean"),
+               cl::value_desc("a,b,..."), cl::sub(planning), cl::cat(category)};
+  cl::opt<double> offeredMpps{
+      "offered-load", cl::desc("Split this load between the card and the host"),
+      cl::value_desc("Mpps"), cl::sub(planning), cl::cat(category)};
+  Text host{"host",
+            cl::desc("The profile of the cores that take the rest"),
+            cl::value_desc("profile"),
+            cl::init("host"),
+            cl::sub(planning),
+            cl::cat(category)};
+  Text storedPlan{"plan", cl::desc("Keep the layout of this plan.json"),
+                  cl::value_desc("file"), cl::sub(planning), cl::cat(category)};
+  cl::opt<double> requiredMpps{
+      "require", cl::desc("Fail, and say what would help, below this rate"),
+      cl::value_desc("Mpps"), cl::sub(planning), cl::cat(category)};
+  Text sweep{
+      "sweep",
+      cl::desc("Also plan for these values of sram, load, skew or share"),
+      cl::value_desc("name=a,b,..."), cl::sub(planning), cl::cat(category)};
+  cl::opt<bool> noCaches{"no-caches", cl::desc("Plan without software caches"),
+                         cl::sub(planning), cl::cat(category)};
+  cl::opt<bool> noHardwareTables{"no-hardware-tables",
+                                 cl::desc("Keep every table in memory"),
+                                 cl::sub(planning), cl::cat(category)};
+  cl::opt<unsigned> threads{
+      "threads", cl::desc("Run the generated C on this many threads"),
+      cl::init(1), cl::sub(run), cl::cat(category)};
+  cl::opt<bool> json{"json", cl::desc("Print JSON"), cl::sub(reporting),
+                     cl::cat(category)};
+  Text log{
+      "log",
+      cl::desc("Write a line of JSON for each packet; - for standard output"),
+      cl::value_desc("file"), cl::sub(run), cl::cat(category)};
+  Text output{"o", cl::desc("The file or the folder to write"),
+              cl::value_desc("path"), cl::sub(writing), cl::cat(category)};
+
+  std::optional<Command> getCommand() const {
+    for (auto [index, command] : llvm::enumerate(commands.getSubCommands()))
+      if (*command)
+        return Command(index);
+    return std::nullopt;
+  }
+};
+
+/// Fills in the options on traffic and planning, or says what is wrong with
+/// them. The programs must be there already.
+llvm::Error readPlanFlags(const Flags &flags, Options &options);
+
+} // namespace vela::driver
+
+#endif // VELA_LIB_DRIVER_FLAGS_H

@@ -1,0 +1,13 @@
+#ifndef VELA_LIB_DRIVER_REQUEST_H
+#define VELA_LIB_DRIVER_REQUEST_H
+
+#include "Compilation.h"
+
+namespace vela::driver {
+
+/// Loads the programs, and everything that the options name for planning them.
+mlir::FailureOr<PlanRequest> loadRequest(Compilation &compilation);
+
+} // namespace vela::driver
+
+#endif // VELA_LIB_DRIVER_REQUEST_H

@@ -1,0 +1,169 @@
+#include "Search.h"
+
+#include "vela/Placement/Offload.h"
+
+using namespace llvm;
+using namespace vela;
+using namespace vela::placement;
+
+constexpr double stepsPerLogarithm = 1e7;
+
+Search::Search(ArrayRef<Scenario> scenarios,
+               const model::DeviceProfile &profile, const Goal &goal)
+    : scenarios(scenarios), predictor(profile), goal(goal),
+      room(getProblem().getRoom(profile)) {
+  for (auto [index, block] : enumerate(getProblem().blocks)) {
+    std::vector<uint64_t> &least = leastSlots.emplace_back();
+    for (auto [number, option] : enumerate(block.options)) {
+      least.push_back(option.cache ? UINT64_MAX : 0);
+      for (const Scenario &scenario : scenarios)
+        if (const auto &cache =
+                scenario.problem->blocks[index].options[number].cache)
+          least.back() = std::min(least.back(),
+                                  cache->popularity.getSlotsFor(leastHitRatio));
+    }
+  }
+}
+
+double Search::getWork(unsigned block) const {
+  double work = 0;
+  for (const Scenario &scenario : scenarios)
+    work += scenario.weight * scenario.problem->blocks[block].work;
+  return work;
+}
+
+bool Search::fits(const Assignment &assignment,
+                  ArrayRef<unsigned> decided) const {
+  SmallVector<uint64_t> used(room.size());
+  for (unsigned block : decided)
+    getProblem().addUsage(block, assignment[block], used);
+  return llvm::equal(used, room, std::less_equal());
+}
+
+bool Search::fits(const Assignment &assignment) const {
+  return llvm::equal(getProblem().getUsage(assignment, predictor.getProfile()),
+                     room, std::less_equal());
+}
+
+uint64_t Search::getMostSlots(const Assignment &assignment,
+                              unsigned block) const {
+  const Cache &cache = getProblem().getOption(assignment, block).cache.value();
+  uint64_t others =
+      getProblem().getUsage(assignment, predictor.getProfile())[cache.tier] -
+      assignment[block].slots * cache.slotBytes;
+  uint64_t freeBytes = room[cache.tier] - std::min(room[cache.tier], others);
+  return std::min(freeBytes / cache.slotBytes, cache.popularity.getElements());
+}
+
+/// Every limit in rising order, and then the engines' headroom.
+static void addLimits(const model::Prediction &prediction,
+                      Search::Score &score) {
+  Search::Score limits;
+  Search::Score headroom;
+  for (const model::EnginePrediction &engine : prediction.engines) {
+    limits.push_back(engine.limitMpps);
+    headroom.push_back(engine.getSaturationMpps());
+  }
+  for (const model::Limit &limit : prediction.limits)
+    if (limit.kind == model::Limit::Kind::Lock ||
+        limit.kind == model::Limit::Kind::HardwareTable)
+      limits.push_back(limit.rateMpps);
+  sort(limits);
+  sort(headroom);
+  append_range(score, limits);
+  // Having no further limit beats having any.
+  score.push_back(HUGE_VAL);
+  append_range(score, headroom);
+}
+
+Search::Score Search::evaluate(ArrayRef<Scenario> all,
+                               const Assignment &assignment, size_t caches) {
+  ++evaluations;
+  Score score;
+  auto combine = [&](Score results) {
+    if (goal.robustness == Robustness::Worst) {
+      sort(results);
+      return append_range(score, results);
+    }
+    double &sum = score.emplace_back();
+    for (auto [result, scenario] : zip(results, all))
+      sum += result * scenario.weight;
+  };
+  Score ratios;
+  Score ceilings;
+  Score limits;
+  for (const Scenario &scenario : all) {
+    const Problem &problem = *scenario.problem;
+    auto prediction =
+        cantFail(predictor.predict(problem.getDemand(assignment)));
+    ceilings.push_back(prediction.throughputMpps);
+    addLimits(prediction, limits);
+    if (goal.offeredMpps)
+      ratios.push_back(splitLoad(problem, assignment, predictor,
+                                 *goal.offeredMpps, Contention::Steered)
+                           .ratio);
+  }
+  if (goal.offeredMpps)
+    combine(ratios);
+  combine(ceilings);
+  score.push_back(1 / double(1 + caches));
+  append_range(score, limits);
+  // So that the last digits, which differ between machines, decide nothing.
+  for (double &part : score)
+    part = std::round(std::log(part) * stepsPerLogarithm);
+  return score;
+}
+
+Search::Score Search::evaluate(const Assignment &assignment) {
+  return evaluate(
+      scenarios, assignment,
+      count_if(assignment, [](Choice choice) { return choice.slots > 0; }));
+}
+
+/// Gives each cache the fewest hits and the fewest misses that it can have, and
+/// each block a last option that costs nothing.
+Problem Search::relax(Problem problem) const {
+  for (auto [index, block] : enumerate(problem.blocks)) {
+    for (auto [number, option] : enumerate(block.options))
+      if (auto cache = std::exchange(option.cache, std::nullopt)) {
+        uint64_t most = room[cache->tier] / cache->slotBytes;
+        cache->addLoads(
+            option.loads,
+            block.pin ? block.pin->slots : leastSlots[index][number], most);
+      }
+    block.options.emplace_back();
+  }
+  return problem;
+}
+
+/// More operations never raise a prediction, so leaving some out gives a bound.
+Search::Score Search::bound(const Assignment &assignment,
+                            ArrayRef<unsigned> decided) {
+  if (relaxed.empty())
+    for (const Scenario &scenario : scenarios)
+      relaxed.push_back(relax(*scenario.problem));
+  SmallVector<Scenario> all;
+  for (auto [problem, scenario] : zip(relaxed, scenarios))
+    all.push_back({&problem, scenario.weight});
+  Assignment partial;
+  for (const Block &block : getProblem().blocks)
+    partial.push_back({unsigned(block.options.size())});
+  size_t caches = 0;
+  for (unsigned block : decided) {
+    partial[block].option = assignment[block].option;
+    caches += assignment[block].slots > 0;
+  }
+  return evaluate(all, partial, caches);
+}
+
+bool Search::isNearBest(const Score &score) const {
+  return score.front() >= bestScore.front() - 0.25 * stepsPerLogarithm;
+}
+
+bool Search::offer(const Assignment &candidate, const Score &score) {
+  if (score <= bestScore)
+    return false;
+  bestScore = score;
+  best = candidate;
+  return true;
+}

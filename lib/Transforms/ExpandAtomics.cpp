@@ -1,0 +1,37 @@
+#include "ExpandAtomics.h"
+
+#include "vela/Dialect/IntegerBuilder.h"
+#include "vela/Dialect/State/StateOps.h"
+
+using namespace mlir;
+using namespace vela;
+
+template <typename Atomic>
+static void expand(Atomic atomic,
+                   function_ref<Value(IntegerBuilder &, Value)> update) {
+  IntegerBuilder builder(atomic);
+  Value old = state::ReadOp::create(
+      builder, atomic.getType(), atomic.getObject(), atomic.getIndex(),
+      atomic.getOffset(), atomic.getDynamicOffset());
+  state::WriteOp::create(builder, update(builder, old), atomic.getObject(),
+                         atomic.getIndex(), atomic.getOffset(),
+                         atomic.getDynamicOffset());
+  atomic.replaceAllUsesWith(old);
+  atomic.erase();
+}
+
+void vela::expandAtomics(const AtomicBlock &block) {
+  for (Operation *access : block.accesses) {
+    if (auto atomic = dyn_cast<state::AtomicOp>(access))
+      expand(atomic, [&](IntegerBuilder &builder, Value old) {
+        return state::buildUpdate(builder, atomic.getKind(), old,
+                                  atomic.getValue());
+      });
+    else if (auto swap = dyn_cast<state::CompareExchangeOp>(access))
+      expand(swap, [&](IntegerBuilder &builder, Value old) {
+        return builder.select(
+            builder.compare(arith::CmpIPredicate::eq, old, swap.getExpected()),
+            swap.getValue(), old);
+      });
+  }
+}

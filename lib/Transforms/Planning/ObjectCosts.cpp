@@ -1,0 +1,148 @@
+// Counts the memory operations that generated code makes. The counts for tables
+// follow lib/Runtime/common/vela_table.h and must change with it.
+
+#include "ObjectCosts.h"
+
+#include "common/vela_constants.h"
+
+using namespace vela;
+using model::Engine;
+using model::Load;
+
+Load vela::getLockTraffic(const model::Tier &tier, uint64_t instances,
+                          double acquisitions) {
+  // One atomic takes the lock and another releases it.
+  return {{tier.lockTier, Engine::Atomic, model::Operation::Update, 4,
+           4 * instances},
+          2 * acquisitions};
+}
+
+void vela::addWithLocality(std::vector<Load> &loads, const Load &load,
+                           const model::Tier &tier,
+                           const model::ArraySizes &sizes) {
+  if (!tier.isCached || sizes.empty())
+    return loads.push_back(load);
+  for (auto [bytes, share] : sizes) {
+    model::Primitive &own =
+        loads.emplace_back(load.primitive, load.count * share).primitive;
+    std::tie(own.arrayBytes, own.spanBytes) = bytes;
+  }
+}
+
+std::vector<Load> vela::combineLoads(llvm::ArrayRef<Load> loads) {
+  std::map<model::Primitive, double> counts;
+  for (const Load &load : loads)
+    if (load.count > 0)
+      counts[load.primitive] += load.count;
+  std::vector<Load> combined;
+  for (auto [primitive, count] : counts)
+    combined.push_back({primitive, count});
+  return combined;
+}
+
+ObjectCosts::ObjectCosts(const StateObject &object, const ObjectRate &traffic,
+                         state::TierAttr attr,
+                         const model::DeviceProfile &profile, unsigned tier)
+    : name(object.name), shape(object.shape), traffic(traffic),
+      layout(shape, attr.getGranuleBytes(), attr.getSpares()),
+      memory(profile.tiers[tier]), tier(tier),
+      elementEngine(attr.getEngine() == state::Engine::Atomic ? Engine::Atomic
+                                                              : Engine::Bulk) {}
+
+Load ObjectCosts::onHeader(Op operation, double count) const {
+  return {{memory.lockTier, Engine::Atomic, operation, 4,
+           4 * uint64_t(VELA_HEADER_WORDS)},
+          count};
+}
+
+void ObjectCosts::addLoad(Load load, const AccessRate &rate) {
+  if (!memory.isCached || !rate.isRevisit)
+    return addWithLocality(loads, load, memory, traffic.equivalentArrays);
+  load.primitive.arrayBytes = 0;
+  loads.push_back(load);
+}
+
+/// A miss walks a whole chain; a hit finds its node half way along the others.
+void ObjectCosts::addSearch(const AccessRate &rate) {
+  double chainLength = double(traffic.entries) / double(layout.buckets);
+  double searches = rate.runs;
+  if (shape.masks > 0) {
+    // A miss tries every mask, and a hit is taken to come half way.
+    auto masks = double(shape.masks);
+    searches = rate.hits * (masks + 1) / 2 + (rate.runs - rate.hits) * masks;
+    llvm::append_values(loads, onKeys(Op::Read, 1, rate.runs),
+                        onKeys(Op::Read, layout.storedKeyWords, searches));
+  }
+  double nodes =
+      rate.hits * (1 + chainLength / 2) + (searches - rate.hits) * chainLength;
+  addLoad(onKeys(Op::Read, 1, searches), rate);
+  addLoad(onKeys(Op::Read, getNodeWords(), nodes), rate);
+}
+
+std::vector<Load> ObjectCosts::getNewNode() const {
+  return {onKeys(Op::Write, getNodeWords(), 1),
+          onElements(Op::Write, 4 * shape.getElementWords(), 1),
+          onKeys(Op::Write, 1, 1)};
+}
+
+void ObjectCosts::addInsert(const AccessRate &rate, bool replaces) {
+  double replaced = replaces ? std::min(rate.hits, rate.stores) : 0;
+  double fresh = rate.stores - replaced;
+  double refused = std::max(rate.runs - rate.hits - fresh, 0.0);
+  model::addScaled(loads, getNewNode(), replaced);
+  loads.push_back(onHeader(Op::Read, fresh + 2 * refused));
+  loads.push_back(onKeys(Op::Read, 1, refused));
+  added += fresh;
+}
+
+void ObjectCosts::addTo(placement::Option &option) const {
+  llvm::append_range(option.loads, loads);
+  auto addLock = [&](const llvm::Twine &lockName, uint64_t instances,
+                     double rate, std::vector<Load> section) {
+    if (rate == 0)
+      return;
+    section.push_back(getLockTraffic(memory, instances, 1));
+    model::addScaled(option.loads, section, rate);
+    option.locks.push_back({lockName.str(), instances, rate,
+                            rate / double(instances), std::move(section)});
+  };
+  // A table that evicts and is full loses an entry for each that it gains.
+  double erased = shape.evicts && traffic.entries >= shape.elementCount
+                      ? std::max(added, removed)
+                      : removed;
+  // Erased nodes are used again before new ones are.
+  double reused = std::min(added, erased);
+  std::vector<Load> adding = getNewNode();
+  llvm::append_values(adding, onKeys(Op::Read, 1, 1), onHeader(Op::Read, 1),
+                      onHeader(Op::Update, added > 0 ? 2 - reused / added : 0));
+  addLock("adding entries to " + name,
+          std::min<uint64_t>(VELA_BUCKET_LOCKS, layout.buckets), added, adding);
+  addLock(
+      "the free list of " + name, 1, erased + reused,
+      {onHeader(Op::Read, 1), onHeader(Op::Write, 1), onKeys(Op::Write, 1, 1)});
+}
+
+void ObjectCosts::add(StateAccessOpInterface access, const AccessRate &rate) {
+  AccessKind kind = access.getAccessKind();
+  uint64_t bytes = std::max<uint64_t>(access.getByteRange().size, 1);
+  if (isKeyed(kind)) {
+    addSearch(rate);
+    if (kind == AccessKind::Erase) {
+      llvm::append_values(loads, onKeys(Op::Write, 1, rate.hits),
+                          onHeader(Op::Update, rate.hits));
+      removed += rate.hits;
+    } else if (kind != AccessKind::Lookup) {
+      addInsert(rate, kind == AccessKind::Insert);
+    }
+    return;
+  }
+  bool isUpdate = kind != AccessKind::Read && kind != AccessKind::Write;
+  if (isUpdate && elementEngine == Engine::Atomic) {
+    addLoad(onElements(Op::Update, bytes, rate.runs), rate);
+    return;
+  }
+  if (kind != AccessKind::Write)
+    addLoad(onElements(Op::Read, bytes, rate.runs), rate);
+  if (kind != AccessKind::Read)
+    addLoad(onElements(Op::Write, bytes, rate.runs), rate);
+}

@@ -1,0 +1,71 @@
+#ifndef VELA_LIB_TRANSFORMS_PLANNING_OBJECTCOSTS_H
+#define VELA_LIB_TRANSFORMS_PLANNING_OBJECTCOSTS_H
+
+#include "TrafficRates.h"
+#include "vela/Analysis/StorageLayout.h"
+#include "vela/Dialect/State/StateOps.h"
+#include "vela/Placement/Problem.h"
+
+namespace vela {
+
+/// Taking and releasing one of `instances` locks of state in `tier`.
+model::Load getLockTraffic(const model::Tier &tier, uint64_t instances,
+                           double acquisitions);
+
+/// Appends `load`. In a tier with caches it is spread over the arrays that
+/// accesses of such popularity behave like.
+void addWithLocality(std::vector<model::Load> &loads, const model::Load &load,
+                     const model::Tier &tier, const model::ArraySizes &sizes);
+
+/// Adds up the loads of the same primitive.
+std::vector<model::Load> combineLoads(llvm::ArrayRef<model::Load> loads);
+
+/// The operations that accesses to one object in one tier make, per packet.
+class ObjectCosts {
+public:
+  ObjectCosts(const StateObject &object, const ObjectRate &traffic,
+              state::TierAttr attr, const model::DeviceProfile &profile,
+              unsigned tier);
+
+  void add(StateAccessOpInterface access, const AccessRate &rate);
+  /// Adds the loads so far, and the locks of a table.
+  void addTo(placement::Option &option) const;
+  const StorageLayout &getLayout() const { return layout; }
+
+private:
+  using Load = model::Load;
+  using Op = model::Operation;
+
+  Load onElements(Op operation, uint64_t bytes, double count) const {
+    return {{tier, elementEngine, operation, bytes, layout.getBytes()}, count};
+  }
+  Load onKeys(Op operation, uint64_t words, double count) const {
+    return {
+        {tier, model::Engine::Bulk, operation, 4 * words, layout.getBytes()},
+        count};
+  }
+  Load onHeader(Op operation, double count) const;
+  uint64_t getNodeWords() const {
+    return 1 + layout.storedKeyWords + shape.evicts;
+  }
+  void addLoad(Load load, const AccessRate &rate);
+  void addSearch(const AccessRate &rate);
+  std::vector<Load> getNewNode() const;
+  void addInsert(const AccessRate &rate, bool replaces);
+
+  llvm::StringRef name;
+  ObjectShape shape;
+  const ObjectRate &traffic;
+  StorageLayout layout;
+  const model::Tier &memory;
+  unsigned tier;
+  model::Engine elementEngine;
+  /// Outside the table's own locks.
+  std::vector<Load> loads;
+  double added = 0;
+  double removed = 0;
+};
+
+} // namespace vela
+
+#endif // VELA_LIB_TRANSFORMS_PLANNING_OBJECTCOSTS_H

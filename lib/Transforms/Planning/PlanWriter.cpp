@@ -1,0 +1,224 @@
+// Turns a solved problem into a report.
+
+#include "BlockSummary.h"
+#include "OtherLimits.h"
+#include "Solution.h"
+#include "vela/Placement/Steering.h"
+#include "vela/Report/Prediction.h"
+#include "vela/Support/Units.h"
+#include "llvm/ADT/StringExtras.h"
+#include "llvm/Support/FormatVariadic.h"
+
+using namespace vela;
+using llvm::formatv;
+
+namespace {
+class PlanWriter {
+public:
+  PlanWriter(const PlanRequest &request, const placement::Problem &problem,
+             const placement::Assignment &assignment, report::Plan &plan)
+      : request(request), profile(request.profile), problem(problem),
+        assignment(assignment), plan(plan) {}
+
+  llvm::Error addPrediction();
+  /// The programs come in order, after the prediction.
+  void addProgram(mlir::Operation *root, const AtomicBlocks &blocks,
+                  const TrafficRates &rates);
+  void addCapacities();
+  void addEngineUsers();
+  void addSteering(const Programs::Rates &rates);
+
+private:
+  void addPlacement(report::PlacedBlock &placed, unsigned block);
+  void addLocks(report::PlacedBlock &placed, const placement::Option &option);
+
+  const PlanRequest &request;
+  const model::DeviceProfile &profile;
+  const placement::Problem &problem;
+  const placement::Assignment &assignment;
+  report::Plan &plan;
+  size_t nextLock = 0;
+};
+} // namespace
+
+llvm::Error PlanWriter::addPrediction() {
+  std::vector<std::string> lockNames;
+  for (auto [block, lock] : problem.getLocks(assignment))
+    lockNames.push_back(lock->name);
+  return report::addPrediction(plan, profile, problem.getDemand(assignment),
+                               lockNames);
+}
+
+void PlanWriter::addLocks(report::PlacedBlock &placed,
+                          const placement::Option &option) {
+  const report::Block &block = placed.block;
+  for (const placement::Lock &lock : option.locks) {
+    const report::LockCeiling &ceiling = plan.locks[nextLock++].second;
+    bool isBlockLock = block.isLocked() && !placed.lock;
+    if (isBlockLock)
+      placed.lock = ceiling;
+    if (ceiling.limitMpps >= plan.lockFreeMpps)
+      continue;
+    std::string message = formatv(
+        "{0} caps the rate at {1} Mpps: {2:P1} of packets take the same lock, "
+        "which can be taken {3} million times a second",
+        lock.name, formatNumber(ceiling.limitMpps), lock.hottestRate,
+        formatNumber(ceiling.maxRateMpps));
+    if (isBlockLock && lock.instances == 1 && block.groups > 1)
+      message += "; one lock serves all its elements, since no single index is "
+                 "known at its first access";
+    plan.warnings.push_back({block.location, message});
+  }
+}
+
+void PlanWriter::addPlacement(report::PlacedBlock &placed, unsigned block) {
+  const placement::Option &option = problem.getOption(assignment, block);
+  const model::Tier &tier = profile.tiers[option.tier];
+  placed.branch = problem.blocks[block].branch;
+  placed.operationsPerPacket =
+      model::countOperations(problem.getLoads(assignment, block));
+  placed.placement = getName(tier.kind);
+  placed.tier = tier.name;
+  placed.bytes = option.bytes;
+  placed.sramBytes = tier.kind == model::TierKind::Sram ? option.bytes : 0;
+  if (const std::optional<placement::Cache> &cache = option.cache) {
+    uint64_t slots = assignment[block].slots;
+    placed.placement = "cached";
+    placed.cache = {profile.tiers[cache->tier].name, slots,
+                    cache->getBytes(slots),
+                    cache->popularity.getHitRatio(slots),
+                    cache->popularity.getShareOfTop(slots)};
+    placed.sramBytes += cache->getBytes(slots);
+  }
+  if (option.lookup) {
+    const model::HardwareTable &table =
+        profile.hardwareTables[option.lookup->table];
+    placed.placement = "hardware-table";
+    placed.hardwareTable = table.name;
+    if (!table.time)
+      plan.warnings.push_back(
+          {placed.block.location,
+           formatv("the profile has no rate for the {0}, so searching '{1}' "
+                   "there is taken to cost nothing",
+                   table.name, placed.block.name)});
+  }
+  plan.sramBytes += placed.sramBytes;
+  addLocks(placed, option);
+}
+
+void PlanWriter::addProgram(mlir::Operation *root, const AtomicBlocks &blocks,
+                            const TrafficRates &rates) {
+  plan.programs.push_back({getProgramName(root), rates.share});
+  plan.program += (plan.program.empty() ? "" : " | ") + getProgramName(root);
+  plan.packets = std::max(plan.packets, rates.packets);
+  if (!llvm::is_contained(llvm::split(plan.traffic, "; "), rates.description))
+    plan.traffic += (plan.traffic.empty() ? "" : "; ") + rates.description;
+  for (const report::Warning &warning : rates.warnings)
+    if (!llvm::is_contained(plan.warnings, warning))
+      plan.warnings.push_back(warning);
+  addEvents(root, rates, plan);
+
+  unsigned first = plan.blocks.size();
+  auto tiers = llvm::map_to_vector(
+      llvm::seq<unsigned>(blocks.getBlocks().size()), [&](unsigned block) {
+        return &profile
+                    .tiers[problem.getOption(assignment, first + block).tier];
+      });
+  for (auto [index, summary] :
+       llvm::enumerate(summarizeBlocks(blocks, tiers))) {
+    report::PlacedBlock &placed = plan.blocks.emplace_back();
+    placed.block = summary;
+    placed.rate = rates.blocks[index].visits;
+    addPlacement(placed, first + index);
+  }
+  warnOfThresholds(root, profile, plan);
+}
+
+void PlanWriter::addCapacities() {
+  for (auto [tier, capacity] :
+       llvm::zip(profile.tiers, problem.capacityBytes)) {
+    if (tier.kind == model::TierKind::Sram)
+      plan.sramCapacityBytes += capacity;
+    if (capacity > tier.capacityBytes)
+      plan.warnings.push_back(
+          {"", formatv("this plan assumes {0} of {1}, but {2} has {3}",
+                       formatBytes(capacity), tier.name, profile.name,
+                       formatBytes(tier.capacityBytes))});
+  }
+}
+
+void PlanWriter::addEngineUsers() {
+  for (auto [index, engine] : llvm::enumerate(plan.engines)) {
+    std::multimap<double, std::string, std::greater<>> users;
+    for (unsigned block = 0; block < assignment.size(); ++block) {
+      double intensity = 0;
+      for (const model::Load &own : problem.getLoads(assignment, block))
+        intensity +=
+            profile.getBottleneck(own.primitive) == index ? own.count : 0;
+      if (intensity > 0)
+        users.emplace(intensity, problem.blocks[block].name);
+    }
+    llvm::append_range(engine.blocks, llvm::make_second_range(users));
+  }
+}
+
+void PlanWriter::addSteering(const Programs::Rates &rates) {
+  model::Prediction prediction = llvm::cantFail(
+      model::Predictor(profile).predict(problem.getDemand(assignment)));
+  std::optional<unsigned> chosen =
+      findSteeringLock(problem, assignment, prediction);
+  const report::Steering *stored = request.stored && request.stored->steering
+                                       ? &*request.stored->steering
+                                       : nullptr;
+  auto locks = problem.getLocks(assignment);
+  auto isStored = [&](const auto &owned) {
+    return stored && owned.first == stored->block &&
+           owned.second->instanceRates.size() == stored->groupOfInstance.size();
+  };
+  if (auto kept = llvm::find_if(locks, isStored); kept != locks.end())
+    chosen = kept - locks.begin();
+  if (!chosen || profile.threads == 1)
+    return;
+  auto [block, lock] = locks[*chosen];
+  const model::LockPrediction &predicted = prediction.locks[*chosen];
+  placement::ThreadGroups groups =
+      isStored(locks[*chosen])
+          ? placement::ThreadGroups{stored->threads, stored->groupOfInstance}
+          : formThreadGroups(*lock, predicted.criticalThreads, profile.threads);
+  auto getMpps = [&](const placement::ThreadGroups &own) {
+    return std::min(own.getLimitMpps(*lock, predicted, prediction.threadsMpps),
+                    prediction.throughputMpps);
+  };
+
+  report::Steering &steering = plan.steering.emplace();
+  steering.block = block;
+  steering.threads = groups.threads;
+  steering.groupOfInstance = groups.groupOfInstance;
+  steering.rates = groups.getRates(*lock);
+  steering.isMeasured = rates[problem.blocks[block].branch].hasMeasuredKeys;
+  steering.isNeeded = predicted.limitMpps < prediction.lockFreeMpps;
+  steering.rateMpps = getMpps(groups);
+  steering.roundRobinMpps = getMpps(groups.dealInTurn());
+  for (auto [other, placed] : llvm::enumerate(plan.blocks))
+    if (other != block && placed.lock && placed.rate > 0)
+      steering.unsteered.push_back(placed.block.name);
+}
+
+llvm::Expected<report::Plan> vela::writePlan(const Programs &programs,
+                                             const PlanRequest &request,
+                                             const Solution &solution,
+                                             size_t traffic) {
+  report::Plan plan;
+  plan.algorithm = request.stored ? "stored" : getName(request.goal.algorithm);
+  PlanWriter writer(request, solution.problems[traffic], solution.assignment,
+                    plan);
+  if (llvm::Error error = writer.addPrediction())
+    return error;
+  const Programs::Rates &rates = solution.rates[traffic];
+  for (auto [index, root] : llvm::enumerate(programs.getRoots()))
+    writer.addProgram(root, programs.getBlocks(index), rates[index]);
+  writer.addCapacities();
+  writer.addEngineUsers();
+  writer.addSteering(rates);
+  return plan;
+}

@@ -1,0 +1,258 @@
+// Plans, and plans again for whatever the plan is to be compared with.
+
+#include "vela/Transforms/Planner.h"
+
+#include "BlockOptions.h"
+#include "Solution.h"
+#include "vela/Placement/Offload.h"
+#include "vela/Placement/Remedies.h"
+#include "vela/Support/Error.h"
+
+using namespace vela;
+using llvm::Error;
+using llvm::Expected;
+using placement::Contention;
+using placement::Problem;
+
+namespace {
+class Planner {
+public:
+  Planner(const Programs &programs, const PlanRequest &request)
+      : programs(programs), request(request), predictor(request.profile) {}
+
+  /// Finds the layout, and describes it under the traffic that suits it least.
+  Expected<report::Plan> plan();
+  Error addComparisons(report::Plan &plan) const;
+  std::vector<ProgramLayout> getLayouts(const report::Plan &plan) const;
+
+private:
+  report::Outcome evaluate(size_t traffic) const;
+  /// A request for one kind of the traffic alone, and nothing else.
+  PlanRequest narrow(size_t traffic) const;
+  Error addOffload(report::Plan &plan) const;
+  Error addWorkloads(report::Plan &plan) const;
+  Error addRequirement(report::Plan &plan, double requiredMpps) const;
+  Error addSweep(report::Plan &plan, const Sweep &sweep) const;
+
+  const Programs &programs;
+  const PlanRequest &request;
+  model::Predictor predictor;
+  Solution solution;
+  size_t shown = 0;
+};
+} // namespace
+
+report::Outcome Planner::evaluate(size_t traffic) const {
+  const Problem &problem = solution.problems[traffic];
+  report::Outcome outcome{
+      llvm::cantFail(predictor.predict(problem.getDemand(solution.assignment)))
+          .throughputMpps,
+      std::nullopt};
+  if (request.goal.offeredMpps)
+    outcome.offloadingRatio =
+        splitLoad(problem, solution.assignment, predictor,
+                  *request.goal.offeredMpps, Contention::Steered)
+            .ratio;
+  return outcome;
+}
+
+PlanRequest Planner::narrow(size_t traffic) const {
+  PlanRequest alone = request;
+  alone.traffic = {request.traffic[traffic]};
+  alone.stored.reset();
+  return alone;
+}
+
+Expected<report::Plan> Planner::plan() {
+  if (Error error = Solution::find(programs, request).moveInto(solution))
+    return error;
+  for (size_t traffic = 1; traffic < request.traffic.size(); ++traffic)
+    if (evaluate(traffic).rateMpps < evaluate(shown).rateMpps)
+      shown = traffic;
+  auto written = writePlan(programs, request, solution, shown);
+  if (!written)
+    return written;
+  if (Error error = addOffload(*written))
+    return error;
+  return written;
+}
+
+/// Each branch is predicted on the host as if it had the cores to itself.
+static Error addHostTimes(const Programs &programs, const PlanRequest &request,
+                          const Programs::Rates &rates, Problem &problem) {
+  if (!request.host)
+    return makeError("an offered load needs a profile of the host");
+  const model::DeviceProfile &host = *request.host;
+  PlanRequest onHost{host, {}};
+  for (auto [index, branch] : llvm::enumerate(problem.branches)) {
+    if (branch.share == 0)
+      continue;
+    Problem there = programs.buildProblem(rates, onHost);
+    std::vector<double> kept(problem.branches.size());
+    kept[index] = 1 / branch.share;
+    model::Demand demand =
+        there.getDemand(placement::Assignment(there.blocks.size()), kept);
+    auto prediction = model::Predictor(host).predict(demand);
+    if (!prediction)
+      return prediction.takeError();
+    branch.hostMicroseconds = double(host.threads) / prediction->threadsMpps;
+  }
+  return Error::success();
+}
+
+Error Planner::addOffload(report::Plan &plan) const {
+  if (!request.goal.offeredMpps)
+    return Error::success();
+  double offeredMpps = *request.goal.offeredMpps;
+  Problem problem = solution.problems[shown];
+  if (Error error =
+          addHostTimes(programs, request, solution.rates[shown], problem))
+    return error;
+  auto plain = placement::solve(problem, request.profile,
+                                {placement::Algorithm::Static});
+  if (!plain)
+    return plain.takeError();
+
+  placement::Offload own = splitLoad(problem, solution.assignment, predictor,
+                                     offeredMpps, Contention::Steered);
+  plan.offload = {offeredMpps, request.host.value().name, own.hotLocks, {}};
+  auto add = [&](const char *name, const placement::Offload &split) {
+    plan.offload->splits.push_back(
+        {name, split.ratio, split.hostCores, split.dropped});
+  };
+  add("vela", own);
+  add("static", keepAll(problem, *plain, predictor, offeredMpps));
+  add("hybrid", splitLoad(problem, *plain, predictor, offeredMpps,
+                          Contention::Unsteered));
+  add("host-only", keepNone(problem, offeredMpps));
+  for (auto [program, kept] : llvm::zip(plan.programs, own.kept))
+    program.kept = kept;
+  for (report::PlacedBlock &placed : plan.blocks)
+    if (own.kept[placed.branch] == 0)
+      placed.placement = "host";
+  return Error::success();
+}
+
+Error Planner::addWorkloads(report::Plan &plan) const {
+  for (auto [index, traffic] : llvm::enumerate(request.traffic)) {
+    PlanRequest alone = narrow(index);
+    Planner own(programs, alone);
+    if (Error error = Solution::find(programs, alone).moveInto(own.solution))
+      return error;
+    plan.workloads.push_back({traffic.name, traffic.weight, evaluate(index),
+                              own.evaluate(0), index == shown});
+  }
+  return Error::success();
+}
+
+Error Planner::addRequirement(report::Plan &plan, double requiredMpps) const {
+  plan.requirement = {requiredMpps, plan.throughputMpps >= requiredMpps, {}};
+  if (plan.requirement->isMet)
+    return Error::success();
+  auto remedies = findRemedies(solution.problems[shown], solution.assignment,
+                               request.profile);
+  if (!remedies)
+    return remedies.takeError();
+  for (const placement::Remedy &remedy : *remedies)
+    plan.requirement->remedies.push_back({remedy.change, remedy.rateMpps});
+  return Error::success();
+}
+
+static void vary(PlanRequest &request, Sweep::Parameter parameter,
+                 double value) {
+  if (parameter == Sweep::Parameter::Sram)
+    request.sramBytes = uint64_t(value);
+  if (parameter == Sweep::Parameter::Load)
+    request.goal.offeredMpps = value;
+  for (Traffic &traffic : request.traffic) {
+    if (parameter == Sweep::Parameter::Skew)
+      traffic.zipfSkew = value;
+    if (parameter != Sweep::Parameter::Share)
+      continue;
+    // The other branches divide the rest as they did before, or else evenly.
+    std::vector<double> &shares = traffic.shares;
+    shares.resize(traffic.workloads.size());
+    double others = llvm::sum_of(llvm::drop_begin(shares), 0.0);
+    for (double &share : llvm::drop_begin(shares))
+      share = (1 - value) *
+              (others > 0 ? share / others : 1 / double(shares.size() - 1));
+    shares.front() = value;
+  }
+}
+
+Error Planner::addSweep(report::Plan &plan, const Sweep &sweep) const {
+  plan.sweptParameter = getName(sweep.parameter);
+  for (double value : sweep.values) {
+    PlanRequest varied = request;
+    vary(varied, sweep.parameter, value);
+    auto point = Planner(programs, varied).plan();
+    if (!point)
+      return locateError(llvm::formatv("at {0} {1}", plan.sweptParameter,
+                                       llvm::format("%.12g", value)),
+                         point.takeError());
+    plan.sweep.push_back(std::move(*point));
+    plan.sweep.back().sweptValue = value;
+  }
+  return Error::success();
+}
+
+Error Planner::addComparisons(report::Plan &plan) const {
+  if (request.traffic.size() > 1 || request.stored)
+    if (Error error = addWorkloads(plan))
+      return error;
+  if (request.requiredMpps)
+    if (Error error = addRequirement(plan, *request.requiredMpps))
+      return error;
+  return request.sweep ? addSweep(plan, *request.sweep) : Error::success();
+}
+
+std::vector<ProgramLayout> Planner::getLayouts(const report::Plan &plan) const {
+  std::vector<ProgramLayout> layouts;
+  for (auto [program, root] : llvm::enumerate(programs.getRoots())) {
+    const AtomicBlocks &blocks = programs.getBlocks(program);
+    mlir::Builder builder(root->getContext());
+    ProgramLayout &layout = layouts.emplace_back();
+    for (auto [index, object] :
+         llvm::enumerate(blocks.getInventory().getObjects())) {
+      unsigned own = blocks.getBlockOf(index);
+      unsigned block = programs.getFirstBlock(program) + own;
+      const report::PlacedBlock &placed = plan.blocks[block];
+      ObjectLayout &item = layout.emplace_back(
+          object.op,
+          getTierAttr(object, blocks.getBlocks()[own], request.profile,
+                      request.profile.findTier(placed.tier).value()));
+      if (placed.cache)
+        item.cache = builder.getAttr<state::CacheAttr>(placed.cache->elements,
+                                                       placed.cache->tier);
+      if (!placed.hardwareTable.empty())
+        item.hardware = builder.getStringAttr(placed.hardwareTable);
+      item.isSteeredBy = plan.steering && plan.steering->block == block &&
+                         index == blocks.getBlocks()[own].objects.front();
+    }
+  }
+  return layouts;
+}
+
+llvm::StringRef vela::getName(Sweep::Parameter parameter) {
+  constexpr std::array names{"sram", "load", "skew", "share"};
+  return names[size_t(parameter)];
+}
+
+Error vela::checkWorkload(mlir::Operation *root,
+                          const trace::Workload &workload) {
+  return Programs(root).getRates(Traffic::of(workload)).takeError();
+}
+
+Expected<PlanResult>
+vela::planPlacement(llvm::ArrayRef<mlir::Operation *> roots,
+                    const PlanRequest &request) {
+  Programs programs(roots);
+  Planner planner(programs, request);
+  PlanResult result;
+  if (Error error = planner.plan().moveInto(result.plan))
+    return error;
+  if (Error error = planner.addComparisons(result.plan))
+    return error;
+  result.layouts = planner.getLayouts(result.plan);
+  return result;
+}

@@ -1,0 +1,77 @@
+#include "Solution.h"
+
+#include "vela/Support/Error.h"
+
+using namespace vela;
+using llvm::Error;
+using placement::Problem;
+
+static Error pin(placement::Block &block, const report::StoredBlock &stored,
+                 const model::DeviceProfile &profile) {
+  for (auto [index, option] : llvm::enumerate(block.options))
+    if (profile.tiers[option.tier].name == stored.tier &&
+        option.cache.has_value() == (stored.cachedElements > 0) &&
+        stored.hardwareTable ==
+            (option.lookup ? profile.hardwareTables[option.lookup->table].name
+                           : "")) {
+      block.pin = {unsigned(index), stored.cachedElements};
+      return Error::success();
+    }
+  return makeError("'{0}' cannot be kept on {1} as the stored plan has it",
+                   block.name, profile.name);
+}
+
+static Error pinAll(const Programs &programs, const PlanRequest &request,
+                    Problem &problem) {
+  llvm::ArrayRef<report::StoredBlock> stored = request.stored.value().blocks;
+  if (stored.size() != problem.blocks.size())
+    return makeError("the stored plan is another program's: it has {0} blocks, "
+                     "not {1}",
+                     stored.size(), problem.blocks.size());
+  for (auto [index, block] : llvm::enumerate(problem.blocks)) {
+    const AtomicBlocks &blocks = programs.getBlocks(block.branch);
+    std::vector<std::string> names = blocks.getSourceNames(
+        blocks.getBlocks()[index - programs.getFirstBlock(block.branch)]);
+    const auto *found = llvm::find_if(stored, [&](const auto &other) {
+      return other.branch == block.branch && other.objects == names;
+    });
+    if (found == stored.end())
+      return makeError("the stored plan is another program's: it lacks '{0}'",
+                       block.name);
+    if (Error error = pin(block, *found, request.profile))
+      return error;
+  }
+  return Error::success();
+}
+
+llvm::Expected<Solution> Solution::find(const Programs &programs,
+                                        const PlanRequest &request) {
+  Solution solution;
+  for (const Traffic &traffic : request.traffic) {
+    if (Error error =
+            programs.getRates(traffic).moveInto(solution.rates.emplace_back()))
+      return error;
+    Problem &problem = solution.problems.emplace_back(
+        programs.buildProblem(solution.rates.back(), request));
+    if (Error error = request.stored ? pinAll(programs, request, problem)
+                                     : Error::success())
+      return error;
+  }
+  std::vector<placement::Scenario> scenarios;
+  for (auto [problem, traffic] : llvm::zip(solution.problems, request.traffic))
+    scenarios.push_back({&problem, traffic.weight});
+  if (Error error = placement::solve(scenarios, request.profile, request.goal)
+                        .moveInto(solution.assignment))
+    return error;
+
+  std::vector<unsigned> tiers;
+  for (unsigned block = 0; block < solution.assignment.size(); ++block)
+    tiers.push_back(
+        solution.problems.front().getOption(solution.assignment, block).tier);
+  for (auto [problem, rates] : llvm::zip(solution.problems, solution.rates))
+    problem = programs.buildProblem(rates, request, tiers);
+  if (Error error = solution.problems.front().verify(solution.assignment,
+                                                     request.profile))
+    return error;
+  return solution;
+}

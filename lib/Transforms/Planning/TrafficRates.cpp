@@ -1,0 +1,219 @@
+#include "TrafficRates.h"
+
+#include "common/vela_constants.h"
+#include "vela/Analysis/InstructionCount.h"
+#include "vela/Analysis/Revisits.h"
+#include "vela/Analysis/SourceLocation.h"
+#include "vela/Analysis/StorageLayout.h"
+#include "vela/Support/Error.h"
+#include "vela/Support/Units.h"
+
+using namespace mlir;
+using namespace vela;
+using llvm::Error;
+
+static Error checkSameProgram(const StateInventory &inventory,
+                              const trace::Profile &profile) {
+  auto isSameAccess = [](StateAccessOpInterface op,
+                         const trace::AccessCount &count) {
+    return getName(op.getAccessKind()) == count.operation;
+  };
+  for (auto [object, counts] :
+       llvm::zip(inventory.getObjects(), profile.objects))
+    if (object.name != counts.name ||
+        !llvm::equal(object.accesses, counts.accesses, isSameAccess))
+      return makeError(
+          "the workload was profiled from a different program: it does "
+          "not have this program's accesses to '{0}'",
+          object.name);
+  if (inventory.getObjects().size() != profile.objects.size())
+    return makeError("the workload was profiled from a different program: it "
+                     "has {0}, not {1}",
+                     formatCount(profile.objects.size(), "state object"),
+                     inventory.getObjects().size());
+  return Error::success();
+}
+
+static uint64_t countAll(const trace::Histogram &histogram) {
+  return llvm::sum_of(llvm::make_second_range(histogram), uint64_t(0));
+}
+
+static ObjectRate getObjectRate(const StateObject &object,
+                                const trace::ObjectCounts &counts,
+                                double visits) {
+  auto total = double(countAll(counts.elements) + countAll(counts.misses));
+  ObjectRate rate{counts.entries};
+  if (total == 0) {
+    assumePopularity(
+        object, model::Ranking::fromZipf(object.shape.elementCount, 0), rate);
+    return rate;
+  }
+  rate.lockShares.resize(VELA_MAX_LOCKS);
+  for (const trace::Histogram *histogram : {&counts.elements, &counts.misses})
+    for (auto [id, count] : *histogram)
+      rate.lockShares[id % VELA_MAX_LOCKS] += double(count) / total;
+  // Several searches by one packet are no evidence that a key will come again.
+  double eachVisit =
+      object.shape.isTable() && visits > 0 ? std::max(total / visits, 1.0) : 1;
+  std::vector<uint64_t> sample;
+  sample.reserve(counts.elements.size());
+  for (auto [id, count] : counts.elements)
+    sample.push_back(uint64_t(std::max(double(count) / eachVisit + 0.5, 1.0)));
+  rate.popularity =
+      model::Ranking::fromSample(sample, object.shape.elementCount);
+  return rate;
+}
+
+static void warnIfNeverHit(const StateObject &table,
+                           const trace::ObjectCounts &counts,
+                           std::vector<report::Warning> &warnings) {
+  uint64_t searches = 0;
+  for (auto [op, count] : llvm::zip(table.accesses, counts.accesses)) {
+    if (count.hits + count.stores > 0)
+      return;
+    searches +=
+        isKeyed(StateAccessOpInterface(op).getAccessKind()) ? count.count : 0;
+  }
+  if (searches > 0)
+    warnings.push_back(
+        {formatLocation(table.accesses.front()->getLoc()),
+         llvm::formatv("the table '{0}' never hits in {1}; if a control plane "
+                       "fills it, give --entries or --learn",
+                       table.name, formatCount(searches, "lookup"))});
+}
+
+/// A replayed capture comes again as it is, so its own counts are taken.
+static model::Popularity getPopularity(const trace::ObjectCounts &counts,
+                                       double visitsPerPacket) {
+  model::Popularity popularity;
+  // Elements whose counts have as many bits are taken together.
+  std::array<std::pair<double, double>, 65> classes;
+  double total = 0;
+  for (const trace::Histogram *histogram : {&counts.elements, &counts.misses})
+    for (auto [id, count] : *histogram) {
+      auto &[members, accesses] = classes[llvm::bit_width(count)];
+      members += 1;
+      accesses += double(count);
+      total += double(count);
+      popularity.elements += 1;
+    }
+  for (auto [members, accesses] : classes)
+    if (accesses * visitsPerPacket > 0)
+      popularity.countsAndRates.emplace_back(
+          members, visitsPerPacket * accesses / members / total);
+  return popularity;
+}
+
+static model::Popularity getPopularity(const model::Ranking &ranking,
+                                       double visitsPerPacket) {
+  model::Popularity popularity;
+  popularity.elements = double(ranking.getElements());
+  for (uint64_t ranked = 0; ranked < ranking.getElements();) {
+    uint64_t more = std::min(ranked + 1, ranking.getElements() - ranked);
+    double share =
+        ranking.getShareOfTop(ranked + more) - ranking.getShareOfTop(ranked);
+    if (share * visitsPerPacket > 0)
+      popularity.countsAndRates.emplace_back(more, visitsPerPacket * share /
+                                                       double(more));
+    ranked += more;
+  }
+  return popularity;
+}
+
+/// `profile` is null unless it tells which elements are popular.
+static void addLocality(const AtomicBlocks &blocks,
+                        const trace::Profile *profile, TrafficRates &rates) {
+  std::vector<model::Popularity> all;
+  for (auto [index, object] :
+       llvm::enumerate(blocks.getInventory().getObjects())) {
+    all.push_back(
+        profile ? getPopularity(profile->objects[index],
+                                profile->getVisitRate(uint64_t(index)))
+                : getPopularity(rates.objects[index].popularity,
+                                rates.blocks[blocks.getBlockOf(index)].visits));
+    // An entry of a table has a bucket and a node as well.
+    all.back().placesPerElement = object.shape.isTable() ? 3 : 1;
+    all.back().totalBytes =
+        double(StorageLayout(object.shape, 4, 0).getBytes());
+  }
+  for (auto [rate, sizes] :
+       llvm::zip(rates.objects, findEquivalentArrays(all, rates.frameBytes)))
+    rate.equivalentArrays = sizes;
+}
+
+static llvm::Expected<TrafficRates> getRates(const AtomicBlocks &blocks,
+                                             const trace::Profile &profile) {
+  const StateInventory &inventory = blocks.getInventory();
+  if (Error error = checkSameProgram(inventory, profile))
+    return error;
+  if (profile.packets == 0)
+    return makeError("the traffic has no packets");
+
+  TrafficRates rates;
+  rates.packets = profile.packets;
+  rates.description = formatCount(profile.packets, "packet");
+  for (const std::string &warning : profile.warnings)
+    rates.warnings.push_back({"", warning});
+  auto packets = double(profile.packets);
+  rates.frameBytes = double(profile.bytes) / packets;
+  rates.instructions = double(profile.instructions) / packets;
+  for (const auto &[text, count] : profile.events)
+    rates.events[text] = double(count) / packets;
+  for (auto [index, object, counts] :
+       llvm::enumerate(inventory.getObjects(), profile.objects)) {
+    rates.objects.push_back(getObjectRate(
+        object, counts, packets * profile.getVisitRate(uint64_t(index))));
+    warnIfNeverHit(object, counts, rates.warnings);
+    for (auto [op, count] : llvm::zip(object.accesses, counts.accesses))
+      rates.accesses[op] = {double(count.count) / packets,
+                            double(count.hits) / packets,
+                            double(count.stores) / packets};
+  }
+  for (const AtomicBlock &block : blocks.getBlocks())
+    rates.blocks.push_back(
+        {profile.getVisitRate(llvm::to_vector_of<uint64_t>(block.objects)),
+         std::ranges::max(block.objects, {}, [&](unsigned index) {
+           const trace::ObjectCounts &counts = profile.objects[index];
+           return countAll(counts.elements) + countAll(counts.misses);
+         })});
+  return rates;
+}
+
+llvm::Expected<TrafficRates> TrafficRates::get(Operation *root,
+                                               const AtomicBlocks &blocks,
+                                               const trace::Workload &workload,
+                                               std::optional<double> zipfSkew) {
+  const auto *profile = std::get_if<trace::Profile>(&workload);
+  auto rates = profile
+                   ? getRates(blocks, *profile)
+                   : guessRates(blocks, std::get<trace::Estimate>(workload));
+  if (!rates)
+    return rates;
+  const StateInventory &inventory = blocks.getInventory();
+  for (auto [object, rate] : llvm::zip(inventory.getObjects(), rates->objects))
+    if (zipfSkew)
+      assumePopularity(
+          object,
+          model::Ranking::fromZipf(object.shape.elementCount, *zipfSkew), rate);
+  rates->hasMeasuredKeys = profile && !zipfSkew;
+  addLocality(blocks, rates->hasMeasuredKeys ? profile : nullptr, *rates);
+  for (Operation *access : findRevisits(inventory))
+    rates->accesses[access].isRevisit = true;
+  DenseMap<Operation *, double> runs;
+  for (const auto &[access, rate] : rates->accesses)
+    runs[access] = rate.runs;
+  if (rates->instructions == 0)
+    rates->instructions = estimateInstructionsPerPacket(root, runs);
+  return rates;
+}
+
+void TrafficRates::scale(double factor) {
+  share *= factor;
+  instructions *= factor;
+  for (AccessRate &rate : llvm::make_second_range(accesses))
+    rate.scale(factor);
+  for (BlockRate &rate : blocks)
+    rate.visits *= factor;
+  for (double &rate : llvm::make_second_range(events))
+    rate *= factor;
+}
