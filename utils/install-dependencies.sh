@@ -1,20 +1,22 @@
 #!/usr/bin/env bash
 # Installs whichever Debian 12 packages are missing for building and testing Vela,
-# and with --lint, --bench or --fuzz for utils/lint.sh, bench/ or utils/fuzz.sh too.
+# and with --lint or --bench for utils/lint.sh or bench/ too.
 set -euo pipefail
 
 packages=(
   ccache clang-22 cmake g++ libbpf-dev libceres-dev libclang-22-dev
   libclang-cpp22-dev libmlir-22-dev libpcap-dev libzstd-dev linux-libc-dev lld-22
   llvm-22-dev llvm-22-tools make mlir-22-tools ninja-build zlib1g-dev catch2 python3
+  # For the tests of generated C.
+  libclang-rt-22-dev libibverbs-dev qemu-user spin
+  libc6-dev-{powerpc,riscv64}-cross libgcc-12-dev-{powerpc,riscv64}-cross
 )
 for extra in "$@"; do
   case $extra in
   --lint) packages+=(clang-format-22 clang-tidy-22 git mypy shellcheck) ;;
   --bench) packages+=(python3-matplotlib time) ;;
-  --fuzz) packages+=(libclang-rt-22-dev) ;;
   *)
-    echo "usage: $0 [--lint] [--bench] [--fuzz]" >&2
+    echo "usage: $0 [--lint] [--bench]" >&2
     exit 2
     ;;
   esac

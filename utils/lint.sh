@@ -14,8 +14,12 @@ list '*.c' '*.cpp' '*.h' | xargs clang-format-22 --dry-run --Werror
 # needs the vela_config.h of some program.
 generated=$(mktemp -d)
 trap 'rm -rf "$generated"' EXIT
-build/bin/vela compile examples/natlb/natlb.c --target bluefield3 --zipf 1 -o "$generated/all" >/dev/null
-mv "$generated/all/vela_config.h" "$generated"
+for target in agilio-cx bluefield3; do
+  build/bin/vela compile examples/natlb/natlb.c --target "$target" --zipf 1 --cache 8 --steering on \
+    -o "$generated/all" >/dev/null
+  mkdir "$generated/$target"
+  mv "$generated/all/vela_config.h" "$generated/$target"
+done
 
 tidy_c() {
   local files=$1
@@ -25,14 +29,16 @@ tidy_c() {
     --config-file=lib/Runtime/.clang-tidy FILE -- -Wall -Wextra "$@"
 }
 runtime=lib/Runtime
-card=(-I "$generated" -I "$runtime/common" -I "$runtime/standin" -include "$runtime/standin/harness.h")
+card=(-I "$runtime/common" -I "$runtime/control" -I "$runtime/standin" -include "$runtime/standin/harness.h")
 tidy_c "$runtime/jit/*.c" -I "$runtime/common" -I "$runtime/flat" -I "$runtime/jit"
-tidy_c "$runtime/nfp/*.c $runtime/standin/nfp/*.c" "${card[@]}" -I "$runtime/nfp" -I "$runtime/standin/nfp"
-tidy_c "$runtime/dpa/*.c $runtime/standin/dpa/*.c $runtime/standin/harness.c" "${card[@]}" \
-  -I "$runtime/flat" -I "$runtime/dpa" -I "$runtime/standin/dpa"
-tidy_c "$runtime/host/*.c $runtime/standin/host/*.c" -D_GNU_SOURCE= -DVELA_STATE_BYTES=64 "${card[@]}" \
-  -I "$runtime/flat" -I "$runtime/host"
-tidy_c "examples/*.c lib/Frontend/*.c test/*.c" --target=bpfel -I test/Programs \
+tidy_c "$runtime/nfp/*.c $runtime/standin/nfp/*.c" "${card[@]}" -I "$generated/agilio-cx" \
+  -I "$runtime/nfp" -I "$runtime/standin/nfp"
+card+=(-I "$generated/bluefield3" -I "$runtime/flat")
+tidy_c "$runtime/dpa/*.c $runtime/control/*.c $runtime/standin/dpa/*.c :(glob)$runtime/standin/*.c" \
+  "${card[@]}" -I "$runtime/dpa" -I "$runtime/standin/dpa" -I "$runtime/standin/dpa/verbs"
+tidy_c "$runtime/host/*.c $runtime/standin/host/*.c test/*/host/*.c" "${card[@]}" \
+  -D_GNU_SOURCE= -DVELA_STATE_BYTES=64 -I "$runtime/host"
+tidy_c "examples/*.c lib/Frontend/*.c test/*.c :!test/*/host/*" --target=bpfel -I test/Programs \
   -idirafter "/usr/include/$(uname -m)-linux-gnu"
 
 list '*.cpp' | xargs -P "$(nproc)" -n 1 clang-tidy-22 --quiet -p build

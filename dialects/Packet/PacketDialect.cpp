@@ -30,7 +30,7 @@ Operation *PacketDialect::materializeConstant(OpBuilder &builder,
 func::FuncOp vela::packet::findHandler(ModuleOp module) {
   func::FuncOp handler;
   for (auto function : module.getOps<func::FuncOp>()) {
-    if (function.isExternal() ||
+    if (function.isExternal() || function.getName() == steeringKeyName ||
         llvm::none_of(function.getArgumentTypes(), llvm::IsaPred<FrameType>))
       continue;
     if (handler) {

@@ -51,9 +51,10 @@ static LogicalResult verifyLayout(ObjectOp object, const ObjectShape &shape) {
       if (field.getOffset() >= shape.elementBytes)
         return object.emitOpError() << "has no room for " << field;
   if (CacheAttr cache = object.getCacheAttr();
-      cache && (!object.getTierAttr() || cache.getSlots() == 0))
-    return object.emitOpError(
-        "needs a tier behind its cache, and a slot in it");
+      cache && (!object.getTierAttr() || cache.getSlots() == 0 ||
+                cache.getSlots() > shape.elementCount || shape.masks > 0))
+    return object.emitOpError("needs a tier behind its cache, no masks, and "
+                              "from 1 slot to as many as it has elements");
   if (object.getHardware() && (!object.getTierAttr() || !shape.isTable()))
     return object.emitOpError("is in hardware, but not a table with a tier");
   return success();
@@ -128,6 +129,14 @@ LogicalResult RefOp::verifySymbolUses(SymbolTableCollection &symbols) {
     exists = isTable && object.getShape().masks > 0;
   else if (getKind() == RefKind::Locks)
     exists = isTable || isa_and_present<MutexOp>(target);
+  else if (getKind() == RefKind::Slots || getKind() == RefKind::Cache)
+    exists = object && object.getCacheAttr();
+  else if (getKind() == RefKind::Groups)
+    exists =
+        object && llvm::any_of(object->getBlock()->getOps<SteeringOp>(),
+                               [&](SteeringOp steering) {
+                                 return steering.getObject() == getTarget();
+                               });
   if (!exists)
     return emitOpError() << "names " << getTargetAttr() << ", which has no "
                          << stringifyRefKind(getKind());

@@ -14,6 +14,16 @@ LogicalResult MutexOp::verify() {
   return success();
 }
 
+bool MutexOp::guardsTable() {
+  return llvm::any_of(
+      getGuards().getAsRange<FlatSymbolRefAttr>(), [&](auto name) {
+        return SymbolTable::lookupNearestSymbolFrom<StateObjectOpInterface>(
+                   *this, name)
+            .getShape()
+            .isTable();
+      });
+}
+
 static bool isInsideLockOn(Operation *op, MutexOp mutex) {
   for (auto lock = op->getParentOfType<LockOp>(); lock;
        lock = lock->getParentOfType<LockOp>())

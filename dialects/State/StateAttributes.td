@@ -29,7 +29,10 @@ def State_RefKind : State_Enum<"RefKind", "a part of an object's storage", [
   I32EnumAttrCase<"Keys", 1, "keys">,
   I32EnumAttrCase<"Locks", 2, "locks">,
   I32EnumAttrCase<"Contents", 3, "contents">,
-  I32EnumAttrCase<"Masks", 4, "masks">]>;
+  I32EnumAttrCase<"Masks", 4, "masks">,
+  I32EnumAttrCase<"Slots", 5, "slots">,
+  I32EnumAttrCase<"Cache", 6, "cache">,
+  I32EnumAttrCase<"Groups", 7, "groups">]>;
 
 class State_Attr<string name, string attrMnemonic>
     : AttrDef<State_Dialect, name> {

@@ -90,6 +90,9 @@ def State_MutexOp : State_Op<"mutex",
     $sym_name `instances` $instances `guards` $guards (`in` qualified($tier)^)?
     attr-dict
   }];
+  let extraClassDeclaration = [{
+    bool guardsTable();
+  }];
   let hasVerifier = 1;
 }
 

@@ -3,7 +3,6 @@
 #include "mlir/Analysis/SliceWalk.h"
 #include "mlir/IR/Matchers.h"
 #include "mlir/Interfaces/SideEffectInterfaces.h"
-#include "vela/Analysis/Reachability.h"
 #include "llvm/Support/FormatVariadic.h"
 
 #include <set>
@@ -123,16 +122,19 @@ std::vector<std::string> vela::describeKeyInputs(ArrayRef<Value> key) {
   return inputs;
 }
 
-static bool seesFrameAsItArrived(BufferAccessOpInterface load,
-                                 Reachability &reachability) {
-  Value buffer = load->getOperand(0);
+bool vela::readsFrameAsItArrived(Operation *op, Reachability &reachability) {
+  if (op->getNumOperands() == 0 || isa<StateAccessOpInterface>(op))
+    return false;
+  Value buffer = op->getOperand(0);
+  auto load = dyn_cast<BufferAccessOpInterface>(op);
   return isa<BlockArgument>(buffer) &&
+         hasSingleEffect<MemoryEffects::Read>(op, buffer) &&
          llvm::none_of(buffer.getUsers(), [&](Operation *user) {
            auto store = dyn_cast<BufferAccessOpInterface>(user);
            return hasEffect<MemoryEffects::Write>(user, buffer) &&
-                  (!store ||
-                   store.getByteRange().mayOverlap(load.getByteRange())) &&
-                  reachability.reaches(user, load);
+                  (!store || (load && store.getByteRange().mayOverlap(
+                                          load.getByteRange()))) &&
+                  reachability.reaches(user, op);
          });
 }
 
@@ -144,9 +146,9 @@ bool vela::isCopiedFromHeaders(ArrayRef<Value> key) {
     Operation *op = value.getDefiningOp();
     if (!op)
       return WalkContinuation::interrupt();
-    auto load = dyn_cast<BufferAccessOpInterface>(op);
     if (op->hasTrait<OpTrait::ConstantLike>() ||
-        (load && seesFrameAsItArrived(load, reachability)))
+        (isa<BufferAccessOpInterface>(op) &&
+         readsFrameAsItArrived(op, reachability)))
       return WalkContinuation::skip();
     // By name, so that no dialect need be known here.
     StringRef name = op->getName().stripDialect();

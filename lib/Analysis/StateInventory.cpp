@@ -14,6 +14,12 @@ bool StateObject::isWritten() const {
   });
 }
 
+bool StateObject::hasWrittenElements() const {
+  return llvm::any_of(accesses, [](StateAccessOpInterface access) {
+    return isWrite(access.getAccessKind()) && !isKeyed(access.getAccessKind());
+  });
+}
+
 bool StateObject::hasAccess(AccessKind kind) const {
   return llvm::any_of(accesses, [&](StateAccessOpInterface access) {
     return access.getAccessKind() == kind;

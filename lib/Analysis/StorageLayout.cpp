@@ -1,5 +1,7 @@
 #include "vela/Analysis/StorageLayout.h"
 
+#include "common/vela_constants.h"
+
 using namespace vela;
 
 uint64_t StorageLayout::getBucketCount(const ObjectShape &shape) {
@@ -28,9 +30,26 @@ StorageLayout::StorageLayout(const ObjectShape &shape, uint64_t granuleBytes,
   buckets = shape.evicts ? getBucketCount(shape)
                          : std::min(getBucketCount(shape), maxBuckets);
   // A key whose chain is empty has no victim, and is let in all the same.
-  slots += spares + (shape.evicts ? buckets : 0);
+  // The control plane has a spare of its own.
+  slots += spares + 1 + (shape.evicts ? buckets : 0);
   bucketStride = granule;
   storedKeyWords = shape.getKeyWords() + (shape.masks > 0);
   nodeStride = llvm::alignTo(1 + storedKeyWords + shape.evicts, granule);
   maskWords = shape.masks > 0 ? 1 + shape.masks * (1 + shape.getKeyWords()) : 0;
+}
+
+CacheLayout::CacheLayout(const ObjectShape &shape, const StorageLayout &store)
+    : entries(store.slots), slotStride(getElementStride(shape)) {
+  // A ticket, a tag, its uses and two words of the sketch; a hash and a key.
+  controlWordsPerSlot = 5 + (shape.isTable() ? 1 + shape.getKeyWords() : 0);
+}
+
+uint64_t CacheLayout::getControlWords(uint64_t slots) const {
+  return VELA_CACHE_CLOCK_WORDS + llvm::alignTo(entries, 8) +
+         controlWordsPerSlot * llvm::alignTo(slots, 8);
+}
+
+uint64_t CacheLayout::getFixedBytes() const {
+  // The slots' parts are padded, and the two arrays are aligned.
+  return 4 * getControlWords(1) + 2 * StorageLayout::getAllocatedBytes(1);
 }

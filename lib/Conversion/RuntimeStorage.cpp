@@ -1,8 +1,9 @@
 #include "vela/Conversion/RuntimeStorage.h"
 
-#include "common/vela_constants.h"
 #include "vela/Analysis/StorageLayout.h"
 #include "llvm/ADT/StringExtras.h"
+
+#include <numeric>
 
 using namespace mlir;
 using namespace vela;
@@ -85,25 +86,33 @@ static StorageLayout getLayout(state::ObjectOp object) {
   return {object.getShape(), 4, 1, maxBuckets};
 }
 
+static void set(Storage &storage, std::optional<vela_engine> engine,
+                std::initializer_list<uint64_t> parameters) {
+  storage.engine = engine;
+  storage.parameters.assign(parameters.begin(), parameters.end());
+}
+
+static vela_engine getEngine(state::TierAttr tier) {
+  return tier && tier.getEngine() == state::Engine::Atomic ? VELA_ATOMIC
+                                                           : VELA_BULK;
+}
+
 void RuntimeStorage::addObject(state::ObjectOp object) {
   ObjectShape shape = object.getShape();
   StorageLayout layout = getLayout(object);
   state::TierAttr tier = object.getTierAttr();
-  auto set = [](Storage &storage, std::optional<state::Engine> engine,
-                std::initializer_list<uint64_t> parameters) {
-    storage.engine = engine;
-    storage.parameters.assign(parameters.begin(), parameters.end());
-  };
-
-  set(add(object, RefKind::Elements, tier, layout.getElementWords()),
-      tier ? tier.getEngine() : state::Engine::Bulk,
+  // See lib/Runtime/jit/vela_target.h.
+  bool isPacked = !tier && !shape.isTable() && layout.elementStride >= 8 &&
+                  layout.getElementWords() >= 1 << 26;
+  set(add(object, RefKind::Elements, tier,
+          layout.getElementWords() + (isPacked ? layout.slots + 2 : 0)),
+      isPacked ? VELA_PACKED : getEngine(tier),
       {layout.slots, layout.elementStride, shape.elementBytes});
   if (shape.isTable()) {
     // Without spares nothing is inserted, and searches, which take no lock,
     // must not mark.
     bool evicts = shape.evicts && (!tier || tier.getSpares() > 0);
-    set(add(object, RefKind::Keys, tier, layout.getKeyWords()),
-        state::Engine::Bulk,
+    set(add(object, RefKind::Keys, tier, layout.getKeyWords()), VELA_BULK,
         {layout.storedKeyWords, layout.buckets - 1, layout.bucketStride,
          layout.nodeStride, evicts});
     set(add(object, RefKind::Locks, tier, VELA_HEADER_WORDS), std::nullopt,
@@ -112,8 +121,7 @@ void RuntimeStorage::addObject(state::ObjectOp object) {
     valueWords = std::max(valueWords, shape.getElementWords());
   }
   if (shape.masks > 0) {
-    set(add(object, RefKind::Masks, tier, layout.maskWords),
-        state::Engine::Bulk, {});
+    set(add(object, RefKind::Masks, tier, layout.maskWords), VELA_BULK, {});
     // A search keeps its key there.
     valueWords = std::max(valueWords, shape.getKeyWords());
   }
@@ -126,9 +134,53 @@ void RuntimeStorage::addObject(state::ObjectOp object) {
   }
 }
 
+void RuntimeStorage::addCache(state::ObjectOp object) {
+  ObjectShape shape = object.getShape();
+  CacheLayout layout(shape, getLayout(object));
+  uint64_t slots = object.getCacheAttr().getSlots();
+  auto tier =
+      state::TierAttr::get(object.getContext(), object.getCacheAttr().getTier(),
+                           state::Engine::Atomic, 4, 0);
+  vela_engine engine = getEngine(object.getTierAttr());
+  if (engine == VELA_BULK && !mutexOfObject.contains(object.getSymNameAttr()))
+    engine = VELA_SHARED;
+  set(add(object, RefKind::Slots, tier, slots * layout.slotStride), engine,
+      {slots, layout.slotStride, shape.elementBytes});
+  set(add(object, RefKind::Cache, tier, layout.getControlWords(slots)),
+      std::nullopt,
+      {caches++, llvm::PowerOf2Ceil(slots) - 1, shape.getKeyWords(),
+       object->hasAttr(writtenAttrName)});
+}
+
+void RuntimeStorage::addGroups(state::ObjectOp object,
+                               state::SteeringOp steering) {
+  std::vector<uint32_t> firstThreads(steering.getThreads().size());
+  std::exclusive_scan(steering.getThreads().begin(),
+                      steering.getThreads().end(), firstThreads.begin(), 0U);
+  Storage &storage = add(object, RefKind::Groups, object.getTierAttr(),
+                         steering.getGroups().size());
+  set(storage, std::nullopt, {storage.words - 1});
+  for (int32_t group : steering.getGroups())
+    storage.contents.push_back(firstThreads[group]);
+}
+
+const Storage *RuntimeStorage::getMutexOf(StringAttr object) const {
+  StringAttr mutex = mutexOfObject.lookup(object);
+  return mutex ? &get(RefKind::Locks, mutex) : nullptr;
+}
+
 RuntimeStorage::RuntimeStorage(ModuleOp module) {
-  for (auto object : module.getOps<state::ObjectOp>())
+  for (auto mutex : module.getOps<state::MutexOp>())
+    for (auto name : mutex.getGuards().getAsRange<FlatSymbolRefAttr>())
+      mutexOfObject[name.getAttr()] = mutex.getSymNameAttr();
+  for (auto object : module.getOps<state::ObjectOp>()) {
     addObject(object);
+    if (object.getCacheAttr())
+      addCache(object);
+    for (auto steering : module.getOps<state::SteeringOp>())
+      if (steering.getObject() == object.getSymName())
+        addGroups(object, steering);
+  }
   for (auto mutex : module.getOps<state::MutexOp>())
     add(mutex, RefKind::Locks, mutex.getTierAttr(), mutex.getInstances())
         .parameters = {uint32_t(mutex.getInstances() - 1), mutexes++};
@@ -144,6 +196,7 @@ RuntimeStorage::getThreadSizes() const {
   return {{"VELA_KEY_WORDS", keyWords},
           {"VELA_VALUE_WORDS", valueWords},
           {"VELA_SCRATCH_WORDS", scratchWords},
+          {"VELA_CACHES", caches},
           {"VELA_TABLES", std::max(tables, 1U)},
           {"VELA_MUTEXES", std::max(mutexes, 1U)}};
 }

@@ -33,7 +33,8 @@ static void expandRefs(func::CallOp call, const RuntimeStorage &storage) {
         builder, builder.getType<LLVM::LLVMPointerType>(),
         "vela_" + words.symbol));
     if (words.engine)
-      arguments.push_back(builder.i32(VELA_BULK));
+      arguments.push_back(
+          builder.i32(*words.engine == VELA_PACKED ? VELA_PACKED : VELA_BULK));
     for (uint32_t parameter : words.parameters)
       arguments.push_back(builder.i32(parameter));
   }

@@ -56,22 +56,22 @@ LogicalResult driver::profile(Compilation &compilation) {
 /// Plans with only what the back ends generate, and says what that costs.
 static FailureOr<report::Plan> placeForCode(Compilation &compilation,
                                             PlanRequest request) {
+  if (request.stored || !request.allowsHardwareTables)
+    return compilation.place(request);
   PlanRequest unlimited = request;
   unlimited.sweep.reset();
   unlimited.requiredMpps.reset();
   FailureOr<report::Plan> best = compilation.place(unlimited);
   if (failed(best))
     return failure();
-  if (!request.stored)
-    request.allowsCaches = request.allowsHardwareTables = false;
+  request.allowsHardwareTables = false;
   FailureOr<report::Plan> plan = compilation.place(request);
   constexpr double noticeable = 1.005;
   if (succeeded(plan) &&
       best->throughputMpps > noticeable * plan->throughputMpps)
     plan->warnings.push_back(
         {"", "'vela plan' predicts " + formatNumber(best->throughputMpps) +
-                 " Mpps with software caches or hardware tables, which no back "
-                 "end generates"});
+                 " Mpps with hardware tables, which no back end generates"});
   return plan;
 }
 

@@ -126,7 +126,22 @@ struct Flags {
             cl::sub(planning),
             cl::cat(category)};
   Text storedPlan{"plan", cl::desc("Keep the layout of this plan.json"),
-                  cl::value_desc("file"), cl::sub(planning), cl::cat(category)};
+                  cl::value_desc("file"), cl::sub(placing), cl::cat(category)};
+  Text steering{"steering",
+                cl::desc("Steer packets by lock: auto, on or off"),
+                cl::value_desc("when"),
+                cl::init("auto"),
+                cl::sub(placing),
+                cl::cat(category)};
+  cl::opt<unsigned> cacheSlots{
+      "cache",
+      cl::desc("Give every block that can have one a cache of this size"),
+      cl::value_desc("slots"), cl::sub(placing), cl::cat(category)};
+  Text control{"control", cl::desc("Run these commands of the control plane"),
+               cl::value_desc("file"), cl::sub(run), cl::cat(category)};
+  Text counts{"counts",
+              cl::desc("Write what the stand-in SDK counted, as JSON"),
+              cl::value_desc("file"), cl::sub(run), cl::cat(category)};
   cl::opt<double> requiredMpps{
       "require", cl::desc("Fail, and say what would help, below this rate"),
       cl::value_desc("Mpps"), cl::sub(planning), cl::cat(category)};

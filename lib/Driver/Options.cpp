@@ -22,9 +22,9 @@ static StringRef findModelProblem(const Flags &flags, Command command) {
   return {};
 }
 
-static StringRef findProblem(const Flags &flags, Command command) {
+static std::string findProblem(const Flags &flags, Command command) {
   if (command >= Command::Microbench)
-    return findModelProblem(flags, command);
+    return findModelProblem(flags, command).str();
   if (flags.programs.empty())
     return "give a program";
   if (flags.target.empty() &&
@@ -35,9 +35,13 @@ static StringRef findProblem(const Flags &flags, Command command) {
     return "say where the output goes with -o";
   if (flags.threads == 0)
     return "--threads takes a number, at least 1";
-  if (flags.target.empty() &&
-      flags.threads.getNumOccurrences() + flags.sram.getNumOccurrences() > 0)
-    return "--threads and --sram need --target";
+  for (const cl::Option *flag : std::initializer_list<const cl::Option *>{
+           &flags.threads, std::addressof(flags.sram),
+           std::addressof(flags.storedPlan), std::addressof(flags.steering),
+           &flags.cacheSlots, std::addressof(flags.control),
+           std::addressof(flags.counts)})
+    if (flags.target.empty() && flag->getNumOccurrences() > 0)
+      return "--" + flag->ArgStr.str() + " needs --target";
   if (flags.learn && command == Command::Run && !flags.target.empty())
     return "--learn works in the JIT, not with --target";
   if (!flags.log.empty() && flags.log == flags.output.getValue())
@@ -68,7 +72,10 @@ static Options getOptions(const Flags &flags, Command command) {
       names.push_back(name.trim().str());
   }
   options.target = flags.target;
-  options.threads = flags.threads;
+  if (flags.threads.getNumOccurrences() > 0)
+    options.threads = flags.threads;
+  options.control = flags.control;
+  options.counts = flags.counts;
   options.json = flags.json;
   options.output = flags.output;
   options.log = flags.log;

@@ -59,7 +59,11 @@ struct Options {
   bool allowsHardwareTables = true;
   std::optional<double> requiredMpps;
   std::optional<Sweep> sweep;
-  unsigned threads = 1;
+  std::optional<bool> steers;
+  std::optional<uint64_t> cacheSlots;
+  std::optional<unsigned> threads;
+  std::string control;
+  std::string counts;
 
   std::string source;
   std::optional<uint64_t> sampledThreads;

@@ -141,6 +141,16 @@ Error driver::readPlanFlags(const Flags &flags, Options &options) {
   options.sramBytes = parseBytes(flags.sram);
   if (isGiven(flags.sram) && !options.sramBytes)
     return makeError("--sram takes a number of bytes, such as 65536 or 2M");
+  if (!is_contained({"auto", "on", "off"}, flags.steering.getValue()))
+    return makeError("--steering takes auto, on or off");
+  if (flags.steering != "auto")
+    options.steers = flags.steering == "on";
+  if (isGiven(flags.cacheSlots) &&
+      (flags.cacheSlots == 0 || flags.noCaches || isGiven(flags.storedPlan)))
+    return makeError("--cache takes a number of slots, and goes with neither "
+                     "--no-caches nor --plan");
+  if (isGiven(flags.cacheSlots))
+    options.cacheSlots = flags.cacheSlots;
   options.host = flags.host;
   options.storedPlan = flags.storedPlan;
   options.allowsCaches = !flags.noCaches;

@@ -90,7 +90,7 @@ static llvm::Error loadStoredPlan(StringRef path, PlanRequest &request) {
   return llvm::Error::success();
 }
 
-FailureOr<PlanRequest> driver::loadRequest(Compilation &compilation) {
+FailureOr<PlanRequest> driver::startRequest(Compilation &compilation) {
   const Options &options = compilation.getOptions();
   FailureOr<model::DeviceProfile> profile = compilation.loadProfile();
   if (failed(profile))
@@ -100,6 +100,8 @@ FailureOr<PlanRequest> driver::loadRequest(Compilation &compilation) {
                       options.allowsCaches, options.allowsHardwareTables};
   request.requiredMpps = options.requiredMpps;
   request.sweep = options.sweep;
+  request.steers = options.steers;
+  request.cacheSlots = options.cacheSlots;
   bool needsHost =
       options.goal.offeredMpps ||
       (options.sweep && options.sweep->parameter == Sweep::Parameter::Load);
@@ -107,12 +109,18 @@ FailureOr<PlanRequest> driver::loadRequest(Compilation &compilation) {
        failed(check(
            model::DeviceProfile::load(options.host).moveInto(request.host)))) ||
       (!options.storedPlan.empty() &&
-       failed(check(loadStoredPlan(options.storedPlan, request)))) ||
-      failed(compilation.load()))
+       failed(check(loadStoredPlan(options.storedPlan, request)))))
+    return failure();
+  return request;
+}
+
+FailureOr<PlanRequest> driver::loadRequest(Compilation &compilation) {
+  FailureOr<PlanRequest> request = startRequest(compilation);
+  if (failed(request) || failed(compilation.load()))
     return failure();
   FailureOr<std::vector<Traffic>> traffic = loadTraffic(compilation);
   if (failed(traffic))
     return failure();
-  request.traffic = std::move(*traffic);
+  request->traffic = std::move(*traffic);
   return request;
 }

@@ -5,6 +5,9 @@
 
 namespace vela::driver {
 
+/// A request with all that the options give but the traffic.
+mlir::FailureOr<PlanRequest> startRequest(Compilation &compilation);
+
 /// Loads the programs, and everything that the options name for planning them.
 mlir::FailureOr<PlanRequest> loadRequest(Compilation &compilation);
 

@@ -1,6 +1,7 @@
 // `vela run`.
 
 #include "Commands.h"
+#include "Request.h"
 #include "vela/Execution/Jit.h"
 #include "vela/Execution/StandIn.h"
 #include "vela/Support/Error.h"
@@ -20,10 +21,11 @@ class Recorder {
 public:
   Error open(const Options &options);
   void record(const trace::Outcome &outcome);
-  Error commit();
+  Error commit(const StandInResult &result);
 
 private:
   std::unique_ptr<OutputFile> log;
+  std::unique_ptr<OutputFile> counts;
   std::unique_ptr<OutputFile> captureFile;
   std::optional<trace::CaptureWriter> capture;
   bool isStandardOutputTaken = false;
@@ -33,7 +35,11 @@ private:
 } // namespace
 
 Error Recorder::open(const Options &options) {
-  isStandardOutputTaken = options.log == "-" || options.output == "-";
+  isStandardOutputTaken =
+      options.log == "-" || options.output == "-" || options.counts == "-";
+  if (!options.counts.empty())
+    if (Error error = OutputFile::create(options.counts).moveInto(counts))
+      return error;
   if (!options.log.empty())
     if (Error error = OutputFile::create(options.log).moveInto(log))
       return error;
@@ -54,12 +60,14 @@ void Recorder::record(const trace::Outcome &outcome) {
     capture->write(outcome.frame);
 }
 
-Error Recorder::commit() {
-  for (OutputFile *file : {log.get(), captureFile.get()})
+Error Recorder::commit(const StandInResult &result) {
+  if (counts)
+    counts->getStream() << result.counts;
+  for (OutputFile *file : {log.get(), captureFile.get(), counts.get()})
     if (Error error = file ? file->commit() : Error::success())
       return error;
   raw_ostream &os = isStandardOutputTaken ? llvm::errs() : llvm::outs();
-  os << formatCount(packets, "packet");
+  os << result.replies << formatCount(packets, "packet");
   llvm::ListSeparator separator(", ", ": ");
   for (auto [verdict, count] : llvm::enumerate(verdicts))
     if (count > 0)
@@ -75,6 +83,8 @@ public:
   Runner(Compilation &compilation, trace::OutcomeSink sink)
       : compilation(compilation), sink(sink) {}
 
+  /// Of the last run of generated C.
+  const StandInResult &getResult() const { return result; }
   LogicalResult run(ArrayRef<trace::SwitchCommand> commands,
                     trace::FrameSource traffic) {
     return compilation.getOptions().target.empty()
@@ -92,6 +102,7 @@ private:
   trace::OutcomeSink sink;
   std::unique_ptr<JitProgram> program;
   uint64_t packetsOnCard = 0;
+  StandInResult result;
 };
 } // namespace
 
@@ -110,38 +121,56 @@ LogicalResult Runner::runInJit(ArrayRef<trace::SwitchCommand> commands,
   return check(program->run(traffic, sink));
 }
 
+/// The layout does not change what a program does, so none is profiled for. The
+/// static one gives all to SRAM that --sram has room for.
+static FailureOr<PlanRequest> getRequest(Compilation &compilation) {
+  FailureOr<PlanRequest> request = startRequest(compilation);
+  if (failed(request))
+    return failure();
+  request->traffic = {Traffic::of(trace::Estimate())};
+  request->goal.algorithm = placement::Algorithm::Static;
+  request->allowsHardwareTables = false;
+  const std::optional<report::StoredPlan> &stored = request->stored;
+  bool isSteered = stored && stored->steering &&
+                   request->steers.value_or(stored->steering->isEnabled);
+  request->steers = request->steers.value_or(isSteered);
+  uint64_t threads = compilation.getOptions().threads.value_or(
+      isSteered ? llvm::sum_of(stored->steering->threads, uint64_t(0)) : 1);
+  model::DeviceProfile &profile = request->profile;
+  if (threads > profile.threads)
+    return check(makeError("{0} has {1} threads, not {2}", profile.name,
+                           profile.threads, threads));
+  profile.threads = threads;
+  return request;
+}
+
 LogicalResult Runner::runGeneratedC(ArrayRef<trace::SwitchCommand> commands,
                                     trace::FrameSource traffic) {
   const Options &options = compilation.getOptions();
-  FailureOr<model::DeviceProfile> profile = compilation.loadProfile();
-  if (failed(profile) || failed(compilation.load(commands)))
+  FailureOr<PlanRequest> request = getRequest(compilation);
+  FailureOr<std::string> control = options.control.empty()
+                                       ? std::string()
+                                       : check(readTextFile(options.control));
+  if (failed(request) || failed(control) || failed(compilation.load(commands)))
     return failure();
-  if (options.threads > profile->threads)
-    return check(makeError("{0} has {1} threads, not {2}", profile->name,
-                           profile->threads, options.threads));
   if (packetsOnCard > 0 &&
       llvm::any_of(StateInventory(compilation.getModule()).getObjects(),
                    std::mem_fn(&StateObject::isWritten)))
     return check(makeError("with --target, entries cannot change between the "
                            "packets of a program that keeps state"));
-  // The layout does not change what a program does, so none is profiled for.
-  // The static one gives all to SRAM that --sram has room for.
-  if (failed(compilation.place({*profile,
-                                {Traffic::of(trace::Estimate())},
-                                options.sramBytes,
-                                {placement::Algorithm::Static},
-                                /*allowsCaches=*/false,
-                                /*allowsHardwareTables=*/false})))
+  if (failed(compilation.place(*request)))
     return failure();
   FailureOr<FileSet> project =
-      compilation.generateC(compilation.getModule(), *profile);
+      compilation.generateC(compilation.getModule(), request->profile);
   if (failed(project))
     return failure();
-  return check(runOnStandIn(*project, profile->backend, options.threads,
-                            traffic, [&](trace::Outcome outcome) {
+  return check(runOnStandIn(*project, request->profile.backend, *control,
+                            traffic,
+                            [&](trace::Outcome outcome) {
                               outcome.packet = packetsOnCard++;
                               sink(outcome);
-                            }));
+                            })
+                   .moveInto(result));
 }
 
 static LogicalResult runPacketTest(Compilation &compilation,
@@ -172,7 +201,7 @@ static LogicalResult runPacketTest(Compilation &compilation,
       return failure();
   }
   // The log is wanted most when the test fails.
-  LogicalResult result = check(recorder.commit());
+  LogicalResult result = check(recorder.commit(runner.getResult()));
   for (const std::string &message : test->getFailures())
     result = check(llvm::createStringError(message));
   return result;
@@ -188,10 +217,11 @@ LogicalResult driver::run(Compilation &compilation) {
   auto record = [&](const trace::Outcome &outcome) {
     recorder.record(outcome);
   };
-  if (failed(Runner(compilation, record).run({}, [&](trace::FrameSink sink) {
+  Runner runner(compilation, record);
+  if (failed(runner.run({}, [&](trace::FrameSink sink) {
         return compilation.readCapture(options.traffic.front().path, sink)
             .takeError();
       })))
     return failure();
-  return check(recorder.commit());
+  return check(recorder.commit(runner.getResult()));
 }

@@ -22,7 +22,10 @@ static Command getCommandFromEnvironment(StringRef variable) {
   return {words.begin(), words.end()};
 }
 
-static Error build(const std::string &folder, StringRef backend) {
+static Error build(const FileSet &project, const std::string &folder,
+                   StringRef backend) {
+  // The harness takes the place of these.
+  constexpr std::array programs{"nfctl.c", "replay.c"};
   std::string harness = getDataPath("runtime/standin");
   std::string sdk = harness + "/" + backend.str();
   Command command = getCommandFromEnvironment("VELA_CC");
@@ -31,21 +34,23 @@ static Error build(const std::string &folder, StringRef backend) {
                                                                : "cc");
   // Only an optimiser can tell that a size is constant, as nfcc's does.
   append_values(command, "-O2", "-std=gnu11", "-pthread", "-I" + folder,
-                "-I" + sdk, "-include", harness + "/harness.h", "-I" + harness,
-                "-o", folder + "/nf", folder + "/nf.c", harness + "/harness.c");
-  if (sys::fs::exists(folder + "/main.c"))
-    command.push_back(folder + "/main.c");
+                "-I" + sdk, "-I" + sdk + "/verbs", "-I" + harness,
+                "-I" + getDataPath("runtime/control"), "-include",
+                harness + "/harness.h", "-o", folder + "/nf");
 #ifdef __x86_64__
   // An Agilio's state may exceed what the default model can address.
   if (!sys::Process::GetEnv("VELA_CC"))
     command.emplace_back("-mcmodel=medium");
 #endif
-  FileSet sdkFiles;
-  if (Error error = readFolder(sdk, sdkFiles))
-    return error;
-  for (const std::string &name : make_first_range(sdkFiles))
-    if (name.ends_with(".c"))
-      command.push_back((Twine(sdk) + "/" + name).str());
+  for (const std::string &source : {folder, harness, sdk}) {
+    FileSet files = source == folder ? project : FileSet();
+    if (Error error =
+            source == folder ? Error::success() : readFolder(source, files))
+      return error;
+    for (const std::string &name : make_first_range(files))
+      if (name.ends_with(".c") && !is_contained(programs, name))
+        command.push_back((Twine(source) + "/" + name).str());
+  }
   return execute(command, "compiling the generated C", folder + "/log");
 }
 
@@ -103,26 +108,35 @@ static Error readOutcomes(StringRef path, uint64_t packets,
   return Error::success();
 }
 
-Error vela::runOnStandIn(const FileSet &project, StringRef backend,
-                         unsigned threads, trace::FrameSource traffic,
-                         trace::OutcomeSink sink) {
+Expected<StandInResult> vela::runOnStandIn(const FileSet &project,
+                                           StringRef backend,
+                                           StringRef commands,
+                                           trace::FrameSource traffic,
+                                           trace::OutcomeSink sink) {
   auto temporary = TemporaryFolder::create();
   if (!temporary)
     return temporary.takeError();
   const std::string &folder = (*temporary)->getPath();
-  if (Error error = writeFolder(folder, project))
+  FileSet files = project;
+  files["commands"] = commands;
+  if (Error error = writeFolder(folder, files))
     return error;
   auto packets = writeFrames(folder + "/frames", traffic);
   if (!packets)
     return packets.takeError();
-  if (Error error = build(folder, backend))
+  if (Error error = build(project, folder, backend))
     return error;
 
   Command command = getCommandFromEnvironment("VELA_EMULATOR");
-  append_values(command, folder + "/nf", folder + "/frames",
-                folder + "/outcomes", utostr(threads));
+  append_values(command, folder + "/nf", folder);
   if (Error error =
           execute(command, "running the generated C", folder + "/log"))
     return error;
-  return readOutcomes(folder + "/outcomes", *packets, sink);
+  StandInResult result;
+  if (Error error = joinErrors(
+          joinErrors(readTextFile(folder + "/replies").moveInto(result.replies),
+                     readTextFile(folder + "/counts").moveInto(result.counts)),
+          readOutcomes(folder + "/outcomes", *packets, sink)))
+    return error;
+  return result;
 }

@@ -43,8 +43,7 @@ static unsigned internBottleneck(const JsonReader &json,
 
 static Tier readTier(const JsonReader &json, DeviceProfile &profile) {
   json.allowOnly({"name", "kind", "capacity_bytes", "write_granule_bytes",
-                  "cached", "snapshot_bytes", "lock_tier", "engines", "atomics",
-                  "source"});
+                  "cached", "lock_tier", "engines", "atomics", "source"});
   Tier tier;
   tier.name = json["name"].getString();
   if (profile.findTier(tier.name))
@@ -57,8 +56,6 @@ static Tier readTier(const JsonReader &json, DeviceProfile &profile) {
       granule.fail("expected a power of two, at least 4");
   }
   tier.isCached = json["cached"] && json["cached"].getBool();
-  if (json["snapshot_bytes"])
-    tier.snapshotBytes = json["snapshot_bytes"].getUnsigned();
   JsonReader engines = json["engines"];
   engines.allowOnly({"bulk", "atomic"});
   tier.bulkBottleneck = internBottleneck(engines["bulk"], profile);
@@ -251,6 +248,8 @@ static HardwareTable readHardwareTable(const JsonReader &json,
 static void readOtherLimits(const JsonReader &root, DeviceProfile &profile) {
   for (const JsonReader &item : root["hardware_tables"].getOptionalItems())
     profile.hardwareTables.push_back(readHardwareTable(item, profile));
+  profile.steersByFlow =
+      root["steers_by_flow"] && root["steers_by_flow"].getBool();
   if (JsonReader link = root["link"]) {
     link.allowOnly({"gbps", "source"});
     profile.linkGbps = link["gbps"].getPositiveNumber();
@@ -283,7 +282,8 @@ Expected<DeviceProfile> DeviceProfile::parse(StringRef text) {
   json.checkVersion(formatVersion);
   json.allowOnly({"version", "name", "backend", "threads", "threads_source",
                   "base_mpps", "base_source", "link", "compute", "code_store",
-                  "parser", "hardware_tables", "tiers", "curves"});
+                  "parser", "hardware_tables", "steers_by_flow", "tiers",
+                  "curves"});
 
   DeviceProfile profile;
   profile.name = json["name"].getString();

@@ -34,7 +34,7 @@ static void printSteering(raw_ostream &os, const Plan &plan,
     rows.push_back({"Not steered:", join(steering.unsteered, ", ") +
                                         "; one lock can be, and this is the "
                                         "tightest that has a key"});
-  os << "\nSteering\n";
+  os << (steering.isEnabled ? "\nSteering\n" : "\nSteering (off)\n");
   printTable(os, "ll", rows);
 }
 

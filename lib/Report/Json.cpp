@@ -84,6 +84,7 @@ static void writePlacedBlock(json::OStream &json, const PlacedBlock &placed) {
   writeRounded(json, "rate", placed.rate);
   writeRounded(json, "operations_per_packet", placed.operationsPerPacket);
   json.attribute("placement", placed.placement);
+  json.attribute("reason", placed.reason);
   json.attribute("tier", placed.tier);
   json.attribute("bytes", placed.bytes);
   json.attribute("sram_bytes", placed.sramBytes);
@@ -105,6 +106,7 @@ static void writeSteering(json::OStream &json, const Plan &plan,
                           const Steering &steering) {
   json.attribute("block", steering.block);
   writeStrings(json, "objects", plan.blocks[steering.block].block.objects);
+  json.attribute("enabled", steering.isEnabled);
   json.attribute("needed", steering.isNeeded);
   json.attribute("measured", steering.isMeasured);
   writeRounded(json, "steered_mpps", steering.rateMpps);

@@ -27,6 +27,7 @@ static Steering readSteering(const JsonReader &json) {
   constexpr uint64_t mostThreads = 1 << 16;
   Steering steering;
   steering.block = json["block"].getUnsigned();
+  steering.isEnabled = json["enabled"].getBool();
   std::map<uint64_t, uint64_t> groups;
   for (auto [group, item] : enumerate(json["groups"].getItems())) {
     steering.threads.push_back(item["threads"].getUnsigned(mostThreads));

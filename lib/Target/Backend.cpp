@@ -14,7 +14,9 @@ const Backend *Backend::find(StringRef name) {
 }
 
 StringRef Backend::getEngine(const Storage &storage) const {
-  return storage.engine == state::Engine::Atomic ? "VELA_ATOMIC" : "VELA_BULK";
+  if (storage.engine == VELA_SHARED)
+    return "VELA_SHARED";
+  return storage.engine == VELA_ATOMIC ? "VELA_ATOMIC" : "VELA_BULK";
 }
 
 void vela::printInitializer(raw_ostream &os, const Storage &storage) {

@@ -2,6 +2,7 @@
 #define VELA_LIB_TARGET_BACKEND_H
 
 #include "vela/Conversion/RuntimeStorage.h"
+#include "vela/Support/Files.h"
 
 namespace vela {
 
@@ -27,8 +28,16 @@ public:
   /// The `vela_engine` that reaches it.
   virtual llvm::StringRef getEngine(const Storage &storage) const;
   /// Adds the back end's own constants to vela_config.h.
-  virtual void configure(llvm::raw_ostream &os,
+  virtual void configure(llvm::raw_ostream &os, mlir::ModuleOp module,
                          llvm::ArrayRef<Storage> all) const = 0;
+  /// Adds files of its own, or refuses what the card cannot do.
+  virtual mlir::LogicalResult finish(mlir::ModuleOp /*module*/,
+                                     FileSet & /*files*/) const {
+    return mlir::success();
+  }
+  bool hasControlPlane() const {
+    return llvm::is_contained(getRuntimeFolders(), "control");
+  }
 };
 
 const Backend &getNfpBackend();

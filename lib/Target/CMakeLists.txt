@@ -1,2 +1,3 @@
-vela_library(VelaTarget MLIR Backend.cpp Dpa.cpp ExportC.cpp Host.cpp Nfp.cpp
+vela_library(VelaTarget MLIR Backend.cpp Configuration.cpp Dpa.cpp ExportC.cpp
+  Host.cpp Nfp.cpp
   LINK VelaConversion)

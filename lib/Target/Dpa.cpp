@@ -1,7 +1,8 @@
 // C for the BlueField-3's data-path accelerator.
 
-#include "Backend.h"
+#include "Configuration.h"
 #include "vela/Analysis/StorageLayout.h"
+#include "vela/Transforms/Passes.h"
 
 using namespace llvm;
 using namespace vela;
@@ -9,8 +10,7 @@ using namespace vela;
 /// A window has no atomics, so locks stay with the program's own data, as do
 /// the contents that are loaded at the start.
 static bool isGlobal(const Storage &storage) {
-  return storage.kind == state::RefKind::Locks ||
-         storage.kind == state::RefKind::Contents;
+  return storage.kind == state::RefKind::Locks || !storage.contents.empty();
 }
 
 static auto inTier(ArrayRef<Storage> all, StringRef tier) {
@@ -22,7 +22,7 @@ static auto inTier(ArrayRef<Storage> all, StringRef tier) {
 namespace {
 class DpaBackend : public Backend {
   std::vector<StringRef> getRuntimeFolders() const override {
-    return {"common", "flat", "dpa"};
+    return {"common", "control", "flat", "dpa"};
   }
   std::vector<StringRef> getTiers() const override {
     return {"heap", "window"};
@@ -46,7 +46,8 @@ class DpaBackend : public Backend {
       os << "};\n";
     }
     for (const Storage &storage : make_filter_range(all, isGlobal)) {
-      os << (storage.contents.empty() ? "uint32_t " : "static const uint32_t ")
+      os << (storage.kind == state::RefKind::Contents ? "static const uint32_t "
+                                                      : "uint32_t ")
          << storage.symbol << '[' << storage.words << ']';
       printInitializer(os, storage);
       os << ";\n";
@@ -65,7 +66,19 @@ class DpaBackend : public Backend {
                                               : Backend::getEngine(storage);
   }
 
-  void configure(raw_ostream &os, ArrayRef<Storage> all) const override {
+  mlir::LogicalResult finish(mlir::ModuleOp module,
+                             FileSet & /*files*/) const override {
+    state::SteeringOp steering = findSteering(module);
+    if (steering && !steering->hasAttr(flowFieldsAttrName))
+      return steering.emitOpError("needs a key that is made of a packet's "
+                                  "addresses, protocol and ports on a DPA");
+    return mlir::success();
+  }
+
+  void configure(raw_ostream &os, mlir::ModuleOp /*module*/,
+                 ArrayRef<Storage> all) const override {
+    os << "/* The clock runs at 1.8 GHz. */\n#define VELA_NS_PER_TICK (1 / "
+          "1.8)\n";
     for (StringRef tier : getTiers()) {
       uint64_t bytes = 0;
       for (const Storage &storage : inTier(all, tier))

@@ -7,7 +7,7 @@ using namespace llvm;
 using namespace vela;
 
 static bool isContents(const Storage &storage) {
-  return storage.kind == state::RefKind::Contents;
+  return !storage.contents.empty();
 }
 
 namespace {
@@ -30,7 +30,9 @@ class HostBackend : public Backend {
            << storage.words << "];\n";
     os << "};\n";
     for (const Storage &storage : make_filter_range(all, isContents)) {
-      os << "static const uint32_t " << storage.symbol << "[]";
+      os << (storage.kind == state::RefKind::Contents ? "static const uint32_t "
+                                                      : "static uint32_t ")
+         << storage.symbol << "[]";
       printInitializer(os, storage);
       os << ";\n";
     }
@@ -40,7 +42,8 @@ class HostBackend : public Backend {
     return (isContents(storage) ? "" : "v1->device.state->") + storage.symbol;
   }
 
-  void configure(raw_ostream &os, ArrayRef<Storage> all) const override {
+  void configure(raw_ostream &os, mlir::ModuleOp /*module*/,
+                 ArrayRef<Storage> all) const override {
     uint64_t bytes = 0;
     for (const Storage &storage : all)
       bytes += isContents(storage)

@@ -1,8 +1,8 @@
 vela_passes(Transforms)
 
-vela_library(VelaTransforms MLIR Chain.cpp CheckSupported.cpp ExpandAtomics.cpp
-  FormAtomics.cpp GroupObjects.cpp InsertLocks.cpp LayOutRecords.cpp
-  LockOutliner.cpp MergeAccesses.cpp Place.cpp PrintBlocks.cpp
+vela_library(VelaTransforms MLIR Chain.cpp CheckSupported.cpp FormAtomics.cpp
+  GroupObjects.cpp InsertLocks.cpp LayOutRecords.cpp LockedBlocks.cpp
+  LockOutliner.cpp MergeAccesses.cpp OutlineSteering.cpp Place.cpp PrintBlocks.cpp
   RemoveRepeatedReads.cpp ShortenSections.cpp Simplify.cpp Staleness.cpp
   Unplace.cpp
   Planning/BlockOptions.cpp Planning/BlockSummary.cpp Planning/CacheCosts.cpp

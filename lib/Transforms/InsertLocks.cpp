@@ -1,5 +1,5 @@
-#include "ExpandAtomics.h"
 #include "LockOutliner.h"
+#include "LockedBlocks.h"
 #include "vela/Transforms/Passes.h"
 #include "vela/Transforms/Simplify.h"
 
@@ -10,21 +10,6 @@ namespace vela {
 
 using namespace mlir;
 using namespace vela;
-
-static state::ObjectOp getFirstObject(const AtomicBlocks &blocks,
-                                      const AtomicBlock &block) {
-  return dyn_cast<state::ObjectOp>(
-      *blocks.getInventory().getObjects()[block.objects.front()].op);
-}
-
-static bool needsLock(const AtomicBlocks &blocks, const AtomicBlock &block) {
-  if (!block.lockReason.empty())
-    return true;
-  state::ObjectOp object = getFirstObject(blocks, block);
-  state::TierAttr tier = object ? object.getTierAttr() : nullptr;
-  return !block.atomics.empty() && tier &&
-         tier.getEngine() != state::Engine::Atomic;
-}
 
 static state::MutexOp declareMutex(const AtomicBlocks &blocks,
                                    const BlockLocking &locking,
@@ -37,12 +22,14 @@ static state::MutexOp declareMutex(const AtomicBlocks &blocks,
         return FlatSymbolRefAttr::get(builder.getContext(),
                                       objects[object].name);
       });
-  state::TierAttr tier;
-  if (state::ObjectOp first = getFirstObject(blocks, block);
-      first && first.getTierAttr())
-    tier = builder.getAttr<state::TierAttr>(first.getTierAttr().getName(),
-                                            state::Engine::Atomic, 4, 0);
   const StateObject &first = objects[block.objects.front()];
+  state::TierAttr tier;
+  if (auto object = dyn_cast<state::ObjectOp>(*first.op);
+      object && object.getTierAttr())
+    tier = builder.getAttr<state::TierAttr>(
+        object.getCacheAttr() ? object.getCacheAttr().getTier()
+                              : object.getTierAttr().getName(),
+        state::Engine::Atomic, 4, 0);
   auto mutex = state::MutexOp::create(
       builder, first.op->getLoc(), (first.name + "_mutex").str(),
       locking.instances, builder.getArrayAttr(guards), tier);
@@ -64,15 +51,11 @@ void InsertLocksPass::runOnOperation() {
     return signalPassFailure();
   }
   auto &blocks = getAnalysis<AtomicBlocks>();
-  SmallVector<unsigned> locked;
+  SmallVector<unsigned> locked = findLockedBlocks(blocks);
   llvm::SetVector<func::FuncOp> functions;
-  for (auto [index, block] : llvm::enumerate(blocks.getBlocks())) {
-    if (!needsLock(blocks, block))
-      continue;
-    locked.push_back(index);
-    for (Operation *access : block.accesses)
+  for (unsigned block : locked)
+    for (Operation *access : blocks.getBlocks()[block].accesses)
       functions.insert(access->getParentOfType<func::FuncOp>());
-  }
   if (locked.empty())
     return markAllAnalysesPreserved();
   func::FuncOp function = functions.front();

@@ -1,4 +1,4 @@
-#include "ExpandAtomics.h"
+#include "LockedBlocks.h"
 #include "Staleness.h"
 #include "vela/Dialect/IntegerBuilder.h"
 #include "vela/Transforms/Passes.h"

@@ -127,8 +127,8 @@ def Place : Vela_Pass<"vela-place"> {
   let summary = "Choose where each atomic block lives, and how packets are steered";
   let description = [{
     Searches for the layout with the highest predicted rate. It writes tiers,
-    caches and hardware tables onto the objects, and adds a `state.steering`. Run
-    as a named pass, it reports the prediction as a remark and lock ceilings as
+    caches and hardware tables onto the objects, and adds a `state.steering` if a
+    lock saturates. Run as a named pass, it reports the prediction as a remark and lock ceilings as
     warnings.
 
     Nested modules are programs on parallel branches, and are planned together.
@@ -148,9 +148,19 @@ def Place : Vela_Pass<"vela-place"> {
                "The share of packets for each nested module; even by default">,
     Option<"offeredMpps", "offered-load", "double", "0.0",
            "Offload as much as possible of this many Mpps">,
+    Option<"steering", "steering", "bool", "false",
+           "Steer packets even if no lock saturates">,
     Option<"caches", "caches", "bool", "true", "Allow software caches">,
     Option<"hardwareTables", "hardware-tables", "bool", "true",
            "Allow hardware tables">];
+}
+
+def OutlineSteering : Vela_Pass<"vela-outline-steering"> {
+  let summary = "Write the function that finds a packet's lock before it is handled";
+  let description = [{
+    For a `state.steering`, it copies just what the lock's key is computed from,
+    and the branches on the way there. It must run before the locks are inserted.
+  }];
 }
 
 def InsertLocks : Vela_Pass<"vela-insert-locks"> {

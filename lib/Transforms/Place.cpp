@@ -59,6 +59,8 @@ llvm::Expected<PlanRequest> PlacePass::readRequest() {
       caches,
       hardwareTables};
   request.traffic.front().shares.assign(shares.begin(), shares.end());
+  if (steering)
+    request.steers = true;
   if (offeredMpps == 0)
     return request;
   request.goal.offeredMpps = offeredMpps;
@@ -98,6 +100,7 @@ static void apply(const ObjectLayout &layout, const report::Plan &plan) {
     if (value)
       layout.object->setAttr(key, value);
   }
+  layout.object->setAttr(reasonAttrName, layout.reason);
   if (!object || !layout.isSteeredBy)
     return;
   OpBuilder builder(object.getContext());

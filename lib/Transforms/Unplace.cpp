@@ -1,3 +1,4 @@
+#include "vela/Dialect/Packet/PacketOps.h"
 #include "vela/Transforms/Groups.h"
 #include "vela/Transforms/Passes.h"
 
@@ -32,7 +33,10 @@ class UnplacePass : public vela::impl::UnplaceBase<UnplacePass> {
       object.removeTierAttr();
       object.removeCacheAttr();
       object.removeHardwareAttr();
+      object->removeAttr(reasonAttrName);
     }
+    if (Operation *function = module.lookupSymbol(packet::steeringKeyName))
+      function->erase();
     module->removeAttr(backendAttrName);
     module->removeAttr(threadsAttrName);
   }

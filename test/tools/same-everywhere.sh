@@ -1,18 +1,20 @@
 #!/usr/bin/env bash
 # Checks that a program gives the JIT's verdicts and bytes through the C of both
-# cards, with its state in SRAM and in DRAM, and through that of the host.
+# cards, with its state in SRAM, in DRAM and behind tiny caches, and through that
+# of the host. If EMULATED is set, the cards' code runs under qemu.
 #
 # Usage: same-everywhere.sh CAPTURE PROGRAM SCRATCH [VELA OPTIONS...]
 set -euo pipefail
 capture=$1 program=$2 scratch=$3
 shift 3
+run=(vela run --target)
+[[ -z ${EMULATED-} ]] || run=(emulate.sh)
 
 vela run "$program" --trace "$capture" --log "$scratch.jit" "$@"
 [[ -s $scratch.jit ]]
 for target in agilio-cx bluefield3; do
-  for sram in 4M 0; do
-    vela run "$program" --trace "$capture" --log "$scratch.$target" \
-      --target "$target" --sram "$sram" "$@"
+  for layout in --sram=64M --sram=0 --cache=3; do
+    "${run[@]}" "$target" "$program" --trace "$capture" --log "$scratch.$target" "$layout" "$@"
     cmp "$scratch.jit" "$scratch.$target"
   done
 done

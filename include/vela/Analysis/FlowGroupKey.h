@@ -1,6 +1,7 @@
 #ifndef VELA_ANALYSIS_FLOWGROUPKEY_H
 #define VELA_ANALYSIS_FLOWGROUPKEY_H
 
+#include "vela/Analysis/Reachability.h"
 #include "vela/Dialect/State/StateInterfaces.h"
 
 #include <string>
@@ -19,6 +20,10 @@ inferCommonKey(llvm::ArrayRef<StateAccessOpInterface> accesses);
 /// What `key` is computed from, in words: "packet[26:30]" for those bytes of a
 /// buffer, or an object's name. Empty for a constant.
 std::vector<std::string> describeKeyInputs(llvm::ArrayRef<mlir::Value> key);
+
+/// Whether `op` only reads the frame, and nothing can have changed what it
+/// reads.
+bool readsFrameAsItArrived(mlir::Operation *op, Reachability &reachability);
 
 /// Whether `key` is only bytes of the frame as it arrived, cut up and joined,
 /// which is all that a switch in front of the program can match.

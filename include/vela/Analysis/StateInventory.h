@@ -17,6 +17,8 @@ struct StateObject {
   /// Its fields' names, or else its own.
   llvm::SmallVector<llvm::StringRef> getSourceNames() const;
   bool isWritten() const;
+  /// Leaves out what a table's inserts write.
+  bool hasWrittenElements() const;
   bool hasAccess(AccessKind kind) const;
   /// Whether a table's elements are ever replaced or erased.
   bool losesElements() const {

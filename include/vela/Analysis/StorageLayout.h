@@ -40,6 +40,26 @@ struct StorageLayout {
   uint64_t maskWords = 0;
 };
 
+/// Likewise for a software cache; lib/Runtime/common/vela_cache.h explains it.
+struct CacheLayout {
+  /// A promotion copies a whole element.
+  static constexpr uint64_t maxElementBytes = 4096;
+
+  CacheLayout(const ObjectShape &shape, const StorageLayout &store);
+
+  /// Of the index, and of all that a slot has besides its element.
+  uint64_t getControlWords(uint64_t slots) const;
+  /// A cache takes at most the one, and the other for each slot.
+  uint64_t getFixedBytes() const;
+  uint64_t getSlotBytes() const {
+    return 4 * (slotStride + controlWordsPerSlot);
+  }
+
+  uint64_t entries = 0;
+  uint64_t slotStride = 0;
+  uint64_t controlWordsPerSlot = 0;
+};
+
 } // namespace vela
 
 #endif // VELA_ANALYSIS_STORAGELAYOUT_H

@@ -1,6 +1,7 @@
 #ifndef VELA_CONVERSION_RUNTIMESTORAGE_H
 #define VELA_CONVERSION_RUNTIMESTORAGE_H
 
+#include "common/vela_constants.h"
 #include "mlir/IR/BuiltinOps.h"
 #include "vela/Dialect/State/StateOps.h"
 
@@ -15,6 +16,9 @@ constexpr llvm::StringLiteral scratchWordsAttrName = "vela.scratch_words";
 /// Likewise for the longest burst.
 constexpr llvm::StringLiteral burstWordsAttrName = "vela.burst_words";
 
+/// On an object with a cache, if the program changes its elements.
+constexpr llvm::StringLiteral writtenAttrName = "vela.written";
+
 /// An array of 32-bit words that the runtime is handed.
 struct Storage {
   /// The object or the mutex that it belongs to.
@@ -27,9 +31,9 @@ struct Storage {
   state::TierAttr tier;
   /// The runtime's functions take the address, then the engine if there is one,
   /// then these.
-  std::optional<state::Engine> engine;
+  std::optional<vela_engine> engine;
   llvm::SmallVector<uint32_t> parameters;
-  /// For `RefKind::Contents`; all other storage starts as zeros.
+  /// For contents and groups; all other storage starts as zeros.
   std::vector<uint32_t> contents;
 };
 
@@ -47,6 +51,9 @@ public:
     return get(ref.getKind(), ref.getTargetAttr().getAttr());
   }
 
+  /// The locks of an object's block; null if it has none.
+  const Storage *getMutexOf(mlir::StringAttr object) const;
+
   /// The sizes of the arrays of `struct vela_thread`, by their macros' names.
   std::vector<std::pair<llvm::StringRef, uint64_t>> getThreadSizes() const;
 
@@ -54,15 +61,19 @@ private:
   Storage &add(mlir::Operation *owner, state::RefKind kind,
                state::TierAttr tier, uint64_t words);
   void addObject(state::ObjectOp object);
+  void addCache(state::ObjectOp object);
+  void addGroups(state::ObjectOp object, state::SteeringOp steering);
 
   std::vector<Storage> all;
   llvm::DenseMap<std::pair<unsigned, mlir::StringAttr>, unsigned> indices;
   llvm::StringMap<unsigned> timesNamed;
+  llvm::DenseMap<mlir::StringAttr, mlir::StringAttr> mutexOfObject;
   uint64_t keyWords = 1;
   uint64_t valueWords = 1;
   uint64_t scratchWords = 1;
   uint32_t tables = 0;
   uint32_t mutexes = 0;
+  uint32_t caches = 0;
 };
 
 /// `name` with everything but ASCII letters and digits turned to underscores.

@@ -6,15 +6,23 @@
 
 namespace vela {
 
+/// What a run gives besides its packets; docs/runtime.md has the formats.
+struct StandInResult {
+  std::string replies;
+  std::string counts;
+};
+
 /// Builds a card's `project` for this machine against the stand-in SDK of
-/// `backend`, and runs `traffic` through it on `threads` threads. Outcomes come
-/// in the order of the packets.
+/// `backend`, and runs `traffic` through it, and `commands` through its control
+/// plane. Outcomes come in the order of the packets.
 ///
 /// The environment variable VELA_CC replaces the C compiler and may add flags.
 /// VELA_EMULATOR is a command to run the result with, such as qemu-ppc.
-llvm::Error runOnStandIn(const FileSet &project, llvm::StringRef backend,
-                         unsigned threads, trace::FrameSource traffic,
-                         trace::OutcomeSink sink);
+llvm::Expected<StandInResult> runOnStandIn(const FileSet &project,
+                                           llvm::StringRef backend,
+                                           llvm::StringRef commands,
+                                           trace::FrameSource traffic,
+                                           trace::OutcomeSink sink);
 
 } // namespace vela
 

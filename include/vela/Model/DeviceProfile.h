@@ -37,8 +37,6 @@ struct Tier {
   uint64_t writeGranuleBytes = 4;
   /// Whether popular elements are served faster.
   bool isCached = false;
-  /// The most that one read is sure to see as it was at one moment.
-  uint64_t snapshotBytes = 4;
   /// The tier that holds the locks of this tier's state.
   unsigned lockTier = 0;
   /// Indices into `DeviceProfile::bottlenecks`. Without an atomic engine,
@@ -122,6 +120,8 @@ struct DeviceProfile {
   std::vector<ProfiledCurve> curves;
 
   std::vector<HardwareTable> hardwareTables;
+  /// Whether only its switch steers, by addresses, protocol and ports.
+  bool steersByFlow = false;
   std::optional<double> linkGbps;
   std::optional<Compute> compute;
   std::optional<uint64_t> codeStoreInstructions;

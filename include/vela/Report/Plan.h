@@ -82,6 +82,7 @@ struct PlacedBlock {
   double operationsPerPacket = 0;
   /// "sram", "dram", "cached", "hardware-table" or "host".
   std::string placement;
+  std::string reason;
   /// Where all its elements are, and what they take there.
   std::string tier;
   uint64_t bytes = 0;
@@ -103,6 +104,8 @@ struct Steering {
   bool isMeasured = false;
   /// Whether one of the locks would be taken as often as it can be.
   bool isNeeded = false;
+  /// Whether the generated code does it.
+  bool isEnabled = false;
   double rateMpps = 0;
   double roundRobinMpps = 0;
   /// The other blocks with locks, which any thread may take.

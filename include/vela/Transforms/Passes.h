@@ -31,6 +31,11 @@ llvm::SmallVector<mlir::ModuleOp> getPrograms(mlir::ModuleOp module);
 constexpr llvm::StringLiteral backendAttrName = "vela.backend";
 constexpr llvm::StringLiteral threadsAttrName = "vela.threads";
 
+/// On an object: why it is placed as it is, in words.
+constexpr llvm::StringLiteral reasonAttrName = "vela.reason";
+/// On a `state.steering`, from `vela-outline-steering`: see `SteeringKey`.
+constexpr llvm::StringLiteral flowFieldsAttrName = "vela.flow_fields";
+
 } // namespace vela
 
 #endif // VELA_TRANSFORMS_PASSES_H

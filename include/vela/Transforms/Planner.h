@@ -62,6 +62,10 @@ struct PlanRequest {
   std::optional<report::StoredPlan> stored = {};
   std::optional<double> requiredMpps = {};
   std::optional<Sweep> sweep = {};
+  /// Whether packets are steered; by default if a lock saturates.
+  std::optional<bool> steers = {};
+  /// Gives every block that can have one a cache of at most so many slots.
+  std::optional<uint64_t> cacheSlots = {};
 };
 
 struct ObjectLayout {
@@ -70,6 +74,7 @@ struct ObjectLayout {
   /// Each may be null.
   state::CacheAttr cache = {};
   mlir::StringAttr hardware = {};
+  mlir::StringAttr reason = {};
   /// Whether it stands for the block of the plan's steering.
   bool isSteeredBy = false;
 };

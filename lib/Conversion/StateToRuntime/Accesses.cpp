@@ -1,5 +1,6 @@
 #include "RuntimeBuilder.h"
 #include "common/vela_constants.h"
+#include "mlir/Dialect/ControlFlow/IR/ControlFlowOps.h"
 #include "vela/Analysis/Revisits.h"
 #include "llvm/ADT/TypeSwitch.h"
 
@@ -24,10 +25,19 @@ namespace {
 class AccessLowering {
 public:
   AccessLowering(RuntimeBuilder &builder, StateAccessOpInterface access,
-                 const LearnedValues &learned)
+                 const LearnedValues &learned, state::ObjectOp object)
       : builder(builder), access(access), learned(learned),
+        isCached(object.getCacheAttr()),
         bytes(int64_t(access.getByteRange().size)) {}
 
+  Values lower();
+  /// For an access by index to an object with a cache.
+  Values lowerThroughCache(bool isLocked, bool isVisit);
+
+  /// The `vela_outcome` of a keyed access.
+  Value outcome;
+
+private:
   Values lower(state::ReadOp op);
   Values lower(state::WriteOp op);
   Values lower(state::ReadWordsOp op);
@@ -39,10 +49,8 @@ public:
   Values lower(state::InsertOp op);
   Values lower(state::EraseOp op);
 
-  /// The `vela_outcome` of a keyed access.
-  Value outcome;
-
-private:
+  /// Calls a table's function, or its twin that goes through the cache.
+  Value callOnTable(StringRef name, bool takesElements, ValueRange rest);
   Value ref(RefKind kind) { return builder.ref(kind, access.getObjectName()); }
 
   template <typename Op>
@@ -51,8 +59,9 @@ private:
     if constexpr (requires { op.getDynamicOffset(); })
       if (Value dynamic = op.getDynamicOffset())
         offset = builder.apply<arith::AddIOp>(dynamic, offset);
-    Values arguments{ref(RefKind::Elements),
-                     op.getIndex() ? op.getIndex() : builder.i32(0), offset};
+    Value index = slot ? slot : op.getIndex();
+    Values arguments{ref(slot ? RefKind::Slots : RefKind::Elements),
+                     index ? index : builder.i32(0), offset};
     llvm::append_range(arguments, rest);
     return builder.call(name, resultWidth, arguments);
   }
@@ -75,9 +84,67 @@ private:
   RuntimeBuilder &builder;
   StateAccessOpInterface access;
   const LearnedValues &learned;
+  bool isCached;
   int64_t bytes;
+  /// Where the element is in its cache; null for the store.
+  Value slot;
 };
 } // namespace
+
+Values AccessLowering::lower() {
+  return TypeSwitch<Operation *, Values>(access)
+      .Case<state::ReadOp, state::WriteOp, state::ReadWordsOp,
+            state::WriteWordsOp, state::AtomicOp, state::CompareExchangeOp,
+            state::LookupOp, state::MatchOp, state::InsertOp, state::EraseOp>(
+          [&](auto op) { return lower(op); });
+}
+
+/// lib/Runtime/common/vela_cache.h explains the steps.
+Values AccessLowering::lowerThroughCache(bool isLocked, bool isVisit) {
+  bool writes = isWrite(access.getAccessKind());
+  Block *before = builder.getInsertionBlock();
+  Block *start = before->splitBlock(builder.getInsertionPoint());
+  builder.setInsertionPointToEnd(before);
+  cf::BranchOp::create(builder, start);
+  builder.setInsertionPointToStart(start);
+  ValueRange selector = access.getSelector();
+  Value found =
+      builder.call("cache_find", 32,
+                   {ref(RefKind::Cache),
+                    selector.empty() ? builder.i32(0) : selector.front(),
+                    builder.i32(isVisit)});
+  if (writes && !isLocked)
+    found = builder.call("cache_lock", 32, ref(RefKind::Cache));
+  auto inSlot = [&] {
+    slot = found;
+    Values results = lower();
+    slot = nullptr;
+    if (writes || isLocked)
+      return results;
+    Value isStale = builder.compare(
+        Predicate::eq, builder.call("cache_check", 32, ref(RefKind::Cache)), 0);
+    Block *checked = builder.getInsertionBlock();
+    Block *next = builder.createBlock(checked->getNextNode());
+    builder.setInsertionPointToEnd(checked);
+    cf::CondBranchOp::create(builder, isStale, start, next);
+    builder.setInsertionPointToStart(next);
+    return results;
+  };
+  Values results = builder.branch(builder.compare(Predicate::ne, found, -1),
+                                  inSlot, [&] { return lower(); });
+  if (writes && !isLocked)
+    builder.call("cache_unlock", 0, ref(RefKind::Cache));
+  return results;
+}
+
+Value AccessLowering::callOnTable(StringRef name, bool takesElements,
+                                  ValueRange rest) {
+  Values arguments{ref(RefKind::Keys)};
+  if (isCached || takesElements)
+    arguments.push_back(ref(isCached ? RefKind::Cache : RefKind::Elements));
+  llvm::append_range(arguments, rest);
+  return builder.call((isCached ? "cached_" : "") + name.str(), 32, arguments);
+}
 
 Values AccessLowering::lower(state::ReadOp op) {
   if (bytes == 8)
@@ -146,8 +213,7 @@ Value AccessLowering::exists(Value index) {
 
 Values AccessLowering::lower(state::LookupOp op) {
   builder.setKey(op.getKey());
-  return finishSearch(
-      builder.call("lookup", 32, {ref(RefKind::Keys), ref(RefKind::Elements)}));
+  return finishSearch(callOnTable("lookup", /*takesElements=*/true, {}));
 }
 
 Values AccessLowering::lower(state::MatchOp op) {
@@ -181,9 +247,8 @@ void AccessLowering::setValue(ValueRange words) {
 
 Value AccessLowering::insert(ValueRange value, state::InsertMode mode) {
   setValue(value);
-  return builder.call("insert", 32,
-                      {ref(RefKind::Keys), ref(RefKind::Elements),
-                       ref(RefKind::Locks), builder.i32(int64_t(mode))});
+  return callOnTable("insert", /*takesElements=*/true,
+                     {ref(RefKind::Locks), builder.i32(int64_t(mode))});
 }
 
 Values AccessLowering::lower(state::InsertOp op) {
@@ -200,7 +265,7 @@ Values AccessLowering::lower(state::InsertOp op) {
 Values AccessLowering::lower(state::EraseOp op) {
   builder.setKey(op.getKey());
   return {exists(
-      builder.call("erase", 32, {ref(RefKind::Keys), ref(RefKind::Locks)}))};
+      callOnTable("erase", /*takesElements=*/false, ref(RefKind::Locks)))};
 }
 
 static void addCounters(RuntimeBuilder &builder,
@@ -226,20 +291,22 @@ static void addCounters(RuntimeBuilder &builder,
 void runtime::lowerAccesses(RuntimeBuilder &builder,
                             const StateInventory &inventory,
                             const LearnedValues &learned, bool count) {
-  DenseSet<Operation *> revisits =
-      count ? findRevisits(inventory) : DenseSet<Operation *>();
+  DenseSet<Operation *> revisits = findRevisits(inventory);
   for (auto numbered : llvm::enumerate(inventory.getAccesses())) {
     StateAccessOpInterface access = numbered.value();
     builder.moveTo(access);
+    const StateObject &object =
+        inventory.getObjects()[inventory.getObjectOf(access)];
+    auto declaration = cast<state::ObjectOp>(*object.op);
     auto lower = [&] {
-      AccessLowering lowering(builder, access, learned);
+      AccessLowering lowering(builder, access, learned, declaration);
       Values results =
-          TypeSwitch<Operation *, Values>(access)
-              .Case<state::ReadOp, state::WriteOp, state::ReadWordsOp,
-                    state::WriteWordsOp, state::AtomicOp,
-                    state::CompareExchangeOp, state::LookupOp, state::MatchOp,
-                    state::InsertOp, state::EraseOp>(
-                  [&](auto op) { return lowering.lower(op); });
+          declaration.getCacheAttr() && !isKeyed(access.getAccessKind())
+              ? lowering.lowerThroughCache(
+                    bool(findMutex(declaration->getParentOfType<ModuleOp>(),
+                                   access.getObjectName())),
+                    !object.shape.isTable() && !revisits.contains(access))
+              : lowering.lower();
       if (count)
         addCounters(builder, inventory, int64_t(numbered.index()),
                     lowering.outcome, revisits.contains(access));
@@ -250,10 +317,8 @@ void runtime::lowerAccesses(RuntimeBuilder &builder,
         return builder.constantLike(result, 0);
       });
     };
-    const StateObject &object =
-        inventory.getObjects()[inventory.getObjectOf(access)];
     access->replaceAllUsesWith(
-        cast<state::ObjectOp>(*object.op).getLenient()
+        declaration.getLenient()
             ? builder.branch(
                   builder.compare(Predicate::ult, access.getSelector().front(),
                                   int64_t(object.shape.elementCount)),

@@ -27,20 +27,11 @@ static SmallVector<Operation *> findFirstUses(state::LockOp lock,
 }
 
 /// A table's bucket is chosen by the same hash, so that a lock covers it.
-static Value chooseInstance(RuntimeBuilder &builder, state::LockOp lock,
+static Value chooseInstance(RuntimeBuilder &builder, ValueRange key,
                             state::MutexOp mutex) {
-  ValueRange key = lock.getKey();
   if (key.empty())
     return builder.i32(0);
-  bool guardsTable =
-      llvm::any_of(mutex.getGuards().getAsValueRange<FlatSymbolRefAttr>(),
-                   [&](StringRef name) {
-                     return builder.getSymbols()
-                         .lookup<StateObjectOpInterface>(name)
-                         .getShape()
-                         .isTable();
-                   });
-  if (!guardsTable)
+  if (!mutex.guardsTable())
     return key.front();
   builder.setKey(key);
   return builder.call("hash_key", 32, builder.i32(int64_t(key.size())));
@@ -55,12 +46,36 @@ void runtime::lowerLocks(RuntimeBuilder &builder, func::FuncOp handler) {
     auto mutex = builder.getSymbols().lookup<state::MutexOp>(lock.getMutex());
     builder.moveTo(lock);
     Value words = builder.ref(RefKind::Locks, mutex.getSymNameAttr());
-    Value instance = chooseInstance(builder, lock, mutex);
+    Value instance = chooseInstance(builder, lock.getKey(), mutex);
     for (Operation *use : findFirstUses(lock, mutex)) {
       builder.moveTo(use);
       builder.call("lock", 0, {words, instance});
     }
     builder.setInsertionPointToStart(state::inlineLock(lock));
     builder.call("unlock", 0, words);
+  }
+}
+
+state::MutexOp runtime::findMutex(ModuleOp module, StringAttr object) {
+  for (auto mutex : module.getOps<state::MutexOp>())
+    if (llvm::is_contained(mutex.getGuards(), FlatSymbolRefAttr::get(object)))
+      return mutex;
+  return nullptr;
+}
+
+void runtime::lowerSteeringKey(RuntimeBuilder &builder, func::FuncOp function,
+                               state::SteeringOp steering,
+                               state::MutexOp mutex) {
+  for (auto exit : llvm::to_vector(function.getOps<func::ReturnOp>())) {
+    builder.moveTo(exit);
+    auto findGroup = [&]() -> IntegerBuilder::Values {
+      return {builder.call(
+          "group_of_lock", 32,
+          {builder.ref(RefKind::Groups, steering.getObjectAttr().getAttr()),
+           chooseInstance(builder, exit.getOperands().drop_front(), mutex)})};
+    };
+    exit->setOperands(builder.branch(exit.getOperand(0), findGroup, [&] {
+      return IntegerBuilder::Values{builder.i32(-1)};
+    }));
   }
 }

@@ -154,12 +154,5 @@ FailureOr<uint64_t> runtime::lowerPacketOps(RuntimeBuilder &builder,
   for (packet::ScratchOp scratch : scratches)
     scratch.erase();
 
-  for (auto exit : handler.getOps<func::ReturnOp>()) {
-    builder.moveTo(exit);
-    builder.call("set_egress_port", 0, exit.getOperand(1));
-    exit->eraseOperand(1);
-  }
-  handler.setType(builder.getFunctionType(handler.getArgumentTypes(),
-                                          builder.getI32Type()));
   return lowering.scratchWords;
 }

@@ -39,6 +39,13 @@ private:
 /// Takes and releases locks with calls, and inlines their regions.
 void lowerLocks(RuntimeBuilder &builder, mlir::func::FuncOp handler);
 
+/// The mutex that guards `object`, or null.
+state::MutexOp findMutex(mlir::ModuleOp module, mlir::StringAttr object);
+/// Makes the function of `vela-outline-steering` give the first thread of the
+/// packet's group.
+void lowerSteeringKey(RuntimeBuilder &builder, mlir::func::FuncOp function,
+                      state::SteeringOp steering, state::MutexOp mutex);
+
 /// The entry that a table gains when it learns a key.
 struct LearnedValue {
   /// A field that the program uses as an index. It is set from the key's hash,

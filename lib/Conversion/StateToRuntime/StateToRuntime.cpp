@@ -57,6 +57,40 @@ static void buildLoader(ModuleOp module, SymbolTable &symbols,
   func::ReturnOp::create(builder);
 }
 
+/// Gives the number of words of scratch that the function needs.
+static FailureOr<uint64_t> lowerRest(RuntimeBuilder &builder,
+                                     func::FuncOp function, bool count) {
+  FailureOr<uint64_t> scratchWords = lowerPacketOps(builder, function, count);
+  if (failed(scratchWords))
+    return failure();
+  function.setType(builder.getFunctionType(function.getArgumentTypes(),
+                                           builder.getI32Type()));
+  lowerSwitches(function);
+  IRRewriter rewriter(function.getContext());
+  std::ignore = eraseUnreachableBlocks(rewriter, function.getBody());
+  if (failed(splitWideIntegers(function)))
+    return failure();
+  defineArithmetic(builder, function);
+  std::ignore = runRegionDCE(rewriter, function.getBody());
+  return scratchWords;
+}
+
+static LogicalResult lowerSteering(ModuleOp module, SymbolTable &symbols) {
+  for (auto steering : llvm::to_vector(module.getOps<state::SteeringOp>())) {
+    auto function = symbols.lookup<func::FuncOp>(packet::steeringKeyName);
+    state::MutexOp mutex =
+        findMutex(module, steering.getObjectAttr().getAttr());
+    if (!function || !mutex)
+      return steering.emitOpError(
+          "needs vela-outline-steering and vela-insert-locks to run first");
+    RuntimeBuilder builder(symbols, function);
+    lowerSteeringKey(builder, function, steering, mutex);
+    if (failed(lowerRest(builder, function, /*count=*/false)))
+      return failure();
+  }
+  return success();
+}
+
 namespace {
 class ConvertStateToRuntimePass
     : public vela::impl::ConvertStateToRuntimeBase<ConvertStateToRuntimePass> {
@@ -91,6 +125,10 @@ LogicalResult ConvertStateToRuntimePass::convert(ModuleOp module) {
       burstBytes = std::max(burstBytes, access.getByteRange().size);
   module->setAttr(burstWordsAttrName,
                   builder.getI64IntegerAttr(int64_t(burstBytes / 4)));
+  for (const StateObject &object : inventory.getObjects())
+    if (cast<state::ObjectOp>(*object.op).getCacheAttr() &&
+        object.hasWrittenElements())
+      object.op->setAttr(writtenAttrName, builder.getUnitAttr());
   if (count)
     countInstructions(builder, handler);
   lowerLocks(builder, handler);
@@ -98,18 +136,16 @@ LogicalResult ConvertStateToRuntimePass::convert(ModuleOp module) {
     module->setAttr(sitesAttrName, builder.getArrayAttr(
                                        runtime::trackSites(builder, handler)));
   lowerAccesses(builder, inventory, learned, count);
-  FailureOr<uint64_t> scratchWords = lowerPacketOps(builder, handler, count);
-  if (failed(scratchWords))
+  for (auto exit : handler.getOps<func::ReturnOp>()) {
+    builder.moveTo(exit);
+    builder.call("set_egress_port", 0, exit.getOperand(1));
+    exit->eraseOperand(1);
+  }
+  FailureOr<uint64_t> scratchWords = lowerRest(builder, handler, count);
+  if (failed(scratchWords) || failed(lowerSteering(module, symbols)))
     return failure();
   module->setAttr(scratchWordsAttrName,
                   builder.getI64IntegerAttr(int64_t(*scratchWords)));
-  lowerSwitches(handler);
-  IRRewriter rewriter(&getContext());
-  std::ignore = eraseUnreachableBlocks(rewriter, handler.getBody());
-  if (failed(splitWideIntegers(handler)))
-    return failure();
-  defineArithmetic(builder, handler);
-  std::ignore = runRegionDCE(rewriter, handler.getBody());
   buildLoader(module, symbols, handler);
   return success();
 }

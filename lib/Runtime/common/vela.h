@@ -13,6 +13,7 @@
 
 #include "vela_arithmetic.h"
 #include "vela_bursts.h"
+#include "vela_cached_table.h"
 #include "vela_elements.h"
 #include "vela_frame.h"
 #include "vela_mutex.h"
@@ -20,24 +21,46 @@
 #include "vela_scratch.h"
 #include "vela_table.h"
 
-/* The compiler writes these two. */
+/* The compiler writes these, the last only if packets are steered. */
 uint32_t vela_handle(vela_context t);
 void vela_load_state(vela_context t);
+uint32_t vela_find_group(vela_context t);
 
-/* Runs the handler on the frame that the target has just received. `pass` is 0
- * unless the frame is a copy. */
-VELA_INLINE uint32_t vela_process(vela_context t, uint32_t length,
-                                  uint32_t port, uint32_t pass) {
-  uint32_t verdict;
+VELA_INLINE void vela_take_frame(vela_context t, uint32_t length,
+                                 uint32_t port) {
   t->start = VELA_ORIGIN;
   t->lowest = VELA_ORIGIN;
   t->end = VELA_ORIGIN + length;
   t->ingress_port = port;
   t->egress_port = port;
   t->fault = VELA_NO_FAULT;
+}
+
+/* `workers` has the first worker of each lock's thread group. */
+VELA_INLINE uint32_t vela_group_of_lock(vela_context t, vela_memory workers,
+                                        uint32_t mask, uint32_t key) {
+  return t->fault == VELA_NO_FAULT
+             ? vela_memory_read32(workers + (key & mask), VELA_BULK)
+             : VELA_NONE;
+}
+
+/* The first worker of the group that should handle the frame that the target
+ * has just received, or VELA_NONE if any may. */
+#define vela_steer(t, length, port)                                            \
+  (vela_take_frame(t, length, port), vela_find_group(t))
+
+/* Runs the handler on such a frame. `pass` is 0 unless the frame is a copy. */
+VELA_INLINE uint32_t vela_process(vela_context t, uint32_t length,
+                                  uint32_t port, uint32_t pass) {
+  uint32_t verdict;
+  int32_t cache;
+  vela_take_frame(t, length, port);
   t->pass = pass;
   t->has_forked = 0;
   do {
+    for (cache = 0; cache < VELA_CACHES; ++cache) {
+      t->caches[cache].element = VELA_NONE;
+    }
     verdict = vela_handle(t);
   } while (verdict == VELA_AGAIN && ++t->pass < VELA_MAX_PASSES);
   if (verdict == VELA_AGAIN) {
@@ -59,17 +82,28 @@ VELA_INLINE uint32_t vela_wire_port(vela_context t, uint32_t verdict) {
   return verdict >= VELA_TX && port < VELA_PORTS ? port : VELA_PORTS;
 }
 
-/* The finaliser of MurmurHash3 on a counter. */
 VELA_INLINE uint32_t vela_random(vela_context t) {
-  uint32_t x = t->random += 0x9e3779b9U;
-  x = (x ^ (x >> 16)) * 0x85ebca6bU;
-  x = (x ^ (x >> 13)) * 0xc2b2ae35U;
-  return x ^ (x >> 16);
+  return vela_mix(t->random += 0x9e3779b9U);
 }
 
-/* Puts the threads' sequences far apart. */
-VELA_INLINE void vela_seed(vela_context t, uint32_t thread) {
-  t->random = thread << 22;
+VELA_INLINE void vela_start_thread(vela_context t, uint32_t number) {
+  int32_t index;
+  t->number = number;
+  t->idle_ticks = 0;
+  /* That puts the threads' sequences far apart. */
+  t->random = number << 22;
+  for (index = 0; index < VELA_TABLES; ++index) {
+    t->retired[index] = 0;
+  }
+  for (index = 0; index < VELA_MUTEXES; ++index) {
+    t->held[index] = 0;
+  }
+  for (index = 0; index < VELA_CACHES; ++index) {
+    vela_cache_view view = &t->caches[index];
+    view->random = t->random;
+    view->full_sets = view->wait = view->failures = view->average =
+        view->epoch = 0;
+  }
 }
 
 #endif

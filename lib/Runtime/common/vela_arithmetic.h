@@ -23,6 +23,13 @@ VELA_INLINE uint64_t vela_swap64(uint64_t x) {
   return vela_join(vela_swap32((uint32_t)x), vela_swap32((uint32_t)(x >> 32)));
 }
 
+/* The finaliser of MurmurHash3. */
+VELA_INLINE uint32_t vela_mix(uint32_t x) {
+  x = (x ^ (x >> 16)) * 0x85ebca6bU;
+  x = (x ^ (x >> 13)) * 0xc2b2ae35U;
+  return x ^ (x >> 16);
+}
+
 /* A CRC is linear, so each of the byte's bits adds a constant of its own. */
 VELA_INLINE uint32_t vela_crc(uint32_t remainder, uint32_t byte,
                               uint32_t polynomial) {

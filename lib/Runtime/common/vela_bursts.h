@@ -41,7 +41,7 @@ VELA_INLINE void vela_write_words(vela_memory to, uint32_t engine,
 VELA_INLINE void vela_read_burst(vela_context t, VELA_ELEMENTS_PARAMETERS,
                                  uint32_t index, uint32_t offset,
                                  uint32_t words) {
-  vela_size at = vela_locate(t, count, stride, size, index, offset, 1);
+  vela_size at = vela_locate(t, VELA_ELEMENTS_ARGUMENTS, index, offset, 1);
   uint32_t word;
   if (at != VELA_NOWHERE) {
     vela_read_words(t->value, elements + at, engine, words);
@@ -55,7 +55,7 @@ VELA_INLINE void vela_read_burst(vela_context t, VELA_ELEMENTS_PARAMETERS,
 VELA_INLINE void vela_write_burst(vela_context t, VELA_ELEMENTS_PARAMETERS,
                                   uint32_t index, uint32_t offset,
                                   uint32_t words) {
-  vela_size at = vela_locate(t, count, stride, size, index, offset, 1);
+  vela_size at = vela_locate(t, VELA_ELEMENTS_ARGUMENTS, index, offset, 1);
   if (at != VELA_NOWHERE) {
     vela_write_words(elements + at, engine, t->value, words);
   }

@@ -27,8 +27,16 @@ enum vela_fault {
   VELA_ENDLESS_PASSES
 };
 
-/* How memory is reached. A window is memory that is not coherent. */
-enum vela_engine { VELA_BULK, VELA_ATOMIC, VELA_WINDOW };
+/* How memory is reached. A window is memory that is not coherent. Shared words
+ * go in bulk, but one thread may read them while another writes. Only the JIT
+ * packs elements; see its vela_target.h. */
+enum vela_engine {
+  VELA_BULK,
+  VELA_ATOMIC,
+  VELA_WINDOW,
+  VELA_SHARED,
+  VELA_PACKED
+};
 
 enum vela_update { VELA_ADD, VELA_AND, VELA_OR, VELA_XOR, VELA_EXCHANGE };
 
@@ -51,6 +59,45 @@ enum vela_table_header {
 /* Of one block: enough that two of a card's few hundred threads rarely share
  * one by chance. */
 enum { VELA_MAX_LOCKS = 4096 };
+
+enum vela_cache_geometry {
+  VELA_CACHE_CLOCK_WORDS = 16,
+  VELA_CACHE_WAYS = 8,
+  /* One in so many is counted. */
+  VELA_HITS_PER_SAMPLE = 4,
+  VELA_MISSES_PER_SAMPLE = 2
+};
+
+/* A thread's counters, on a line of their own. Its phase goes up by one at each
+ * end of a packet, and its idle ticks take two words. */
+enum vela_activity {
+  VELA_PHASE,
+  VELA_IDLE_TICKS = 2,
+  VELA_ACTIVITY_WORDS = 16
+};
+
+/* The words of a request to the control plane. The value follows the longest
+ * key. */
+enum vela_request {
+  VELA_REQUEST_STATUS,
+  VELA_REQUEST_OPERATION,
+  VELA_REQUEST_OBJECT,
+  VELA_REQUEST_FIRST_WORD,
+  VELA_REQUEST_WORD_COUNT,
+  VELA_REQUEST_KEY
+};
+#define VELA_REQUEST_VALUE_AT(key_words)                                       \
+  ((VELA_REQUEST_KEY + (key_words) + 1) & ~1)
+
+enum vela_operation { VELA_GET, VELA_SET, VELA_DELETE, VELA_GET_ACTIVITY };
+
+enum vela_reply {
+  VELA_REPLY_DONE,
+  VELA_REPLY_ABSENT,
+  VELA_REPLY_FULL,
+  VELA_REPLY_UNSUPPORTED,
+  VELA_REPLY_PENDING
+};
 
 enum { VELA_PORTS = 2 };
 

@@ -17,9 +17,13 @@
 
 #define VELA_NOWHERE (~(vela_size)0)
 
+#ifndef VELA_PLACE_OF
+#define VELA_PLACE_OF(elements, engine, count, stride, index)                  \
+  ((void)(elements), (void)(engine), (vela_size)(index) * (stride))
+#endif
+
 /* The word that holds byte `offset` of an element, or VELA_NOWHERE. */
-VELA_INLINE vela_size vela_locate(vela_context t, uint32_t count,
-                                  uint32_t stride, uint32_t size,
+VELA_INLINE vela_size vela_locate(vela_context t, VELA_ELEMENTS_PARAMETERS,
                                   uint32_t index, uint32_t offset,
                                   uint32_t bytes) {
   if (index >= count) {
@@ -30,14 +34,14 @@ VELA_INLINE vela_size vela_locate(vela_context t, uint32_t count,
     vela_fault(t, VELA_OUTSIDE_ELEMENT);
     return VELA_NOWHERE;
   }
-  return (vela_size)index * stride + (offset >> 2);
+  return VELA_PLACE_OF(elements, engine, count, stride, index) + (offset >> 2);
 }
 
 /* Reads 1, 2 or 4 bytes. */
 VELA_INLINE uint32_t vela_read(vela_context t, VELA_ELEMENTS_PARAMETERS,
                                uint32_t index, uint32_t offset,
                                uint32_t bytes) {
-  vela_size at = vela_locate(t, count, stride, size, index, offset, bytes);
+  vela_size at = vela_locate(t, VELA_ELEMENTS_ARGUMENTS, index, offset, bytes);
   if (at == VELA_NOWHERE) {
     return 0;
   }
@@ -48,7 +52,7 @@ VELA_INLINE uint32_t vela_read(vela_context t, VELA_ELEMENTS_PARAMETERS,
 VELA_INLINE void vela_write(vela_context t, VELA_ELEMENTS_PARAMETERS,
                             uint32_t index, uint32_t offset, uint32_t bytes,
                             uint32_t value) {
-  vela_size at = vela_locate(t, count, stride, size, index, offset, bytes);
+  vela_size at = vela_locate(t, VELA_ELEMENTS_ARGUMENTS, index, offset, bytes);
   if (at == VELA_NOWHERE) {
     return;
   }
@@ -62,13 +66,13 @@ VELA_INLINE void vela_write(vela_context t, VELA_ELEMENTS_PARAMETERS,
 
 VELA_INLINE uint64_t vela_read64(vela_context t, VELA_ELEMENTS_PARAMETERS,
                                  uint32_t index, uint32_t offset) {
-  vela_size at = vela_locate(t, count, stride, size, index, offset, 8);
+  vela_size at = vela_locate(t, VELA_ELEMENTS_ARGUMENTS, index, offset, 8);
   return at == VELA_NOWHERE ? 0 : vela_memory_read64(elements + at, engine);
 }
 
 VELA_INLINE void vela_write64(vela_context t, VELA_ELEMENTS_PARAMETERS,
                               uint32_t index, uint32_t offset, uint64_t value) {
-  vela_size at = vela_locate(t, count, stride, size, index, offset, 8);
+  vela_size at = vela_locate(t, VELA_ELEMENTS_ARGUMENTS, index, offset, 8);
   if (at != VELA_NOWHERE) {
     vela_memory_write64(elements + at, engine, value);
   }
@@ -80,8 +84,7 @@ VELA_INLINE void vela_write64(vela_context t, VELA_ELEMENTS_PARAMETERS,
 VELA_INLINE void vela_update(vela_context t, VELA_ELEMENTS_PARAMETERS,
                              uint32_t index, uint32_t offset, uint32_t bytes,
                              uint32_t update, uint64_t operand) {
-  vela_size at = vela_locate(t, count, stride, size, index, offset, bytes);
-  (void)engine;
+  vela_size at = vela_locate(t, VELA_ELEMENTS_ARGUMENTS, index, offset, bytes);
   if (at != VELA_NOWHERE) {
     vela_memory_update(elements + at, bytes, update, operand);
   }
@@ -91,8 +94,7 @@ VELA_INLINE uint64_t vela_fetch_update(vela_context t, VELA_ELEMENTS_PARAMETERS,
                                        uint32_t index, uint32_t offset,
                                        uint32_t bytes, uint32_t update,
                                        uint64_t operand) {
-  vela_size at = vela_locate(t, count, stride, size, index, offset, bytes);
-  (void)engine;
+  vela_size at = vela_locate(t, VELA_ELEMENTS_ARGUMENTS, index, offset, bytes);
   return at == VELA_NOWHERE
              ? 0
              : vela_memory_fetch_update(elements + at, bytes, update, operand);
@@ -104,8 +106,7 @@ VELA_INLINE uint64_t vela_compare_exchange(vela_context t,
                                            uint32_t index, uint32_t offset,
                                            uint32_t bytes, uint64_t expected,
                                            uint64_t value) {
-  vela_size at = vela_locate(t, count, stride, size, index, offset, bytes);
-  (void)engine;
+  vela_size at = vela_locate(t, VELA_ELEMENTS_ARGUMENTS, index, offset, bytes);
   return at == VELA_NOWHERE ? 0
                             : vela_memory_compare_exchange(elements + at, bytes,
                                                            expected, value);
@@ -118,7 +119,7 @@ VELA_INLINE void vela_load_elements(vela_context t, VELA_ELEMENTS_PARAMETERS,
                                     vela_contents contents, uint32_t entries) {
   for (; entries > 0; --entries) {
     uint32_t words = contents[1];
-    vela_size at = vela_locate(t, count, stride, size, contents[0], 0, 1);
+    vela_size at = vela_locate(t, VELA_ELEMENTS_ARGUMENTS, contents[0], 0, 1);
     for (contents += 2; words > 0; --words) {
       vela_memory_write32(elements + at++, engine, *contents++);
     }

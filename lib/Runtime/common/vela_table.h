@@ -18,7 +18,9 @@
  *
  * A removed element stays intact until the same thread removes another from the
  * table, since the handler may still hold its index. So a table that can lose
- * elements has one more node for each thread. */
+ * elements has one more node for each thread. Every table has one for the
+ * control plane, which has its own way to remove entries; see vela_control.h.
+ */
 
 #ifndef VELA_TABLE_H
 #define VELA_TABLE_H
@@ -255,11 +257,11 @@ VELA_INLINE uint32_t vela_add_entry(vela_context t, VELA_KEYS_PARAMETERS,
   return index;
 }
 
-/* The index of the key's element afterwards, or VELA_NONE. */
-VELA_INLINE uint32_t vela_insert(vela_context t, VELA_KEYS_PARAMETERS,
-                                 VELA_ELEMENTS_PARAMETERS,
-                                 VELA_HEADER_PARAMETERS, uint32_t mode) {
-  uint32_t old = vela_search(t, VELA_KEYS_ARGUMENTS);
+/* The rest of an insert whose search has found `old`. */
+VELA_INLINE uint32_t vela_finish_insert(vela_context t, VELA_KEYS_PARAMETERS,
+                                        VELA_ELEMENTS_PARAMETERS,
+                                        VELA_HEADER_PARAMETERS, uint32_t mode,
+                                        uint32_t old) {
   uint32_t index;
   if (old == VELA_NONE) {
     t->outcome = 0;
@@ -284,6 +286,15 @@ VELA_INLINE uint32_t vela_insert(vela_context t, VELA_KEYS_PARAMETERS,
                  t->node[0], t->link);
   t->retired[table] = old + 1;
   return index;
+}
+
+/* The index of the key's element afterwards, or VELA_NONE. */
+VELA_INLINE uint32_t vela_insert(vela_context t, VELA_KEYS_PARAMETERS,
+                                 VELA_ELEMENTS_PARAMETERS,
+                                 VELA_HEADER_PARAMETERS, uint32_t mode) {
+  return vela_finish_insert(t, VELA_KEYS_ARGUMENTS, VELA_ELEMENTS_ARGUMENTS,
+                            VELA_HEADER_ARGUMENTS, mode,
+                            vela_search(t, VELA_KEYS_ARGUMENTS));
 }
 
 /* Gives the index that the key had, or VELA_NONE. */

@@ -11,8 +11,26 @@
 /* An index, or a key's element, that does not exist. */
 #define VELA_NONE 0xffffffffU
 
+/* A thread's dealings with one cache. */
+struct vela_cache_state {
+  /* What the packet looked for last, and its entry in the index. */
+  uint32_t element;
+  uint32_t ticket;
+  /* See vela_admission.h. */
+  uint32_t random;
+  uint32_t full_sets;
+  uint32_t wait;
+  uint32_t failures;
+  uint32_t average;
+  uint32_t epoch;
+};
+
 struct vela_thread {
   struct vela_device device;
+  uint64_t idle_since;
+  uint64_t idle_ticks;
+  /* Threads count from 0. */
+  uint32_t number;
 
   /* Positions in the frame. Bytes before `lowest` were never part of it. */
   uint32_t start;
@@ -40,6 +58,7 @@ struct vela_thread {
   uint32_t retired[VELA_TABLES];
   /* For each mutex, one more than the lock that this thread holds, or 0. */
   uint32_t held[VELA_MUTEXES];
+  struct vela_cache_state caches[VELA_CACHES > 0 ? VELA_CACHES : 1];
   uint32_t scratch[VELA_SCRATCH_WORDS];
 };
 

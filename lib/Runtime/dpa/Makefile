@@ -1,10 +1,14 @@
-# Compiles the device code for a BlueField-3. It has not met dpacc.
-#
-# Link nf_dev.a into a host program that does what vela_dpa_host.h describes.
+# Builds nfctl, which runs the program on a BlueField-3's DPA for as long as its
+# standard input is open. It has not met dpacc.
 
 DPACC ?= /opt/mellanox/doca/tools/dpacc
+FLEXIO ?= /opt/mellanox/flexio
 
 DEVICE_FLAGS = -O2,-ffreestanding,-mcmodel=medany,-DE_MODE_LE,-DFLEXIO_DEV_ALLOW_EXPERIMENTAL_API
+
+nfctl: nfctl.c commands.c access.c card.c steering.c nf_dev.a
+	$(CC) $(CFLAGS) -DFLEXIO_ALLOW_EXPERIMENTAL_API -I$(FLEXIO)/include $^ \
+		-L$(FLEXIO)/lib -lflexio -libverbs -lmlx5 -pthread -o $@
 
 nf_dev.a: main.c nf.c $(wildcard *.h)
 	$(DPACC) main.c nf.c -o $@ -mcpu=nv-dpa-bf3 -hostcc=gcc --app-name=nf_app -flto \

@@ -1,7 +1,8 @@
-/* The event handler that every DPA thread runs. */
+/* The event handler that every DPA thread runs, and the host's remote calls. */
 
 #include "vela.h"
-#include "vela_dpa_host.h"
+#include "vela_control.h"
+#include "vela_setup.h"
 
 #include <libflexio-dev/flexio_dev_err.h>
 #include <libflexio-dev/flexio_dev_queue_access.h>
@@ -22,14 +23,20 @@ enum {
 
 /* It lives on the heap: a stack does not survive between activations. */
 struct vela_worker {
-  struct vela_dpa_setup setup;
-  uint32_t received;
+  struct vela_setup setup;
+  uint32_t has_started;
+  uint32_t received[VELA_PORTS];
   uint32_t sent[VELA_SEND_QUEUES];
   struct vela_thread thread;
 };
 
-static void vela_attach_state(struct vela_worker *worker) {
-  const struct vela_dpa_setup *setup = &worker->setup;
+uint32_t vela_activity[VELA_THREADS * VELA_ACTIVITY_WORDS]
+    __attribute__((aligned(64)));
+
+/* Every activation and remote call starts with this. */
+static struct vela_worker *vela_attach(uint64_t argument) {
+  struct vela_worker *worker = (struct vela_worker *)argument;
+  const struct vela_setup *setup = &worker->setup;
   flexio_uintptr_t window = 0;
   if (VELA_WINDOW_BYTES > 0 &&
       (flexio_dev_window_config(
@@ -41,11 +48,17 @@ static void vela_attach_state(struct vela_worker *worker) {
   }
   worker->thread.device.heap = (struct vela_heap *)setup->heap;
   worker->thread.device.window = (struct vela_window *)window;
+  if (!worker->has_started) {
+    worker->has_started = 1;
+    vela_start_thread(&worker->thread, setup->thread);
+    worker->thread.idle_since = __dpa_thread_cycles();
+  }
+  return worker;
 }
 
 /* Sends straight from the receive buffer. */
 static void vela_send(struct vela_worker *worker, uint32_t queue) {
-  const struct vela_dpa_send_queue *send = &worker->setup.send[queue];
+  const struct vela_send_queue *send = &worker->setup.send[queue];
   vela_context t = &worker->thread;
   uint32_t index = worker->sent[queue]++;
   union flexio_dev_sqe_seg *segments =
@@ -62,40 +75,64 @@ static void vela_send(struct vela_worker *worker, uint32_t queue) {
   flexio_dev_qp_sq_ring_db((uint16_t)worker->sent[queue], send->number);
 }
 
-static void vela_receive(struct vela_worker *worker,
+static void vela_receive(struct vela_worker *worker, uint32_t port,
                          struct flexio_dev_cqe64 *completion) {
   vela_context t = &worker->thread;
   struct flexio_dev_wqe_rcv_data_seg *entry =
-      (struct flexio_dev_wqe_rcv_data_seg *)worker->setup.receive_ring +
+      (struct flexio_dev_wqe_rcv_data_seg *)worker->setup.receive[port].ring +
       flexio_dev_cqe_get_wqe_counter(completion) % VELA_QUEUE_DEPTH;
   uint32_t verdict;
+  vela_begin_packet(t, vela_activity, __dpa_thread_cycles());
   t->device.buffer = (uint8_t *)flexio_dev_rwqe_get_addr(entry) - VELA_ORIGIN;
   t->device.time_ns = VELA_ARRIVAL_TIME_NS();
-  verdict = vela_process(t, flexio_dev_cqe_get_byte_cnt(completion),
-                         worker->setup.port, 0);
+  verdict = vela_process(t, flexio_dev_cqe_get_byte_cnt(completion), port, 0);
   if (verdict >= VELA_PASS) {
     vela_send(worker, vela_wire_port(t, verdict));
   }
+  vela_end_packet(t, vela_activity, __dpa_thread_cycles());
 }
 
-/* Handles the next completion, if there is one. */
-static int vela_poll(struct vela_worker *worker) {
+/* Handles a port's next completion, if there is one. */
+static uint32_t vela_poll(struct vela_worker *worker, uint32_t port) {
+  const struct vela_receive_queue *queue = &worker->setup.receive[port];
+  uint32_t received = worker->received[port];
   struct flexio_dev_cqe64 *completion =
-      (struct flexio_dev_cqe64 *)worker->setup.completion_ring +
-      worker->received % VELA_QUEUE_DEPTH;
+      (struct flexio_dev_cqe64 *)queue->completion_ring +
+      received % VELA_QUEUE_DEPTH;
   if (flexio_dev_cqe_get_owner(completion) !=
-      ((worker->received >> VELA_LOG_QUEUE_DEPTH) & 1)) {
+      ((received >> VELA_LOG_QUEUE_DEPTH) & 1)) {
     return 0;
   }
   __dpa_thread_fence(__DPA_MEMORY, __DPA_R, __DPA_R);
   if (flexio_dev_cqe_get_opcode(completion) == VELA_OPCODE_RECEIVED) {
-    vela_receive(worker, completion);
+    vela_receive(worker, port, completion);
   }
   __dpa_thread_fence(__DPA_MEMORY, __DPA_W, __DPA_W);
-  flexio_dev_dbr_rq_inc_pi((uint32_t *)worker->setup.receive_doorbell);
-  flexio_dev_dbr_cq_set_ci((uint32_t *)worker->setup.completion_doorbell,
-                           ++worker->received);
+  flexio_dev_dbr_rq_inc_pi((uint32_t *)queue->doorbell);
+  flexio_dev_dbr_cq_set_ci((uint32_t *)queue->completion_doorbell,
+                           ++worker->received[port]);
   return 1;
+}
+
+__dpa_global__ void vela_event_handler(uint64_t argument) {
+  struct vela_worker *worker = vela_attach(argument);
+  uint32_t handled = 0;
+  uint32_t before;
+  do {
+    before = handled;
+    for (uint32_t port = 0; port < VELA_PORTS; ++port) {
+      handled += vela_poll(worker, port);
+    }
+    if (handled >= VELA_PACKETS_PER_ACTIVATION) {
+      flexio_dev_thread_retrigger();
+    }
+  } while (handled > before);
+  __dpa_thread_fence(__DPA_MEMORY, __DPA_W, __DPA_W);
+  for (uint32_t port = 0; port < VELA_PORTS; ++port) {
+    flexio_dev_cq_arm(worker->received[port],
+                      worker->setup.receive[port].completion_queue);
+  }
+  flexio_dev_thread_reschedule();
 }
 
 __dpa_rpc__ uint64_t vela_worker_bytes(uint64_t unused) {
@@ -104,26 +141,28 @@ __dpa_rpc__ uint64_t vela_worker_bytes(uint64_t unused) {
 }
 
 __dpa_rpc__ uint64_t vela_start(uint64_t argument) {
-  struct vela_worker *worker = (struct vela_worker *)argument;
-  vela_attach_state(worker);
-  vela_load_state(&worker->thread);
+  vela_load_state(&vela_attach(argument)->thread);
   __dpa_thread_memory_writeback();
   return 0;
 }
 
-__dpa_global__ void vela_event_handler(uint64_t argument) {
-  struct vela_worker *worker = (struct vela_worker *)argument;
-  uint32_t budget = VELA_PACKETS_PER_ACTIVATION;
-  vela_attach_state(worker);
-  if (worker->received == 0) {
-    vela_seed(&worker->thread, worker->setup.thread);
-  }
-  while (vela_poll(worker)) {
-    if (--budget == 0) {
-      flexio_dev_thread_retrigger();
-    }
-  }
-  __dpa_thread_fence(__DPA_MEMORY, __DPA_W, __DPA_W);
-  flexio_dev_cq_arm(worker->received, worker->setup.completion_queue);
-  flexio_dev_thread_reschedule();
+__dpa_rpc__ uint64_t vela_serve(uint64_t argument) {
+  struct vela_worker *worker = vela_attach(argument);
+  vela_memory request = (vela_memory)worker->setup.message;
+  vela_serve_request(&worker->thread, request, vela_activity);
+  return request[VELA_REQUEST_STATUS];
+}
+
+__dpa_rpc__ uint64_t vela_read_pair(uint64_t address) {
+  return vela_memory_read64((vela_memory)address, VELA_ATOMIC);
+}
+
+__dpa_rpc__ uint64_t vela_find_worker(uint64_t argument) {
+  struct vela_worker *worker = vela_attach(argument);
+  worker->thread.device.buffer = (uint8_t *)worker->setup.message;
+#if VELA_IS_STEERED
+  return vela_steer(&worker->thread, VELA_SAMPLE_FRAME_BYTES, 0);
+#else
+  return VELA_NONE;
+#endif
 }

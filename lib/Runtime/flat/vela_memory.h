@@ -11,11 +11,28 @@
 typedef uint16_t __attribute__((may_alias)) vela_alias16;
 typedef uint64_t __attribute__((may_alias)) vela_alias64;
 
-/* A store needs this too: it is written back as a whole line. */
-VELA_INLINE void vela_before_access(uint32_t engine) {
+/* A test harness may watch accesses by defining this first. */
+#ifndef VELA_ON_ACCESS
+#define VELA_ON_ACCESS(at, engine, is_write) (void)(at), (void)(is_write)
+#endif
+
+/* Without a lock, these are all that orders one access after another. */
+#define VELA_IS_RACED(engine)                                                  \
+  ((engine) == VELA_ATOMIC || (engine) == VELA_SHARED)
+#define VELA_LOAD(at, engine)                                                  \
+  (VELA_IS_RACED(engine) ? __atomic_load_n(at, __ATOMIC_ACQUIRE)               \
+                         : __atomic_load_n(at, __ATOMIC_RELAXED))
+#define VELA_STORE(at, engine, value)                                          \
+  (VELA_IS_RACED(engine) ? __atomic_store_n(at, value, __ATOMIC_RELEASE)       \
+                         : __atomic_store_n(at, value, __ATOMIC_RELAXED))
+
+/* A store needs a fresh line too: it is written back as a whole. */
+VELA_INLINE void vela_before_access(vela_memory at, uint32_t engine,
+                                    int is_write) {
   if (engine == VELA_WINDOW) {
     VELA_INVALIDATE_WINDOW();
   }
+  VELA_ON_ACCESS(at, engine, is_write);
 }
 
 VELA_INLINE void vela_after_write(uint32_t engine) {
@@ -25,44 +42,51 @@ VELA_INLINE void vela_after_write(uint32_t engine) {
 }
 
 VELA_INLINE uint32_t vela_memory_read32(vela_memory at, uint32_t engine) {
-  vela_before_access(engine);
-  return __atomic_load_n(at, __ATOMIC_RELAXED);
+  vela_before_access(at, engine, 0);
+  return VELA_LOAD(at, engine);
 }
 
 VELA_INLINE uint64_t vela_memory_read64(vela_memory at, uint32_t engine) {
-  vela_before_access(engine);
-  return __atomic_load_n((vela_alias64 *)at, __ATOMIC_RELAXED);
+  vela_before_access(at, engine, 0);
+  return VELA_LOAD((vela_alias64 *)at, engine);
 }
 
 /* Sees whatever was written before the vela_memory_write_ordered it reads. */
 VELA_INLINE uint32_t vela_memory_read_ordered(vela_memory at, uint32_t engine) {
-  vela_before_access(engine);
+  vela_before_access(at, engine, 0);
   return __atomic_load_n(at, __ATOMIC_ACQUIRE);
 }
 
 VELA_INLINE void vela_memory_read_burst(vela_local to, vela_memory from,
                                         uint32_t engine, uint32_t words) {
-  vela_before_access(engine);
-  __builtin_memcpy(to, from, words * sizeof *to);
+  uint32_t word;
+  vela_before_access(from, engine, 0);
+  if (!VELA_IS_RACED(engine)) {
+    __builtin_memcpy(to, from, words * sizeof *to);
+    return;
+  }
+  for (word = 0; word < words; ++word) {
+    to[word] = VELA_LOAD(from + word, engine);
+  }
 }
 
 VELA_INLINE void vela_memory_write32(vela_memory at, uint32_t engine,
                                      uint32_t value) {
-  vela_before_access(engine);
-  __atomic_store_n(at, value, __ATOMIC_RELAXED);
+  vela_before_access(at, engine, 1);
+  VELA_STORE(at, engine, value);
   vela_after_write(engine);
 }
 
 VELA_INLINE void vela_memory_write64(vela_memory at, uint32_t engine,
                                      uint64_t value) {
-  vela_before_access(engine);
-  __atomic_store_n((vela_alias64 *)at, value, __ATOMIC_RELAXED);
+  vela_before_access(at, engine, 1);
+  VELA_STORE((vela_alias64 *)at, engine, value);
   vela_after_write(engine);
 }
 
 VELA_INLINE void vela_memory_write_ordered(vela_memory at, uint32_t engine,
                                            uint32_t value) {
-  vela_before_access(engine);
+  vela_before_access(at, engine, 1);
   __atomic_store_n(at, value, __ATOMIC_RELEASE);
   vela_after_write(engine);
 }
@@ -72,19 +96,25 @@ VELA_INLINE void vela_memory_write_part(vela_memory at, uint32_t engine,
                                         uint32_t offset, uint32_t bytes,
                                         uint32_t value) {
   uint8_t *part = (uint8_t *)at + offset;
-  vela_before_access(engine);
+  vela_before_access(at, engine, 1);
   if (bytes == 1) {
-    __atomic_store_n(part, (uint8_t)value, __ATOMIC_RELAXED);
+    VELA_STORE(part, engine, (uint8_t)value);
   } else {
-    __atomic_store_n((vela_alias16 *)part, (uint16_t)value, __ATOMIC_RELAXED);
+    VELA_STORE((vela_alias16 *)part, engine, (uint16_t)value);
   }
   vela_after_write(engine);
 }
 
 VELA_INLINE void vela_memory_write_burst(vela_memory to, uint32_t engine,
                                          vela_local from, uint32_t words) {
-  vela_before_access(engine);
-  __builtin_memcpy(to, from, words * sizeof *to);
+  uint32_t word;
+  vela_before_access(to, engine, 1);
+  if (!VELA_IS_RACED(engine)) {
+    __builtin_memcpy(to, from, words * sizeof *to);
+  }
+  for (word = 0; VELA_IS_RACED(engine) && word < words; ++word) {
+    VELA_STORE(to + word, engine, from[word]);
+  }
   vela_after_write(engine);
 }
 
@@ -105,6 +135,7 @@ VELA_INLINE void vela_memory_write_burst(vela_memory to, uint32_t engine,
 VELA_INLINE uint64_t vela_memory_fetch_update(vela_memory at, uint32_t bytes,
                                               uint32_t update,
                                               uint64_t operand) {
+  vela_before_access(at, VELA_ATOMIC, 1);
   if (bytes == 8) {
     VELA_RETURN_FETCH_UPDATE((vela_alias64 *)at, update, operand)
   }
@@ -120,20 +151,23 @@ VELA_INLINE uint64_t vela_memory_compare_exchange(vela_memory at,
                                                   uint32_t bytes,
                                                   uint64_t expected,
                                                   uint64_t value) {
+  vela_before_access(at, VELA_ATOMIC, 1);
   if (bytes == 8) {
     return __sync_val_compare_and_swap((vela_alias64 *)at, expected, value);
   }
   return __sync_val_compare_and_swap(at, (uint32_t)expected, (uint32_t)value);
 }
 
+VELA_INLINE void vela_memory_back_off(void) { VELA_WHILE_SPINNING(); }
+
 VELA_INLINE void vela_memory_acquire(vela_memory lock) {
-  while (__atomic_exchange_n(lock, 1, __ATOMIC_ACQUIRE) != 0) {
-    VELA_WHILE_SPINNING();
+  while (vela_memory_fetch_update(lock, 4, VELA_EXCHANGE, 1) != 0) {
+    vela_memory_back_off();
   }
 }
 
 VELA_INLINE void vela_memory_release(vela_memory lock) {
-  __atomic_store_n(lock, 0, __ATOMIC_RELEASE);
+  vela_memory_write32(lock, VELA_ATOMIC, 0);
 }
 
 #endif

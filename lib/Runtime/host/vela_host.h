@@ -19,7 +19,7 @@ VELA_INLINE void vela_start_worker(struct vela_worker *worker,
   memset(worker, 0, sizeof *worker);
   worker->thread.device.buffer = worker->buffer;
   worker->thread.device.state = state;
-  vela_seed(&worker->thread, index);
+  vela_start_thread(&worker->thread, index);
 }
 
 /* In huge pages where there are any, since Vela does not model the TLB. */

@@ -15,6 +15,23 @@
 
 #define VELA_ON_FAULT(t) ((t)->device.fault_site = (t)->device.site)
 
+/* A huge array is touched here and there, which would cost a page each time. So
+ * a packed one is a count, a directory with one more than each element's place,
+ * and the elements in the order of their first use. */
+static inline __attribute__((always_inline)) vela_size vela_find_packed(
+    uint32_t *words, uint32_t count, uint32_t stride, uint32_t index) {
+  uint32_t *place = &words[1 + index];
+  if (*place == 0) {
+    *place = ++words[0];
+  }
+  return (((vela_size)count + 2) & ~(vela_size)1) +
+         (vela_size)(*place - 1) * stride;
+}
+
+#define VELA_PLACE_OF(elements, engine, count, stride, index)                  \
+  ((engine) == VELA_PACKED ? vela_find_packed(elements, count, stride, index)  \
+                           : (vela_size)(index) * (stride))
+
 struct vela_device {
   uint8_t *buffer;
   uint64_t time_ns;

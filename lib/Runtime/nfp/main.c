@@ -1,164 +1,128 @@
-/* The packet loop that every worker thread of an Agilio CX runs. */
+/* What each thread of an Agilio CX runs. It is compiled once for each role:
+ *
+ *   VELA_WORKER      handles packets
+ *   VELA_DISPATCHER  with steering, takes them off the wire and puts each in
+ * the work queue of its thread group VELA_CONTROLLER  loads the state, and then
+ * serves the host's requests */
 
-#include "vela.h"
+#include "vela_control.h"
+#include "vela_packets.h"
 
-#include <blm.h>
-#include <pkt/pkt.h>
-#include <vnic/pci_out.h>
+#include <nfp/mem_ring.h>
 
-/* These must match the set-up of the MAC and of the NBI's DMA engine. */
-enum vela_wiring {
-  VELA_NBI = 0,
-  VELA_PKT_NBI_OFFSET = 64,
-  VELA_MAC_PREPEND_BYTES = 8,
-  VELA_FRAME_OFFSET = VELA_PKT_NBI_OFFSET + VELA_MAC_PREPEND_BYTES,
-  VELA_CTM_SPLIT = 3,
-  VELA_MAC_PORTS_PER_PORT = 4,
-  VELA_CHANNELS_PER_MAC_PORT = 4,
-  VELA_QUEUES_PER_MAC_PORT = 32,
-  VELA_PCIE_ISLAND = 0,
-  /* The timestamp counter ticks every 16 cycles of an 800 MHz clock. */
-  VELA_NS_PER_TICK = 20
+enum vela_role { VELA_WORKER, VELA_DISPATCHER, VELA_CONTROLLER };
+
+enum {
+  VELA_FIRST_ISLAND = 32,
+  VELA_FIRST_ME_ID = 4,
+  VELA_THREADS_PER_ME = 8,
+  VELA_MAILBOX_POLL_CYCLES = 4096
 };
 
-/* The MAC's command goes in front of the frame, and the packet modifier can
- * start on it only within these offsets. */
-enum vela_egress {
-  VELA_MAC_COMMAND_BYTES = 4,
-  VELA_LEAST_FRAME_OFFSET = 16 + VELA_MAC_COMMAND_BYTES,
-  VELA_GREATEST_FRAME_OFFSET = 144 + VELA_MAC_COMMAND_BYTES
+__declspec(shared scope(global) export emem aligned(8)) uint32_t vela_is_loaded;
+__declspec(shared scope(global) export emem aligned(64)) uint32_t
+    vela_mailbox[VELA_REQUEST_VALUE_AT(VELA_KEY_WORDS) + VELA_CONTROL_WORDS];
+/* In CTM, so that it loads none of the engines that the plan counts. */
+__declspec(shared scope(global) export i32.ctm aligned(
+    64)) uint32_t vela_activity[VELA_THREADS * VELA_ACTIVITY_WORDS];
+
+#if VELA_IS_STEERED
+/* Overflow would go unreported, so each has room for every packet that the CTMs
+ * can hold. */
+#define VELA_DECLARE_QUEUE(group, first, threads)                              \
+  MEM_RING_INIT(vela_queue##group, 131072);
+VELA_GROUPS(VELA_DECLARE_QUEUE)
+
+struct vela_queue {
+  unsigned int number;
+  mem_ring_addr_t address;
 };
 
-/* A test harness may supply the time of arrival. */
-#ifndef VELA_ARRIVAL_TIME_NS
-#define VELA_ARRIVAL_TIME_NS() vela_multiply64(me_tsc_read(), VELA_NS_PER_TICK)
+/* Of the group that a worker is in. */
+VELA_OUTLINE struct vela_queue vela_find_queue(uint32_t worker) {
+  struct vela_queue queue = {0, 0};
+#define VELA_TRY_QUEUE(group, first, threads)                                  \
+  if (worker - (first) < (threads)) {                                          \
+    queue.number = MEM_RING_GET_NUM(vela_queue##group);                        \
+    queue.address = MEM_RING_GET_MEMADDR(vela_queue##group);                   \
+  }
+  VELA_GROUPS(VELA_TRY_QUEUE)
+  return queue;
+}
+
+VELA_INLINE void vela_dispatch(vela_context t) {
+  __gpr struct vela_packet packet;
+  __xwrite struct vela_packet work;
+  struct vela_queue queue;
+  uint32_t worker;
+  vela_receive(&packet);
+  vela_attach(t, &packet);
+  worker = vela_steer(t, vela_frame_bytes(&packet), packet.port);
+  /* A packet that takes no lock may go to any group. */
+  queue = vela_find_queue(
+      worker != VELA_NONE ? worker : vela_reduce(vela_random(t), VELA_THREADS));
+  reg_cp(&work, &packet, sizeof work);
+  mem_workq_add_work(queue.number, queue.address, &work, sizeof work);
+}
 #endif
 
-/* Word 0 numbers the threads. The first loads the state, and then sets word 1.
- */
-__declspec(shared scope(global)
-               export emem aligned(8)) uint32_t vela_start_up[2];
-
-struct vela_packet {
-  struct nbi_meta_pkt_info info;
-  uint32_t sequencer;
-  uint32_t sequence;
-  enum PKT_CTM_SIZE ctm_size;
-};
-
-static void vela_start(vela_context t) {
-  uint32_t i;
-  for (i = 0; i < VELA_TABLES; ++i) {
-    t->retired[i] = 0;
-  }
-  for (i = 0; i < VELA_MUTEXES; ++i) {
-    t->held[i] = 0;
-  }
+static void vela_work(vela_context t) {
+#if VELA_IS_STEERED
+  struct vela_queue queue = vela_find_queue(t->number);
+  __xread struct vela_packet work;
+#endif
   nfd_out_send_init();
-  i = (uint32_t)vela_memory_fetch_update(vela_start_up, 4, VELA_ADD, 1);
-  vela_seed(t, i);
-  if (i == 0) {
-    vela_load_state(t);
-    vela_memory_write32(vela_start_up + 1, VELA_ATOMIC, 1);
-  }
-  while (vela_memory_read32(vela_start_up + 1, VELA_ATOMIC) == 0) {
-    sleep(VELA_LOCK_RETRY_CYCLES);
-  }
-}
-
-/* Gives the port that the packet came from. */
-VELA_INLINE uint32_t vela_receive(vela_context t, struct vela_packet *packet) {
-  __xread struct nbi_meta_catamaran meta;
-  __xread pkt_status_t status;
-  pkt_nbi_recv(&meta, sizeof meta);
-  packet->info = meta.pkt_info;
-  packet->sequencer = meta.seqr;
-  packet->sequence = meta.seq;
-  pkt_status_read(packet->info.isl, packet->info.pnum, &status);
-  packet->ctm_size = (enum PKT_CTM_SIZE)status.size;
-
-  t->device.ctm = pkt_ctm_ptr40(packet->info.isl, packet->info.pnum, 0);
-  t->device.mu = (__mem40 uint8_t *)((uint64_t)packet->info.muptr << 11);
-  t->device.ctm_bytes = 256U << packet->ctm_size;
-  t->device.shift = VELA_ORIGIN - VELA_FRAME_OFFSET;
-  t->device.time_ns = VELA_ARRIVAL_TIME_NS();
-  vela_mirror_fill(t);
-  return meta.port / (VELA_CHANNELS_PER_MAC_PORT * VELA_MAC_PORTS_PER_PORT);
-}
-
-/* Puts the frame where it can be sent from, and gives its offset. */
-VELA_INLINE uint32_t vela_finish_frame(vela_context t) {
-  uint32_t offset = t->start - t->device.shift;
-  if (offset < VELA_LEAST_FRAME_OFFSET || offset > VELA_GREATEST_FRAME_OFFSET) {
-    offset = offset < VELA_LEAST_FRAME_OFFSET ? VELA_LEAST_FRAME_OFFSET
-                                              : VELA_GREATEST_FRAME_OFFSET;
-    vela_bytes_move(t, t->start, t->start - offset);
-  }
-  vela_mirror_flush(t);
-  return offset;
-}
-
-VELA_INLINE void vela_send(vela_context t, const struct vela_packet *packet,
-                           uint32_t port) {
-  uint32_t offset = vela_finish_frame(t);
-  __gpr struct pkt_ms_info script;
-  pkt_mac_egress_cmd_write(t->device.ctm, (unsigned char)offset, 0, 0);
-  script = pkt_msd_write(t->device.ctm,
-                         (unsigned char)(offset - VELA_MAC_COMMAND_BYTES));
-  pkt_nbi_send(packet->info.isl, packet->info.pnum, &script,
-               vela_length(t) + VELA_MAC_COMMAND_BYTES, VELA_NBI,
-               port * VELA_MAC_PORTS_PER_PORT * VELA_QUEUES_PER_MAC_PORT,
-               packet->sequencer, packet->sequence, packet->ctm_size);
-}
-
-/* Tells the reorder sequencer not to wait for this packet. */
-VELA_INLINE void vela_skip_sequence(const struct vela_packet *packet) {
-  __gpr struct pkt_ms_info script = {0, 0};
-  if (packet->sequencer != 0) {
-    pkt_nbi_drop_seq(packet->info.isl, packet->info.pnum, &script,
-                     packet->info.len, VELA_NBI, 0, packet->sequencer,
-                     packet->sequence, packet->ctm_size);
+  t->idle_since = me_tsc_read();
+  for (;;) {
+    __gpr struct vela_packet packet;
+    uint32_t verdict;
+#if VELA_IS_STEERED
+    mem_workq_add_thread(queue.number, queue.address, &work, sizeof work);
+    reg_cp(&packet, &work, sizeof work);
+#else
+    vela_receive(&packet);
+#endif
+    vela_begin_packet(t, vela_activity, me_tsc_read());
+    vela_attach(t, &packet);
+    verdict = vela_process(t, vela_frame_bytes(&packet), packet.port, 0);
+    vela_deliver(t, &packet, verdict);
+    vela_end_packet(t, vela_activity, me_tsc_read());
   }
 }
 
-VELA_INLINE void vela_drop(const struct vela_packet *packet) {
-  vela_skip_sequence(packet);
-  blm_buf_free(packet->info.muptr, packet->info.bls);
-  pkt_ctm_free(packet->info.isl, packet->info.pnum);
-}
-
-VELA_INLINE void vela_pass(vela_context t, struct vela_packet *packet) {
-  uint32_t queue = nfd_out_map_queue(NFD_VNIC_TYPE_PF, t->ingress_port, 0);
-  __gpr struct nfd_out_input descriptor;
-  if (nfd_out_get_credit(VELA_PCIE_ISLAND, queue, 1) == 0) {
-    vela_drop(packet);
-    return;
+static void vela_control_card(vela_context t) {
+  vela_load_state(t);
+  vela_memory_write32(&vela_is_loaded, VELA_ATOMIC, 1);
+  for (;;) {
+    if (vela_memory_read32(vela_mailbox + VELA_REQUEST_STATUS, VELA_ATOMIC) ==
+        VELA_REPLY_PENDING) {
+      vela_serve_request(t, vela_mailbox, vela_activity);
+    }
+    sleep(VELA_MAILBOX_POLL_CYCLES);
   }
-  vela_skip_sequence(packet);
-  packet->info.len = vela_length(t);
-  reg_zero(&descriptor, sizeof descriptor);
-  nfd_out_fill_desc(&descriptor, &packet->info, VELA_NBI, VELA_CTM_SPLIT,
-                    vela_finish_frame(t), 0);
-  nfd_out_check_ctm_only(&descriptor);
-  nfd_out_dummy_vlan(&descriptor, 0, PCIE_DESC_RX_EOP);
-  nfd_out_send(VELA_PCIE_ISLAND, queue, &descriptor);
 }
 
 int main(void) {
   __lmem struct vela_thread thread;
-  vela_start(&thread);
-  for (;;) {
-    __gpr struct vela_packet packet;
-    uint32_t port = vela_receive(&thread, &packet);
-    uint32_t verdict = vela_process(
-        &thread, packet.info.len - VELA_MAC_PREPEND_BYTES, port, 0);
-    port = vela_wire_port(&thread, verdict);
-    if (port < VELA_PORTS) {
-      vela_send(&thread, &packet, port);
-    } else if (verdict >= VELA_PASS) {
-      vela_pass(&thread, &packet);
-    } else {
-      vela_drop(&packet);
-    }
+  /* Neighbours get consecutive numbers, so a group keeps to one island, or two.
+   */
+  uint32_t me = (__ISLAND - VELA_FIRST_ISLAND) * VELA_WORKER_MES_PER_ISLAND +
+                (__ME() & 15) - VELA_FIRST_ME_ID;
+  vela_start_thread(&thread, me * VELA_THREADS_PER_ME + ctx());
+  if (VELA_ROLE == VELA_CONTROLLER && ctx() == 0) {
+    vela_control_card(&thread);
   }
+  while (vela_memory_read32(&vela_is_loaded, VELA_ATOMIC) == 0) {
+    vela_memory_back_off();
+  }
+#if VELA_IS_STEERED
+  while (VELA_ROLE == VELA_DISPATCHER) {
+    vela_dispatch(&thread);
+  }
+#endif
+  if (VELA_ROLE == VELA_WORKER && thread.number < VELA_THREADS) {
+    vela_work(&thread);
+  }
+  ctx_wait(kill);
+  return 0;
 }

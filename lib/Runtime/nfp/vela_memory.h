@@ -131,9 +131,11 @@ VELA_INLINE void vela_memory_update(vela_memory at, const uint32_t bytes,
   }
 }
 
+VELA_INLINE void vela_memory_back_off(void) { sleep(VELA_LOCK_RETRY_CYCLES); }
+
 VELA_INLINE void vela_memory_acquire(vela_memory lock) {
   while (vela_memory_fetch_update(lock, 4, VELA_OR, 1) != 0) {
-    sleep(VELA_LOCK_RETRY_CYCLES);
+    vela_memory_back_off();
   }
 }
 

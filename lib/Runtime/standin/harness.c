@@ -1,19 +1,27 @@
+/* Starts the card, and runs the control plane's commands around its traffic. */
+
+#define _DEFAULT_SOURCE
 #include "harness.h"
+
+#include "vela_card.h"
 
 #include <pthread.h>
 #include <sched.h>
-#include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/mman.h>
+#include <time.h>
 #include <unistd.h>
 
-static FILE *frames;
-static FILE *outcomes;
-static unsigned thread_count;
+struct spawned {
+  void (*run)(unsigned);
+  unsigned argument;
+  pthread_t thread;
+  struct spawned *earlier;
+};
 
-static _Thread_local struct harness_packet current;
-static _Thread_local uint32_t current_verdict;
-static _Thread_local int has_verdict;
+static struct spawned *running;
+static pthread_mutex_t control_plane = PTHREAD_MUTEX_INITIALIZER;
 
 void harness_require(int condition, const char *function, const char *rule) {
   if (!condition) {
@@ -30,99 +38,86 @@ void *harness_allocate(uint64_t bytes) {
   return memory;
 }
 
+uint64_t harness_nanoseconds(void) {
+  struct timespec now;
+  clock_gettime(CLOCK_MONOTONIC, &now);
+  return (uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec;
+}
+
 void harness_yield(void) {
-  if (thread_count > 1) {
+  if (VELA_THREADS > 1) {
     sched_yield();
   }
 }
 
-struct harness_packet *harness_current(void) { return &current; }
-
-static uint64_t read_number(unsigned bytes) {
-  uint64_t number = 0;
-  for (unsigned i = 0; i < bytes; ++i) {
-    number |= (uint64_t)(uint8_t)getc_unlocked(frames) << (8 * i);
-  }
-  return number;
+void harness_hold_control(int holds) {
+  (holds ? pthread_mutex_lock : pthread_mutex_unlock)(&control_plane);
 }
 
-static void write_number(uint64_t number, unsigned bytes) {
-  for (unsigned i = 0; i < bytes; ++i) {
-    putc_unlocked((uint8_t)(number >> (8 * i)), outcomes);
-  }
-}
-
-int harness_receive(void) {
-  flockfile(frames);
-  current.number = read_number(8);
-  int received = !feof(frames) && !ferror(frames);
-  if (received) {
-    current.time_ns = read_number(8);
-    current.port = (uint32_t)read_number(4);
-    current.length = (uint32_t)read_number(4);
-    harness_require(current.length <= VELA_CARD_FRAME_BYTES &&
-                        fread(current.bytes, 1, current.length, frames) ==
-                            current.length,
-                    "harness", "the file of frames is damaged");
-  }
-  funlockfile(frames);
-  has_verdict = 0;
-  return received;
-}
-
-void harness_note_verdict(uint32_t verdict, uint32_t port, uint32_t length) {
-  current_verdict = verdict;
-  current.port = port;
-  current.length = length;
-  has_verdict = 1;
-}
-
-static uint32_t expected_destination(void) {
-  if (current_verdict < VELA_PASS) {
-    return HARNESS_NOWHERE;
-  }
-  uint32_t port = current.port - (current_verdict == VELA_REDIRECT);
-  return current_verdict == VELA_PASS || port >= VELA_PORTS ? HARNESS_TO_HOST
-                                                            : port;
-}
-
-void harness_finish(uint32_t destination) {
-  harness_require(has_verdict && destination == expected_destination(),
-                  "harness", "a packet did not go where its verdict leads");
-  has_verdict = 0;
-  flockfile(outcomes);
-  write_number(current.number, 8);
-  write_number(current.time_ns, 8);
-  write_number(current.port, 4);
-  write_number(current.length, 4);
-  write_number(current_verdict, 4);
-  fwrite(current.bytes, 1, current.length, outcomes);
-  funlockfile(outcomes);
-}
-
-static void *run_thread(void *index) {
-  standin_run_thread((unsigned)(uintptr_t)index);
+static void *run_spawned(void *argument) {
+  const struct spawned *own = argument;
+  own->run(own->argument);
   return NULL;
 }
 
-int main(int argc, char **argv) {
-  harness_require(argc == 4, "usage", "FRAMES OUTCOMES THREADS");
-  frames = fopen(argv[1], "rb");
-  outcomes = fopen(argv[2], "wb");
-  thread_count = (unsigned)strtoul(argv[3], NULL, 10);
-  harness_require(frames && outcomes, "harness", "cannot open its files");
+void harness_spawn(void (*run)(unsigned), unsigned argument, int is_endless) {
+  struct spawned *own = harness_allocate(sizeof *own);
+  *own = (struct spawned){.run = run, .argument = argument, .earlier = running};
+  harness_require(pthread_create(&own->thread, NULL, run_spawned, own) == 0,
+                  "harness", "cannot start a thread");
+  running = is_endless ? running : own;
+}
 
-  standin_set_up(thread_count);
-  pthread_t *threads = harness_allocate(thread_count * sizeof(pthread_t));
-  for (uintptr_t i = 0; i < thread_count; ++i) {
-    harness_require(pthread_create(&threads[i], NULL, run_thread, (void *)i) ==
-                        0,
-                    "harness", "cannot start a thread");
+enum stage { BEFORE_TRAFFIC, DURING_TRAFFIC, AFTER_TRAFFIC };
+
+static void advance(enum stage goal) {
+  static enum stage stage = BEFORE_TRAFFIC;
+  if (stage == BEFORE_TRAFFIC) {
+    standin_start();
   }
-  for (unsigned i = 0; i < thread_count; ++i) {
-    pthread_join(threads[i], NULL);
+  for (; goal == AFTER_TRAFFIC && running; running = running->earlier) {
+    pthread_join(running->thread, NULL);
   }
-  harness_require(!ferror(outcomes) && fclose(outcomes) == 0, "harness",
-                  "cannot write the outcomes");
+  stage = goal;
+}
+
+static int is_word(const char *line, const char *word) {
+  line += strspn(line, " \t");
+  return strcspn(line, " \t\r\n#") == strlen(word) &&
+         strncmp(line, word, strlen(word)) == 0;
+}
+
+static void run_commands(struct vela_card *card) {
+  FILE *commands = fopen("commands", "r");
+  FILE *replies = fopen("replies", "w");
+  harness_require(commands && replies, "harness", "cannot open its files");
+  char *line = NULL;
+  size_t room = 0;
+  for (unsigned number = 1; getline(&line, &room, commands) >= 0; ++number) {
+    if (is_word(line, "start") || is_word(line, "finish")) {
+      advance(is_word(line, "start") ? DURING_TRAFFIC : AFTER_TRAFFIC);
+      continue;
+    }
+    char place[64];
+    snprintf(place, sizeof place, "line %u of the commands", number);
+    harness_hold_control(1);
+    const char *problem = vela_run_command(card, line, replies);
+    harness_hold_control(0);
+    harness_require(!problem, place, problem);
+  }
+  free(line);
+  fclose(commands);
+  harness_require(fclose(replies) == 0, "harness", "cannot write the replies");
+}
+
+int main(int argc, char **argv) {
+  harness_require(argc == 2 && chdir(argv[1]) == 0, "usage", "give a folder");
+  harness_open_packets();
+  struct vela_card *card = standin_open();
+  run_commands(card);
+  advance(AFTER_TRAFFIC);
+  vela_card_close(card);
+  harness_close_packets();
+  harness_write_counts();
   return EXIT_SUCCESS;
 }

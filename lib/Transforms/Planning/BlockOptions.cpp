@@ -2,6 +2,7 @@
 
 #include "CacheCosts.h"
 #include "common/vela_constants.h"
+#include "vela/Analysis/SteeringKey.h"
 #include "llvm/Support/FormatVariadic.h"
 
 using namespace vela;
@@ -75,7 +76,8 @@ void BlockOptions::addLock(Option &option, llvm::ArrayRef<model::Load> section,
        llvm::enumerate(rates.objects[rate.object].lockShares))
     lock.instanceRates[key % lock.instances] += rate.visits * share;
   lock.hottestRate = std::ranges::max(lock.instanceRates);
-  if (lock.instances == 1)
+  std::optional<SteeringKey> key = findSteeringKey(*locking);
+  if (!key || (profile.steersByFlow && !key->flowFields))
     lock.instanceRates.clear();
   model::addScaled(lock.section, section,
                    rate.visits > 0 ? 1 / rate.visits : 0);
@@ -129,12 +131,14 @@ std::optional<Option> BlockOptions::getCached() const {
   const StateObject *object = getOnlyObject();
   const model::Tier &sram = profile.tiers.front();
   if (!object || object->shape.elementCount == 1 || object->shape.masks > 0 ||
-      tier == 0 || sram.kind != model::TierKind::Sram || sram.lockTier != 0)
+      object->shape.elementBytes > CacheLayout::maxElementBytes || tier == 0 ||
+      sram.kind != model::TierKind::Sram || sram.lockTier != 0)
     return std::nullopt;
   unsigned index = getBlock().objects.front();
   ObjectCosts store = getCosts(index);
   Option option = getCachedOption(*object, rates.objects[index], rates, profile,
-                                  store, tier, locking != nullptr);
+                                  store, locking != nullptr);
+  option.tier = tier;
   option.bytes = getBytes(store, profile, tier);
   placement::Cache &cache = option.cache.value();
   // Enough whichever other blocks are locked, which can change the number.

@@ -1,57 +1,50 @@
-// What a software cache costs; docs/placement.md lists the terms.
+// Counts the memory operations of a software cache. The counts follow
+// lib/Runtime/common/vela_cache.h and its neighbours, and must change with
+// them.
 
 #include "CacheCosts.h"
+
+#include "common/vela_constants.h"
 
 using namespace vela;
 using model::Engine;
 using model::Load;
 using Op = model::Operation;
 
-constexpr uint64_t sketchBytes = 8192;
-/// Of the visits that miss, one in so many is counted in the sketch, and one in
-/// so many ends in a promotion.
-constexpr double missesPerSample = 8;
-constexpr double missesPerPromotion = 256;
+/// What the admission policy comes to on Zipf traffic, once the cache is full.
+constexpr double missesPerPromotion = 100;
 
 namespace {
 class CacheCosts {
 public:
   CacheCosts(const StateObject &object, const ObjectRate &traffic,
-             const model::DeviceProfile &profile, const ObjectCosts &store)
+             const model::DeviceProfile &profile, const ObjectCosts &store,
+             bool isLocked)
       : object(object), traffic(traffic), sram(profile.tiers.front()),
-        onHit(store), onMiss(store),
-        keyBytes(4 * store.getLayout().storedKeyWords),
-        dataBytes(4 * object.shape.getElementWords()) {
-    // A slot too wide for one read has a version beside its tag.
-    isSnapshot = 4 + keyBytes + dataBytes <= sram.snapshotBytes;
-    cache.slotBytes = (isSnapshot ? 4 : 8) + keyBytes + dataBytes;
-    cache.fixedBytes = getIndexBytes() + sketchBytes;
+        onHit(store), onMiss(store), isLocked(isLocked),
+        keyBytes(4 * object.shape.getKeyWords()) {
+    CacheLayout layout(object.shape, store.getLayout());
+    cache.slotBytes = layout.getSlotBytes();
+    cache.fixedBytes = layout.getFixedBytes();
     cache.popularity = traffic.popularity;
   }
 
   void add(StateAccessOpInterface access, const AccessRate &rate);
-  placement::Option finish(unsigned storeTier, bool isLocked);
+  placement::Option finish();
 
 private:
-  uint64_t getIndexBytes() const {
-    const StorageLayout &layout = onMiss.getLayout();
-    return StorageLayout::getAllocatedBytes(
-        object.shape.isTable() ? layout.buckets : layout.slots);
-  }
-  void onIndex(std::vector<Load> &loads, Op operation, double count) const {
-    addWithLocality(loads,
-                    {{0, Engine::Atomic, operation, 4, getIndexBytes()}, count},
-                    sram, traffic.equivalentArrays);
-  }
-  void onSlot(std::vector<Load> &loads, Op operation, uint64_t bytes,
-              double count) const {
-    Engine engine =
-        isSnapshot || operation == Op::Update ? Engine::Atomic : Engine::Bulk;
+  /// Adds operations on the part of the cache that depends on the element.
+  void charge(std::vector<Load> &loads, Engine engine, Op operation,
+              uint64_t bytes, double count) const {
     addWithLocality(loads, {{0, engine, operation, bytes, UINT64_MAX}, count},
                     sram, traffic.equivalentArrays);
   }
-  void readSlot(uint64_t bytes, double count);
-  void addUpkeep(unsigned storeTier);
+  void chargeWord(std::vector<Load> &loads, Op operation, double count) const {
+    charge(loads, Engine::Atomic, operation, 4, count);
+  }
+  void addSearch(StateAccessOpInterface access, const AccessRate &rate);
+  void addCopies(double count, bool toStore);
+  void addUpkeep();
 
   const StateObject &object;
   const ObjectRate &traffic;
@@ -59,83 +52,101 @@ private:
   /// What reaches the store in either case.
   ObjectCosts onHit;
   ObjectCosts onMiss;
+  bool isLocked;
   uint64_t keyBytes;
-  uint64_t dataBytes;
-  bool isSnapshot = false;
   placement::Cache cache;
   std::vector<Load> always;
+  /// Those that find an element.
   double visits = 0;
   double writes = 0;
 };
 } // namespace
 
-void CacheCosts::readSlot(uint64_t bytes, double count) {
-  onSlot(cache.hitLoads, Op::Read, isSnapshot ? cache.slotBytes : bytes, count);
-  if (!isSnapshot)
-    onSlot(cache.hitLoads, Op::Read, 4, count);
+void CacheCosts::addSearch(StateAccessOpInterface access,
+                           const AccessRate &rate) {
+  AccessKind kind = access.getAccessKind();
+  if (kind == AccessKind::Insert || kind == AccessKind::Erase) {
+    // These go to the store, and then look for the old element in the index.
+    onHit.add(access, rate);
+    chargeWord(always, Op::Read, rate.hits);
+    return;
+  }
+  visits += rate.hits;
+  onHit.add(access, {rate.runs - rate.hits, 0, rate.stores, rate.isRevisit});
+  charge(always, Engine::Bulk, Op::Read, 4 * uint64_t(VELA_CACHE_WAYS),
+         rate.runs);
+  chargeWord(cache.hitLoads, Op::Read, rate.hits * (isLocked ? 1 : 2));
+  charge(cache.hitLoads, Engine::Bulk, Op::Read, keyBytes, rate.hits);
+  if (object.shape.evicts)
+    cache.hitLoads.push_back(onHit.onKeys(Op::Write, 1, rate.hits));
 }
 
 void CacheCosts::add(StateAccessOpInterface access, const AccessRate &rate) {
   AccessKind kind = access.getAccessKind();
-  uint64_t bytes = access.getByteRange().size;
   onMiss.add(access, rate);
-  if (!rate.isRevisit && isKeyed(kind) == object.shape.isTable()) {
-    visits += rate.runs;
-    if (kind == AccessKind::Read || isKeyed(kind))
-      onIndex(always, Op::Read, rate.runs);
+  if (isKeyed(kind))
+    return addSearch(access, rate);
+  // A search that hits has the slot already.
+  if (!rate.isRevisit) {
+    chargeWord(object.shape.isTable() ? cache.missLoads : always, Op::Read,
+               rate.runs);
+    visits += object.shape.isTable() ? 0 : rate.runs;
   }
-  if (kind == AccessKind::Lookup || kind == AccessKind::InsertIfAbsent) {
-    readSlot(8 + keyBytes, rate.hits);
-    onHit.add(access, {rate.runs - rate.hits, 0, rate.stores, rate.isRevisit});
-  } else if (isKeyed(kind)) {
-    // The entry leaves the cache, under its lock.
-    onHit.add(access, rate);
-    onIndex(always, Op::Update, 2 * rate.hits);
-  } else if (kind == AccessKind::Read) {
-    readSlot(bytes, rate.runs);
+  for (const Load &load : onMiss.getElementLoads(access, rate.runs))
+    charge(cache.hitLoads, load.primitive.engine, load.primitive.operation,
+           load.primitive.transferBytes, load.count);
+  if (isLocked)
+    return;
+  if (kind == AccessKind::Read) {
+    chargeWord(cache.hitLoads, Op::Read, rate.runs);
   } else {
     writes += rate.runs;
-    onIndex(always, Op::Update, 2 * rate.runs);
-    onSlot(cache.hitLoads, kind == AccessKind::Write ? Op::Write : Op::Update,
-           bytes, rate.runs);
+    chargeWord(always, Op::Update, 2 * rate.runs);
   }
 }
 
-/// A promotion locks two entries, writes the victim back if it can have
-/// changed, and copies the newcomer in.
-void CacheCosts::addUpkeep(unsigned storeTier) {
-  std::vector<Load> &loads = cache.missLoads;
+void CacheCosts::addCopies(double count, bool toStore) {
+  uint64_t bytes = 4 * object.shape.getElementWords();
+  Load stored = onMiss.onElements(toStore ? Op::Write : Op::Read, bytes, count);
+  if (stored.primitive.engine == Engine::Atomic) {
+    stored.count *= double(llvm::divideCeil(bytes, 8));
+    stored.primitive.transferBytes = std::min<uint64_t>(bytes, 8);
+  }
+  cache.missLoads.push_back(stored);
+  charge(cache.missLoads, stored.primitive.engine,
+         toStore ? Op::Read : Op::Write, stored.primitive.transferBytes,
+         stored.count);
+}
+
+void CacheCosts::addUpkeep() {
+  constexpr double sketchRows = 2, atomicsPerPromotion = 11;
+  chargeWord(cache.hitLoads, Op::Update, visits / double(VELA_HITS_PER_SAMPLE));
   for (Op operation : {Op::Read, Op::Write})
-    loads.push_back({{0, Engine::Bulk, operation, 4, sketchBytes},
-                     visits / missesPerSample});
+    charge(cache.missLoads, Engine::Bulk, operation, 4,
+           sketchRows * visits / double(VELA_MISSES_PER_SAMPLE));
   double promotions = visits / missesPerPromotion;
-  auto onStore = [&](Op operation, uint64_t bytes) {
-    loads.push_back({{storeTier, Engine::Bulk, operation, bytes,
-                      onMiss.getLayout().getBytes()},
-                     promotions});
-  };
-  onIndex(loads, Op::Update, 4 * promotions);
-  onStore(Op::Read, keyBytes + dataBytes);
-  onSlot(loads, Op::Write, cache.slotBytes, promotions);
-  if (object.isWritten()) {
-    onSlot(loads, Op::Read, dataBytes, promotions);
-    onStore(Op::Write, dataBytes);
-  }
+  chargeWord(cache.missLoads, Op::Update, atomicsPerPromotion * promotions);
+  addCopies(promotions, /*toStore=*/false);
+  if (object.hasWrittenElements())
+    addCopies(promotions, /*toStore=*/true);
 }
 
-placement::Option CacheCosts::finish(unsigned storeTier, bool isLocked) {
-  addUpkeep(storeTier);
+placement::Option CacheCosts::finish() {
+  addUpkeep();
   placement::Option option;
   onHit.addTo(option);
   llvm::append_range(cache.hitLoads, std::exchange(option, {}).loads);
   onMiss.addTo(option);
   llvm::append_range(cache.missLoads, option.loads);
+  for (std::vector<Load> *loads : {&always, &cache.missLoads})
+    for (Load &load : *loads)
+      if (load.primitive.arrayBytes == UINT64_MAX)
+        load.primitive.arrayBytes = cache.fixedBytes;
   cache.hitLoads = combineLoads(cache.hitLoads);
   cache.missLoads = combineLoads(cache.missLoads);
-  option.tier = storeTier;
   option.loads = combineLoads(always);
   option.cache = std::move(cache);
-  if (isLocked || writes == 0)
+  if (writes == 0)
     return option;
   placement::Lock &lock =
       option.locks.emplace_back(("the entry locks of " + object.name).str(),
@@ -151,9 +162,9 @@ placement::Option vela::getCachedOption(const StateObject &object,
                                         const TrafficRates &rates,
                                         const model::DeviceProfile &profile,
                                         const ObjectCosts &store,
-                                        unsigned storeTier, bool isLocked) {
-  CacheCosts costs(object, traffic, profile, store);
+                                        bool isLocked) {
+  CacheCosts costs(object, traffic, profile, store, isLocked);
   for (StateAccessOpInterface access : object.accesses)
     costs.add(access, rates.accesses.at(access));
-  return costs.finish(storeTier, isLocked);
+  return costs.finish();
 }

@@ -6,12 +6,13 @@
 namespace vela {
 
 /// An object with a software cache in the fastest tier. `store` has no accesses
-/// yet. The option lacks the bytes of the store, and the block's own lock; a
-/// block that has one needs no family of locks for its entries.
-placement::Option
-getCachedOption(const StateObject &object, const ObjectRate &traffic,
-                const TrafficRates &rates, const model::DeviceProfile &profile,
-                const ObjectCosts &store, unsigned storeTier, bool isLocked);
+/// yet. The option lacks the store's tier and bytes, and the block's own lock,
+/// which if there is one is also the lock of the entries.
+placement::Option getCachedOption(const StateObject &object,
+                                  const ObjectRate &traffic,
+                                  const TrafficRates &rates,
+                                  const model::DeviceProfile &profile,
+                                  const ObjectCosts &store, bool isLocked);
 
 } // namespace vela
 

@@ -124,7 +124,6 @@ void ObjectCosts::addTo(placement::Option &option) const {
 
 void ObjectCosts::add(StateAccessOpInterface access, const AccessRate &rate) {
   AccessKind kind = access.getAccessKind();
-  uint64_t bytes = std::max<uint64_t>(access.getByteRange().size, 1);
   if (isKeyed(kind)) {
     addSearch(rate);
     if (kind == AccessKind::Erase) {
@@ -136,13 +135,19 @@ void ObjectCosts::add(StateAccessOpInterface access, const AccessRate &rate) {
     }
     return;
   }
-  bool isUpdate = kind != AccessKind::Read && kind != AccessKind::Write;
-  if (isUpdate && elementEngine == Engine::Atomic) {
-    addLoad(onElements(Op::Update, bytes, rate.runs), rate);
-    return;
-  }
-  if (kind != AccessKind::Write)
-    addLoad(onElements(Op::Read, bytes, rate.runs), rate);
-  if (kind != AccessKind::Read)
-    addLoad(onElements(Op::Write, bytes, rate.runs), rate);
+  for (const Load &load : getElementLoads(access, rate.runs))
+    addLoad(load, rate);
+}
+
+std::vector<Load> ObjectCosts::getElementLoads(StateAccessOpInterface access,
+                                               double count) const {
+  AccessKind kind = access.getAccessKind();
+  uint64_t bytes = std::max<uint64_t>(access.getByteRange().size, 1);
+  if (kind == AccessKind::Read || kind == AccessKind::Write)
+    return {onElements(kind == AccessKind::Read ? Op::Read : Op::Write, bytes,
+                       count)};
+  if (elementEngine == Engine::Atomic)
+    return {onElements(Op::Update, bytes, count)};
+  return {onElements(Op::Read, bytes, count),
+          onElements(Op::Write, bytes, count)};
 }

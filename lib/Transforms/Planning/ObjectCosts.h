@@ -32,10 +32,12 @@ public:
   void addTo(placement::Option &option) const;
   const StorageLayout &getLayout() const { return layout; }
 
-private:
   using Load = model::Load;
   using Op = model::Operation;
 
+  /// Of an access that is by index.
+  std::vector<Load> getElementLoads(StateAccessOpInterface access,
+                                    double count) const;
   Load onElements(Op operation, uint64_t bytes, double count) const {
     return {{tier, elementEngine, operation, bytes, layout.getBytes()}, count};
   }
@@ -44,6 +46,8 @@ private:
         {tier, model::Engine::Bulk, operation, 4 * words, layout.getBytes()},
         count};
   }
+
+private:
   Load onHeader(Op operation, double count) const;
   uint64_t getNodeWords() const {
     return 1 + layout.storedKeyWords + shape.evicts;

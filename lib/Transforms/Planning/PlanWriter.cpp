@@ -29,6 +29,7 @@ public:
   void addSteering(const Programs::Rates &rates);
 
 private:
+  std::string explain(unsigned block) const;
   void addPlacement(report::PlacedBlock &placed, unsigned block);
   void addLocks(report::PlacedBlock &placed, const placement::Option &option);
 
@@ -71,6 +72,27 @@ void PlanWriter::addLocks(report::PlacedBlock &placed,
   }
 }
 
+std::string PlanWriter::explain(unsigned block) const {
+  const placement::Block &own = problem.blocks[block];
+  const placement::Option &option = problem.getOption(assignment, block);
+  if (request.stored || (request.cacheSlots && option.cache))
+    return "it was asked for";
+  if (option.lookup)
+    return "only the control plane changes it, and hardware can match its key";
+  if (option.tier == 0)
+    return profile.tiers.size() == 1 ? "there is no other tier"
+                                     : "it fits, and is worth the room";
+  uint64_t freeBytes =
+      problem.capacityBytes.front() -
+      problem.getUsage(assignment, profile).front() +
+      (option.cache ? option.cache->getBytes(assignment[block].slots) : 0);
+  uint64_t bytes = own.options.front().bytes;
+  if (bytes <= freeBytes)
+    return "all of it in " + profile.tiers.front().name + " would be no faster";
+  return formatv("it needs {0}, and {1} has {2} left", formatBytes(bytes),
+                 profile.tiers.front().name, formatBytes(freeBytes));
+}
+
 void PlanWriter::addPlacement(report::PlacedBlock &placed, unsigned block) {
   const placement::Option &option = problem.getOption(assignment, block);
   const model::Tier &tier = profile.tiers[option.tier];
@@ -78,6 +100,7 @@ void PlanWriter::addPlacement(report::PlacedBlock &placed, unsigned block) {
   placed.operationsPerPacket =
       model::countOperations(problem.getLoads(assignment, block));
   placed.placement = getName(tier.kind);
+  placed.reason = explain(block);
   placed.tier = tier.name;
   placed.bytes = option.bytes;
   placed.sramBytes = tier.kind == model::TierKind::Sram ? option.bytes : 0;
@@ -173,6 +196,7 @@ void PlanWriter::addSteering(const Programs::Rates &rates) {
   auto locks = problem.getLocks(assignment);
   auto isStored = [&](const auto &owned) {
     return stored && owned.first == stored->block &&
+           llvm::sum_of(stored->threads, uint64_t(0)) == profile.threads &&
            owned.second->instanceRates.size() == stored->groupOfInstance.size();
   };
   if (auto kept = llvm::find_if(locks, isStored); kept != locks.end())
@@ -197,6 +221,8 @@ void PlanWriter::addSteering(const Programs::Rates &rates) {
   steering.rates = groups.getRates(*lock);
   steering.isMeasured = rates[problem.blocks[block].branch].hasMeasuredKeys;
   steering.isNeeded = predicted.limitMpps < prediction.lockFreeMpps;
+  steering.isEnabled = request.steers.value_or(
+      isStored(locks[*chosen]) ? stored->isEnabled : steering.isNeeded);
   steering.rateMpps = getMpps(groups);
   steering.roundRobinMpps = getMpps(groups.dealInTurn());
   for (auto [other, placed] : llvm::enumerate(plan.blocks))

@@ -226,7 +226,9 @@ std::vector<ProgramLayout> Planner::getLayouts(const report::Plan &plan) const {
                                                        placed.cache->tier);
       if (!placed.hardwareTable.empty())
         item.hardware = builder.getStringAttr(placed.hardwareTable);
-      item.isSteeredBy = plan.steering && plan.steering->block == block &&
+      item.reason = builder.getStringAttr(placed.reason);
+      item.isSteeredBy = plan.steering && plan.steering->isEnabled &&
+                         plan.steering->block == block &&
                          index == blocks.getBlocks()[own].objects.front();
     }
   }

@@ -44,6 +44,14 @@ static Error pinAll(const Programs &programs, const PlanRequest &request,
   return Error::success();
 }
 
+static void pinCaches(Problem &problem, uint64_t slots) {
+  for (placement::Block &block : problem.blocks)
+    for (auto [index, option] : llvm::enumerate(block.options))
+      if (option.cache)
+        block.pin = {unsigned(index),
+                     std::min(slots, option.cache->popularity.getElements())};
+}
+
 llvm::Expected<Solution> Solution::find(const Programs &programs,
                                         const PlanRequest &request) {
   Solution solution;
@@ -53,6 +61,8 @@ llvm::Expected<Solution> Solution::find(const Programs &programs,
       return error;
     Problem &problem = solution.problems.emplace_back(
         programs.buildProblem(solution.rates.back(), request));
+    if (request.cacheSlots)
+      pinCaches(problem, *request.cacheSlots);
     if (Error error = request.stored ? pinAll(programs, request, problem)
                                      : Error::success())
       return error;

@@ -19,6 +19,10 @@ constexpr uint32_t maxScratchBytes = 1 << 16;
 /// On the module, if the front end knows: how many headers its parser can take.
 constexpr llvm::StringLiteral headersAttrName = "packet.headers";
 
+/// A function beside the handler that gives whether a packet takes the lock
+/// that it is steered by, and that lock's key.
+constexpr llvm::StringLiteral steeringKeyName = "vela_find_group";
+
 /// The contents of a buffer.
 struct BytesResource : mlir::SideEffects::Resource::Base<BytesResource> {
   llvm::StringRef getName() final { return "packet bytes"; }

@@ -1,17 +1,29 @@
 /* The host needs no SDK. This only passes the harness's packets through. */
 
+#define _DEFAULT_SOURCE
 #include "harness.h"
+#include "vela_card.h"
 #include "vela_host.h"
 
 static struct vela_state *state;
 
-void standin_set_up(unsigned threads) {
-  (void)threads;
+struct vela_card *standin_open(void) {
   state = vela_make_state();
   harness_require(state != NULL, "host", "out of memory");
+  return NULL;
 }
 
-void standin_run_thread(unsigned thread) {
+const char *vela_run_command(struct vela_card *card, char *line, FILE *output) {
+  (void)card, (void)line, (void)output;
+  return "the host target has no control plane";
+}
+
+void vela_card_close(struct vela_card *card) {
+  (void)card;
+  free(state);
+}
+
+static void run_worker(unsigned thread) {
   struct vela_worker worker;
   vela_context t = &worker.thread;
   vela_start_worker(&worker, state, thread);
@@ -26,5 +38,11 @@ void standin_run_thread(unsigned thread) {
     } else {
       harness_finish(port < VELA_PORTS ? port : HARNESS_TO_HOST);
     }
+  }
+}
+
+void standin_start(void) {
+  for (unsigned thread = 0; thread < VELA_THREADS; ++thread) {
+    harness_spawn(run_worker, thread, 0);
   }
 }

@@ -1,8 +1,8 @@
 /* The memory engines of the stand-in Agilio. */
 
 #include "harness.h"
+#include "vela_config.h"
 
-#include <nfp/me.h>
 #include <nfp/mem_atomic.h>
 #include <nfp/mem_bulk.h>
 
@@ -29,9 +29,43 @@ uint8_t *standin_byte(void *address) {
 #endif
 }
 
-void standin_sleep(unsigned int cycles) {
-  harness_require(cycles < (1U << 20), "sleep", "the time is too long");
+#define DECLARE(name, tier, words) extern uint32_t name[words];
+VELA_SYMBOLS(DECLARE)
+
+/* The state, with the engine that has reached each of its words. */
+static struct symbol {
+  const uint32_t *start;
+  size_t words;
+  const char *tier;
+  uint8_t *engines;
+} symbols[] = {
+#define DESCRIBE(name, tier, words) {name, words, tier, NULL},
+    VELA_SYMBOLS(DESCRIBE){NULL, 0, NULL, NULL}};
+
+__attribute__((constructor)) static void watch_symbols(void) {
+  for (struct symbol *symbol = symbols; symbol->start; ++symbol) {
+    symbol->engines = harness_allocate(symbol->words);
+  }
+}
+
+static void begin_command(const void *address, size_t size, int is_atomic) {
   harness_yield();
+  for (const struct symbol *symbol = symbols; symbol->start; ++symbol) {
+    size_t at = (uintptr_t)address - (uintptr_t)symbol->start;
+    if (at / 4 >= symbol->words) {
+      continue;
+    }
+    harness_require((at + size + 3) / 4 <= symbol->words, "a memory command",
+                    "it runs past the end of its symbol");
+    harness_count_access(symbol->tier, is_atomic);
+    for (size_t word = at / 4; 4 * word < at + size; ++word) {
+      harness_require(
+          __atomic_or_fetch(&symbol->engines[word], 1 << is_atomic,
+                            __ATOMIC_RELAXED) != 3,
+          "a memory command",
+          "a word is reached through both the atomic and the bulk engine");
+    }
+  }
 }
 
 static int are_whole_words(const void *address, size_t size) {
@@ -40,7 +74,7 @@ static int are_whole_words(const void *address, size_t size) {
 
 void standin_bulk_read(void *data, void *address, size_t size) {
   uint32_t *registers = data;
-  harness_yield();
+  begin_command(address, size, 0);
   if (are_whole_words(address, size)) {
     for (size_t i = 0; i < size / 4; ++i) {
       registers[i] = __atomic_load_n((uint32_t *)address + i, __ATOMIC_ACQUIRE);
@@ -56,7 +90,7 @@ void standin_bulk_read(void *data, void *address, size_t size) {
 
 void standin_bulk_write(const void *data, void *address, size_t size) {
   const uint32_t *registers = data;
-  harness_yield();
+  begin_command(address, size, 0);
   if (are_whole_words(address, size)) {
     for (size_t i = 0; i < size / 4; ++i) {
       __atomic_store_n((uint32_t *)address + i, registers[i], __ATOMIC_RELEASE);
@@ -92,7 +126,7 @@ void standin_atomic(void *data, void *address, size_t size,
   uint32_t *registers = data;
   uint32_t *words = address;
   pthread_mutex_t *lock = &line_locks[start / LINE_BYTES % ENGINES];
-  harness_yield();
+  begin_command(address, size, 1);
   pthread_mutex_lock(lock);
   uint64_t carry = 0;
   for (size_t i = 0; i < size / 4; ++i) {

@@ -14,7 +14,8 @@ struct flexio_dev_cqe64 {
 };
 
 struct flexio_dev_wqe_rcv_data_seg {
-  uint64_t standin_reserved;
+  uint32_t standin_bytes;
+  uint32_t standin_lkey;
   uint64_t standin_address;
 };
 

@@ -1,4 +1,4 @@
-#include "ExpandAtomics.h"
+#include "LockedBlocks.h"
 
 #include "vela/Dialect/IntegerBuilder.h"
 #include "vela/Dialect/State/StateOps.h"
@@ -34,4 +34,17 @@ void vela::expandAtomics(const AtomicBlock &block) {
             swap.getValue(), old);
       });
   }
+}
+
+SmallVector<unsigned> vela::findLockedBlocks(const AtomicBlocks &blocks) {
+  return llvm::filter_to_vector(
+      llvm::seq<unsigned>(blocks.getBlocks().size()), [&](unsigned index) {
+        const AtomicBlock &block = blocks.getBlocks()[index];
+        auto object = dyn_cast<state::ObjectOp>(
+            *blocks.getInventory().getObjects()[block.objects.front()].op);
+        state::TierAttr tier = object ? object.getTierAttr() : nullptr;
+        return !block.lockReason.empty() ||
+               (!block.atomics.empty() && tier &&
+                tier.getEngine() != state::Engine::Atomic);
+      });
 }

@@ -1,0 +1,179 @@
+/* The card's side of the control plane: one thread serves one request at a
+ * time, while packets go on. vela_constants.h has the words of a request. */
+
+#ifndef VELA_CONTROL_H
+#define VELA_CONTROL_H
+
+#include "vela_activity.h"
+#include "vela_cached_table.h"
+#include "vela_mutex.h"
+
+#define VELA_REQUEST(word) vela_memory_read32(request + (word), VELA_ATOMIC)
+#define VELA_REQUEST_VALUE (request + VELA_REQUEST_VALUE_AT(VELA_KEY_WORDS))
+
+/* The compiler writes this. It gives a `vela_reply`. */
+uint32_t vela_control(vela_context t, vela_memory request,
+                      vela_memory activity);
+
+/* Moves the request's words of an element; 8 bytes at a time where they are
+ * aligned, so that a counter is never seen half changed. */
+VELA_INLINE void vela_transfer(vela_memory request, vela_memory element,
+                               uint32_t engine, int is_write) {
+  vela_memory value = VELA_REQUEST_VALUE;
+  uint32_t at = VELA_REQUEST(VELA_REQUEST_FIRST_WORD);
+  uint32_t end = at + VELA_REQUEST(VELA_REQUEST_WORD_COUNT);
+  for (; at % 2 == 0 && at + 2 <= end; at += 2, value += 2) {
+    if (is_write) {
+      vela_memory_write64(element + at, engine,
+                          vela_memory_read64(value, VELA_ATOMIC));
+    } else {
+      vela_memory_write64(value, VELA_ATOMIC,
+                          vela_memory_read64(element + at, engine));
+    }
+  }
+  for (; at < end; ++at, ++value) {
+    if (is_write) {
+      vela_memory_write32(element + at, engine,
+                          vela_memory_read32(value, VELA_ATOMIC));
+    } else {
+      vela_memory_write32(value, VELA_ATOMIC,
+                          vela_memory_read32(element + at, engine));
+    }
+  }
+}
+
+/* The element leaves its cache first, and comes back if it is popular. */
+VELA_INLINE void vela_serve_element(vela_context t, vela_memory request,
+                                    VELA_CACHE_PARAMETERS, uint32_t index,
+                                    int is_write) {
+  if (slot_count > 0) {
+    vela_uncache(t, VELA_CACHE_ARGUMENTS, index);
+  }
+  vela_transfer(request, VELA_STORED_DATA(index), engine, is_write);
+  if (slot_count > 0 && mutex == VELA_NONE) {
+    vela_clear_low_bit(VELA_ENTRY(index));
+  }
+}
+
+/* A block that has a table chooses its locks by a hash. */
+VELA_INLINE uint32_t vela_control_array(vela_context t, vela_memory request,
+                                        VELA_CACHE_PARAMETERS, int hashes_key) {
+  uint32_t index = t->key[0] = VELA_REQUEST(VELA_REQUEST_KEY);
+  if (index >= count) {
+    return VELA_REPLY_ABSENT;
+  }
+  if (mutex != VELA_NONE) {
+    vela_lock(t, locks, mask, mutex, hashes_key ? vela_hash_key(t, 1) : index);
+  }
+  vela_serve_element(t, request, VELA_CACHE_ARGUMENTS, index,
+                     VELA_REQUEST(VELA_REQUEST_OPERATION) == VELA_SET);
+  if (mutex != VELA_NONE) {
+    vela_unlock(t, locks, mask, mutex);
+  }
+  return VELA_REPLY_DONE;
+}
+
+/* Changes the chain that the last search walked, which found `old`. */
+VELA_INLINE uint32_t vela_change_chain(vela_context t, vela_memory request,
+                                       VELA_KEYS_PARAMETERS,
+                                       VELA_ELEMENTS_PARAMETERS,
+                                       vela_memory header, uint32_t capacity,
+                                       uint32_t old) {
+  uint32_t word;
+  if (VELA_REQUEST(VELA_REQUEST_OPERATION) == VELA_DELETE) {
+    if (old == VELA_NONE) {
+      return VELA_REPLY_ABSENT;
+    }
+    vela_memory_write_ordered(keys + t->link, key_engine, t->node[0]);
+    return VELA_REPLY_DONE;
+  }
+  if (old == VELA_NONE && !vela_reserve_entry(header, capacity)) {
+    return VELA_REPLY_FULL;
+  }
+  for (word = 0; 4 * word < size; ++word) {
+    t->value[word] = vela_memory_read32(VELA_REQUEST_VALUE + word, VELA_ATOMIC);
+  }
+  vela_link_node(t, VELA_KEYS_ARGUMENTS, VELA_ELEMENTS_ARGUMENTS,
+                 vela_allocate_node(VELA_KEYS_ARGUMENTS, header),
+                 old == VELA_NONE ? t->first : t->node[0],
+                 old == VELA_NONE
+                     ? VELA_BUCKET_AT(vela_hash_key(t, key_words) & bucket_mask)
+                     : t->link);
+  return VELA_REPLY_DONE;
+}
+
+/* Searches take no lock, so a node is used again only when none can be on it.
+ * One that found it just before it was unlinked may still promote it. */
+VELA_INLINE void vela_reclaim(vela_context t, vela_memory activity,
+                              VELA_KEYS_PARAMETERS, VELA_CACHE_PARAMETERS,
+                              vela_memory header, uint32_t index) {
+  vela_await_packets(activity);
+  if (slot_count > 0 && mutex == VELA_NONE) {
+    vela_uncache(t, VELA_CACHE_ARGUMENTS, index);
+    vela_clear_low_bit(VELA_ENTRY(index));
+    vela_await_packets(activity);
+  }
+  vela_free_node(VELA_KEYS_ARGUMENTS, header, index);
+}
+
+VELA_INLINE uint32_t vela_control_table(vela_context t, vela_memory request,
+                                        vela_memory activity,
+                                        VELA_CACHE_PARAMETERS,
+                                        VELA_KEYS_PARAMETERS,
+                                        VELA_HEADER_PARAMETERS) {
+  uint32_t operation = VELA_REQUEST(VELA_REQUEST_OPERATION);
+  uint32_t reply = VELA_REPLY_ABSENT;
+  uint32_t index;
+  vela_memory bucket_lock;
+  (void)table;
+  for (index = 0; index < key_words; ++index) {
+    t->key[index] = VELA_REQUEST(VELA_REQUEST_KEY + index);
+  }
+  bucket_lock = header + VELA_FIRST_BUCKET_LOCK +
+                (vela_hash_key(t, key_words) & bucket_mask) % VELA_BUCKET_LOCKS;
+  if (mutex != VELA_NONE) {
+    vela_lock(t, locks, mask, mutex, vela_hash_key(t, key_words));
+  }
+  vela_memory_acquire(bucket_lock);
+  index = vela_search(t, VELA_KEYS_ARGUMENTS);
+  if (operation != VELA_GET) {
+    reply = vela_change_chain(t, request, VELA_KEYS_ARGUMENTS,
+                              VELA_ELEMENTS_ARGUMENTS, header, capacity, index);
+  } else if (index != VELA_NONE) {
+    vela_serve_element(t, request, VELA_CACHE_ARGUMENTS, index, 0);
+    reply = VELA_REPLY_DONE;
+  }
+  vela_memory_release(bucket_lock);
+  if (mutex != VELA_NONE) {
+    if (slot_count > 0 && index != VELA_NONE) {
+      vela_uncache(t, VELA_CACHE_ARGUMENTS, index);
+    }
+    vela_unlock(t, locks, mask, mutex);
+  }
+  if (operation != VELA_GET && index != VELA_NONE) {
+    vela_reclaim(t, activity, VELA_KEYS_ARGUMENTS, VELA_CACHE_ARGUMENTS, header,
+                 index);
+  }
+  /* Only now is there a node for one more entry. */
+  if (operation == VELA_DELETE && index != VELA_NONE) {
+    (void)vela_header_add(header + VELA_ENTRY_COUNT, VELA_NONE);
+  }
+  return reply;
+}
+
+/* Leaves the reply in the request. */
+VELA_INLINE void vela_serve_request(vela_context t, vela_memory request,
+                                    vela_memory activity) {
+  uint32_t reply = VELA_REPLY_DONE;
+  if (VELA_REQUEST(VELA_REQUEST_OPERATION) == VELA_GET_ACTIVITY) {
+    vela_transfer(request,
+                  activity + (vela_size)VELA_REQUEST(VELA_REQUEST_KEY) *
+                                 VELA_ACTIVITY_WORDS,
+                  VELA_ATOMIC, 0);
+  } else {
+    reply = vela_control(t, request, activity);
+  }
+  vela_memory_write32(request + VELA_REQUEST_STATUS, VELA_ATOMIC, reply);
+}
+
+#endif

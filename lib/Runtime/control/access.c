@@ -1,0 +1,68 @@
+/* Turns the control plane's calls into requests. */
+
+#include "vela_card.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { VALUE_AT = VELA_REQUEST_VALUE_AT(VELA_KEY_WORDS) };
+
+#define DESCRIBE(name, kind, number, key_words, first_word, words)             \
+  {name, kind, number, key_words, first_word, words},
+static const struct vela_object objects[] = {
+    VELA_OBJECTS(DESCRIBE){NULL, VELA_ARRAY, 0, 0, 0, 0}};
+
+void vela_require(int condition, const char *problem) {
+  if (!condition) {
+    fprintf(stderr, "nfctl: %s\n", problem);
+    exit(EXIT_FAILURE);
+  }
+}
+
+const struct vela_object *vela_find_object(const char *name) {
+  for (const struct vela_object *object = objects; object->name; ++object) {
+    if (strcmp(object->name, name) == 0) {
+      return object;
+    }
+  }
+  return NULL;
+}
+
+enum vela_reply vela_access(struct vela_card *card,
+                            const struct vela_object *object,
+                            enum vela_operation operation, const uint32_t *key,
+                            uint32_t *value) {
+  if (object->kind == VELA_RULES || object->words > VELA_CONTROL_WORDS ||
+      (object->kind == VELA_ARRAY && operation == VELA_DELETE)) {
+    return VELA_REPLY_UNSUPPORTED;
+  }
+  uint32_t request[VELA_REQUEST_WORDS] = {
+      [VELA_REQUEST_OPERATION] = operation,
+      [VELA_REQUEST_OBJECT] = object->number,
+      [VELA_REQUEST_FIRST_WORD] = object->first_word,
+      [VELA_REQUEST_WORD_COUNT] = object->words};
+  memcpy(request + VELA_REQUEST_KEY, key, object->key_words * sizeof *key);
+  if (operation == VELA_SET) {
+    memcpy(request + VALUE_AT, value, object->words * sizeof *value);
+  }
+  vela_card_request(card, request);
+  if (operation == VELA_GET) {
+    memcpy(value, request + VALUE_AT, object->words * sizeof *value);
+  }
+  return (enum vela_reply)request[VELA_REQUEST_STATUS];
+}
+
+struct vela_counters vela_read_counters(struct vela_card *card,
+                                        uint32_t thread) {
+  vela_require(thread < VELA_THREADS, "there is no such thread");
+  uint32_t request[VELA_REQUEST_WORDS] = {
+      [VELA_REQUEST_OPERATION] = VELA_GET_ACTIVITY,
+      [VELA_REQUEST_WORD_COUNT] = VELA_IDLE_TICKS + 2,
+      [VELA_REQUEST_KEY] = thread};
+  vela_card_request(card, request);
+  const uint32_t *words = request + VALUE_AT;
+  uint64_t ticks =
+      (uint64_t)words[VELA_IDLE_TICKS + 1] << 32 | words[VELA_IDLE_TICKS];
+  return (struct vela_counters){words[VELA_PHASE] / 2,
+                                (uint64_t)((double)ticks * VELA_NS_PER_TICK)};
+}

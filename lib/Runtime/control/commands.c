@@ -1,0 +1,122 @@
+/* The control plane's commands as text. */
+
+#define _POSIX_C_SOURCE 200809L
+#include "vela_card.h"
+
+#include <arpa/inet.h>
+#include <ctype.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const char spaces[] = " \t\r\n";
+
+/* Each is decimal, or hexadecimal after 0x. */
+static int read_words(char **rest, uint32_t *words, uint32_t count) {
+  for (uint32_t index = 0; index < count; ++index) {
+    const char *text = strtok_r(NULL, spaces, rest);
+    if (!text || !isdigit((unsigned char)*text)) {
+      return 0;
+    }
+    char *end = NULL;
+    unsigned long long word =
+        strtoull(text, &end, tolower((unsigned char)text[1]) == 'x' ? 16 : 10);
+    if (*end != '\0' || word > UINT32_MAX) {
+      return 0;
+    }
+    words[index] = (uint32_t)word;
+  }
+  return 1;
+}
+
+static int is_at_end(char **rest) { return !strtok_r(NULL, spaces, rest); }
+
+static const char *access_state(struct vela_card *card,
+                                enum vela_operation operation, char **rest,
+                                FILE *output) {
+  static uint32_t value[VELA_CONTROL_WORDS];
+  uint32_t key[VELA_KEY_WORDS];
+  const char *name = strtok_r(NULL, spaces, rest);
+  const struct vela_object *object = name ? vela_find_object(name) : NULL;
+  if (!object) {
+    return "the program has no such state";
+  }
+  if (object->words > VELA_CONTROL_WORDS) {
+    return "its elements are too large for the control plane";
+  }
+  if (!read_words(rest, key, object->key_words) ||
+      !read_words(rest, value, operation == VELA_SET ? object->words : 0) ||
+      !is_at_end(rest)) {
+    return "expected the words of a key and, to set it, of a value";
+  }
+  enum vela_reply reply = vela_access(card, object, operation, key, value);
+  if (operation == VELA_GET && reply != VELA_REPLY_UNSUPPORTED) {
+    fprintf(output, "%s:%s", name, reply == VELA_REPLY_ABSENT ? " absent" : "");
+    for (uint32_t word = 0; reply == VELA_REPLY_DONE && word < object->words;
+         ++word) {
+      fprintf(output, " %" PRIu32, value[word]);
+    }
+    fputc('\n', output);
+    return NULL;
+  }
+  static const char *const problems[] = {
+      [VELA_REPLY_ABSENT] = "there is no such element",
+      [VELA_REPLY_FULL] = "the table is full",
+      [VELA_REPLY_UNSUPPORTED] = "that state cannot be reached this way"};
+  return problems[reply];
+}
+
+static int read_address(char **rest, uint32_t *address) {
+  const char *text = strtok_r(NULL, spaces, rest);
+  struct in_addr parsed;
+  if (!text || inet_pton(AF_INET, text, &parsed) != 1) {
+    return 0;
+  }
+  *address = ntohl(parsed.s_addr);
+  return 1;
+}
+
+static const char *steer(struct vela_card *card, char **rest) {
+  struct vela_flow flow;
+  uint32_t numbers[3];
+  if (!read_address(rest, &flow.source) ||
+      !read_address(rest, &flow.destination) || !read_words(rest, numbers, 3) ||
+      !is_at_end(rest) || numbers[0] > UINT8_MAX ||
+      (numbers[1] | numbers[2]) > UINT16_MAX) {
+    return "expected two addresses, a protocol and two ports";
+  }
+  flow.protocol = (uint8_t)numbers[0];
+  flow.source_port = (uint16_t)numbers[1];
+  flow.destination_port = (uint16_t)numbers[2];
+  vela_card_steer(card, &flow);
+  return NULL;
+}
+
+const char *vela_run_command(struct vela_card *card, char *line, FILE *output) {
+  static const char *const operations[] = {
+      [VELA_GET] = "get", [VELA_SET] = "set", [VELA_DELETE] = "delete"};
+  char *rest = NULL;
+  line[strcspn(line, "#")] = '\0';
+  const char *command = strtok_r(line, spaces, &rest);
+  if (!command) {
+    return NULL;
+  }
+  for (int operation = VELA_GET; operation <= VELA_DELETE; ++operation) {
+    if (strcmp(command, operations[operation]) == 0) {
+      return access_state(card, (enum vela_operation)operation, &rest, output);
+    }
+  }
+  if (strcmp(command, "steer") == 0) {
+    return steer(card, &rest);
+  }
+  if (strcmp(command, "counters") != 0 || !is_at_end(&rest)) {
+    return "expected get, set, delete, steer or counters";
+  }
+  for (uint32_t thread = 0; thread < VELA_THREADS; ++thread) {
+    struct vela_counters counters = vela_read_counters(card, thread);
+    fprintf(output,
+            "thread %" PRIu32 ": %" PRIu32 " packets, %" PRIu64 " ns idle\n",
+            thread, counters.packets, counters.idle_ns);
+  }
+  return NULL;
+}

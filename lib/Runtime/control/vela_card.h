@@ -1,0 +1,76 @@
+/* The control plane: reads and changes the program's state from the host, while
+ * packets go on. One thread may use it at a time.
+ *
+ * Keys and values are 32-bit words, the first byte of the program's own layout
+ * being the least significant. An array's key is its index. */
+
+#ifndef VELA_CARD_H
+#define VELA_CARD_H
+
+#include "vela_config.h"
+#include "vela_constants.h"
+
+#include <stdint.h>
+#include <stdio.h>
+
+struct vela_card;
+
+enum vela_kind { VELA_ARRAY, VELA_TABLE, VELA_RULES };
+
+/* A piece of state, by its name in the source. */
+struct vela_object {
+  const char *name;
+  enum vela_kind kind;
+  uint32_t number;
+  uint32_t key_words;
+  /* Its part of the element, which it may share with others. */
+  uint32_t first_word;
+  uint32_t words;
+};
+
+/* IPv4 addresses and ports, in the host's byte order. */
+struct vela_flow {
+  uint32_t source;
+  uint32_t destination;
+  uint16_t source_port;
+  uint16_t destination_port;
+  uint8_t protocol;
+};
+
+/* Each kind of card has its own of these four. They end the program, saying
+ * why, if the card fails. */
+struct vela_card *vela_card_open(int count, char **devices);
+void vela_card_close(struct vela_card *card);
+/* Has the card serve a request of VELA_REQUEST_WORDS, and copies it back. */
+void vela_card_request(struct vela_card *card, uint32_t *request);
+/* Sends the flow, and all that have the same key, to its thread group. */
+void vela_card_steer(struct vela_card *card, const struct vela_flow *flow);
+
+#define VELA_REQUEST_WORDS                                                     \
+  (VELA_REQUEST_VALUE_AT(VELA_KEY_WORDS) + VELA_CONTROL_WORDS)
+
+void vela_require(int condition, const char *problem);
+
+/* Null if the program has no such state. */
+const struct vela_object *vela_find_object(const char *name);
+/* `value` is read for VELA_SET and written for VELA_GET. */
+enum vela_reply vela_access(struct vela_card *card,
+                            const struct vela_object *object,
+                            enum vela_operation operation, const uint32_t *key,
+                            uint32_t *value);
+
+struct vela_counters {
+  /* Modulo 2^31. */
+  uint32_t packets;
+  /* Between packets, up to the start of the last. */
+  uint64_t idle_ns;
+};
+
+struct vela_counters vela_read_counters(struct vela_card *card,
+                                        uint32_t thread);
+
+/* Carries out one line of docs/runtime.md's commands, which it cuts up. Gives
+ * null, or what is wrong. */
+const char *vela_run_command(struct vela_card *card, char *line, FILE *output);
+
+#endif

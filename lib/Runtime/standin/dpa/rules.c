@@ -1,0 +1,234 @@
+/* The stand-in BlueField-3's steering, and the wire that packets arrive on.
+ * That also plays the control plane, and names each flow before its first
+ * packet. */
+
+#include "objects.h"
+#include "vela_card.h"
+
+#include <infiniband/mlx5dv.h>
+
+#include <string.h>
+
+enum { TCP = 6, UDP = 17, WIRE_VPORT = 0xffff, COMMAND_BYTES = 0x110 };
+
+static struct vela_card *card;
+
+static uint32_t get(const void *bytes, size_t at, size_t count) {
+  uint32_t value = 0;
+  for (size_t index = at; index < at + count; ++index) {
+    value = value << 8 | ((const uint8_t *)bytes)[index];
+  }
+  return value;
+}
+
+static struct object *make_queue_table(struct object *device,
+                                       const void *command, size_t bytes) {
+  struct object *table = make_object(QUEUE_TABLE, device, NULL);
+  table->size = get(command, 0x38, 4);
+  harness_require(table->size <= get(command, 0x34, 4) &&
+                      table->size - 1 < 2048 &&
+                      (table->size & (table->size - 1)) == 0 &&
+                      bytes == COMMAND_BYTES + 4 * table->size,
+                  "making a queue table", "its size is wrong");
+  table->queues = harness_allocate(table->size * sizeof(struct object *));
+  for (size_t entry = 0; entry < table->size; ++entry) {
+    table->queues[entry] =
+        find_object("making a queue table",
+                    get(command, COMMAND_BYTES + 4 * entry, 4), RECEIVES);
+    harness_require(table->queues[entry]->device == device->device,
+                    "making a queue table", "a queue is another port's");
+  }
+  return table;
+}
+
+struct mlx5dv_devx_obj *mlx5dv_devx_obj_create(struct ibv_context *handle,
+                                               const void *command,
+                                               size_t bytes, void *reply,
+                                               size_t reply_bytes) {
+  struct object *device = get_object(__func__, handle, DEVICE);
+  struct object *made = NULL;
+  uint32_t opcode = get(command, 0, 2);
+  if (opcode == 0x816) {
+    made = make_object(TRANSPORT_DOMAIN, device, NULL);
+  } else if (opcode == 0x916) {
+    made = make_queue_table(device, command, bytes);
+  } else if (opcode == 0x900 && bytes == COMMAND_BYTES &&
+             get(command, 0x24, 4) == 1U << 28) {
+    made = make_object(
+        TIR, find_object(__func__, get(command, 0x45, 3), TRANSPORT_DOMAIN),
+        find_object(__func__, get(command, 0x41, 3), QUEUE_TABLE));
+  }
+  for (size_t at = 9; made && at < 12 && at < reply_bytes; ++at) {
+    ((uint8_t *)reply)[at] = (uint8_t)(made->number >> (8 * (11 - at)));
+  }
+  return (void *)made;
+}
+
+struct mlx5dv_dr_domain *
+mlx5dv_dr_domain_create(struct ibv_context *device,
+                        enum mlx5dv_dr_domain_type type) {
+  return (void *)make_object(type == MLX5DV_DR_DOMAIN_TYPE_FDB ? FDB_DOMAIN
+                                                               : RX_DOMAIN,
+                             get_object(__func__, device, DEVICE), NULL);
+}
+
+struct mlx5dv_dr_table *mlx5dv_dr_table_create(struct mlx5dv_dr_domain *domain,
+                                               uint32_t level) {
+  struct object *table = make_object(TABLE, domain, NULL);
+  table->value = level;
+  return (void *)table;
+}
+
+struct mlx5dv_dr_matcher *
+mlx5dv_dr_matcher_create(struct mlx5dv_dr_table *table, uint16_t priority,
+                         uint8_t criteria,
+                         struct mlx5dv_flow_match_parameters *mask) {
+  struct object *matcher =
+      make_object(MATCHER, get_object(__func__, table, TABLE), NULL);
+  harness_require(mask->match_sz == MATCH_BYTES, __func__,
+                  "the mask's size is wrong");
+  matcher->value = priority;
+  memcpy(matcher->match, mask->match_buf, criteria == 1 ? MATCH_BYTES : 0);
+  return (void *)matcher;
+}
+
+struct mlx5dv_dr_rule *
+mlx5dv_dr_rule_create(struct mlx5dv_dr_matcher *matcher,
+                      struct mlx5dv_flow_match_parameters *value, size_t count,
+                      struct mlx5dv_dr_action *actions[]) {
+  harness_require(count == 1, __func__, "only one action is modelled");
+  struct object *rule =
+      make_object(RULE, get_object(__func__, matcher, MATCHER),
+                  get_object(__func__, actions[0], ACTION));
+  memcpy(rule->match, value->match_buf, MATCH_BYTES);
+  for (size_t at = 0; at < MATCH_BYTES; ++at) {
+    harness_require((rule->match[at] & ~rule->parent->match[at]) == 0, __func__,
+                    "the value has bits outside the mask");
+  }
+  return (void *)rule;
+}
+
+struct mlx5dv_dr_action *
+mlx5dv_dr_action_create_dest_devx_tir(struct mlx5dv_devx_obj *tir) {
+  return (void *)make_object(ACTION, NULL, get_object(__func__, tir, TIR));
+}
+
+struct mlx5dv_dr_action *
+mlx5dv_dr_action_create_dest_table(struct mlx5dv_dr_table *table) {
+  return (void *)make_object(ACTION, NULL, get_object(__func__, table, TABLE));
+}
+
+struct mlx5dv_dr_action *
+mlx5dv_dr_action_create_dest_vport(struct mlx5dv_dr_domain *domain,
+                                   uint32_t vport) {
+  struct object *action =
+      make_object(ACTION, get_object(__func__, domain, FDB_DOMAIN), NULL);
+  action->value = vport;
+  return (void *)action;
+}
+
+/* The action of the rule that matches with the lowest priority. */
+static struct object *search(const struct object *table,
+                             const uint8_t *headers) {
+  struct object *best = NULL;
+  for (struct object *matcher = table->latest_child; matcher;
+       matcher = matcher->sibling) {
+    uint8_t masked[MATCH_BYTES];
+    for (size_t at = 0; at < MATCH_BYTES; ++at) {
+      masked[at] = headers[at] & matcher->match[at];
+    }
+    for (struct object *rule = matcher->latest_child; rule;
+         rule = rule->sibling) {
+      if (memcmp(rule->match, masked, MATCH_BYTES) == 0 &&
+          (!best || matcher->value < best->parent->value)) {
+        best = rule;
+      }
+    }
+  }
+  harness_require(best != NULL, "steering", "no rule matches a packet");
+  return best->target;
+}
+
+static struct object *follow_rules(unsigned device, enum kind kind,
+                                   const uint8_t *headers) {
+  struct object *table = get_device(device)->latest_child;
+  while (table && table->kind != kind) {
+    table = table->sibling;
+  }
+  table = table ? table->latest_child : NULL;
+  while (table && (table->kind != TABLE || table->value != 0)) {
+    table = table->sibling;
+  }
+  harness_require(table != NULL, "steering", "a device has no first table");
+  struct object *action = search(table, headers);
+  for (; action->target && action->target->kind == TABLE;
+       action = search(table, headers)) {
+    harness_require(action->target->value > table->value, "steering",
+                    "a rule must lead to a later level");
+    table = action->target;
+  }
+  return action;
+}
+
+unsigned find_destination(unsigned device) {
+  static const uint8_t headers[MATCH_BYTES];
+  return follow_rules(device, FDB_DOMAIN, headers)->value == WIRE_VPORT
+             ? device
+             : HARNESS_TO_HOST;
+}
+
+/* Gives the headers as a matcher sees them. */
+static void parse(const struct harness_packet *packet, uint8_t *headers) {
+  const uint8_t *bytes = packet->bytes;
+  memcpy(headers + 6, bytes + 12, packet->length >= 14 ? 2 : 0);
+  if (packet->length < 34 || get(bytes, 12, 2) != 0x0800) {
+    return;
+  }
+  size_t ports = 14 + 4 * (size_t)(bytes[14] & 15);
+  struct vela_flow flow = {get(bytes, 26, 4), get(bytes, 30, 4), 0, 0,
+                           bytes[23]};
+  headers[16] = flow.protocol;
+  memcpy(headers + 44, bytes + 26, 4);
+  memcpy(headers + 60, bytes + 30, 4);
+  if ((flow.protocol == TCP || flow.protocol == UDP) &&
+      ports + 4 <= packet->length) {
+    memcpy(headers + (flow.protocol == TCP ? 20 : 28), bytes + ports, 4);
+    flow.source_port = (uint16_t)get(bytes, ports, 2);
+    flow.destination_port = (uint16_t)get(bytes, ports + 2, 2);
+  }
+  vela_card_steer(card, &flow);
+}
+
+static void run_wire(unsigned unused) {
+  (void)unused;
+  while (harness_receive()) {
+    struct harness_packet *packet = harness_current();
+    uint8_t headers[MATCH_BYTES] = {0};
+    harness_hold_control(1);
+    parse(packet, headers);
+    const struct object *table =
+        follow_rules(packet->port % VELA_PORTS, RX_DOMAIN, headers)
+            ->target->target;
+    harness_hold_control(0);
+    uint32_t hash =
+        (get(headers, 44, 4) ^ get(headers, 60, 4) * 3) * 0x9e3779b1U;
+    struct object *queue = table->queues[(hash >> 16) % table->size];
+    packet->attachment = queue;
+    harness_put(&queue->parent->parent->inbox);
+  }
+}
+
+struct vela_card *standin_open(void) {
+  char *devices[] = {"port0", "port1", "host"};
+  return card = vela_card_open(DEVICES, devices);
+}
+
+void standin_start(void) {
+  for (struct object *child = get_process()->latest_child; child;
+       child = child->sibling) {
+    if (child->kind == HANDLER) {
+      harness_spawn(run_handler, child->number, 0);
+    }
+  }
+  harness_spawn(run_wire, 0, 0);
+}

@@ -1,0 +1,109 @@
+// Writes vela_config.h: what the runtime and the host's programs must know of
+// one program.
+
+#include "Configuration.h"
+
+#include "vela/Analysis/SteeringKey.h"
+#include "vela/Transforms/Passes.h"
+
+using namespace mlir;
+using namespace vela;
+
+/// The control plane moves an element in one request.
+constexpr uint64_t maxControlWords = 1024;
+
+static std::string quote(StringRef name) {
+  std::string text = toCommentText(name);
+  std::ranges::replace(text, '"', '_');
+  return '"' + text + '"';
+}
+
+static StringRef getKindName(const ObjectShape &shape) {
+  if (!shape.isTable())
+    return "VELA_ARRAY";
+  return shape.masks > 0 ? "VELA_RULES" : "VELA_TABLE";
+}
+
+static void listObjects(raw_ostream &os, ModuleOp module) {
+  uint64_t mostWords = 4;
+  os << "\n/* A name, a kind, a number, the words of the key, and the first "
+        "word "
+        "and the\n * words of the value. */\n#define VELA_OBJECTS(X)";
+  for (auto [number, op] : llvm::enumerate(module.getOps<state::ObjectOp>())) {
+    state::ObjectOp object = op;
+    ObjectShape shape = object.getShape();
+    SmallVector<std::pair<StringRef, uint64_t>> parts;
+    if (ArrayAttr fields = object.getFieldsAttr())
+      for (auto field : fields.getAsRange<state::FieldAttr>())
+        parts.emplace_back(field.getName(), field.getOffset() / 4);
+    else
+      parts.emplace_back(object.getSymName(), 0);
+    parts.emplace_back("", shape.getElementWords());
+    for (auto [part, next] : llvm::zip(parts, llvm::drop_begin(parts)))
+      os << llvm::formatv(" \\\n  X({0}, {1}, {2}, {3}, {4}, {5})",
+                          quote(part.first), getKindName(shape), number,
+                          std::max<uint64_t>(shape.getKeyWords(), 1),
+                          part.second, next.second - part.second);
+    if (shape.getElementWords() <= maxControlWords)
+      mostWords = std::max(mostWords, shape.getElementWords());
+  }
+  os << "\n#define VELA_CONTROL_WORDS " << llvm::alignTo(mostWords, 2)
+     << "\n#define VELA_CACHE_NAMES";
+  for (auto object : module.getOps<state::ObjectOp>())
+    if (object.getCacheAttr())
+      os << ' ' << quote(object.getSymName()) << ',';
+  os << '\n';
+}
+
+static void describeSteering(raw_ostream &os, ModuleOp module,
+                             const RuntimeStorage &storage) {
+  state::SteeringOp steering = findSteering(module);
+  os << "\n#define VELA_IS_STEERED " << bool(steering)
+     << "\n#define VELA_STEERED_MUTEX ";
+  if (steering)
+    os << storage.getMutexOf(steering.getObjectAttr().getAttr())
+              ->parameters.back();
+  else
+    os << 0;
+  os << "U\n/* A thread group, its first thread, and how many it has. */\n"
+        "#define VELA_GROUPS(X)";
+  int32_t first = 0;
+  for (auto [group, size] :
+       llvm::enumerate(steering ? steering.getThreads() : ArrayRef<int32_t>()))
+    os << llvm::formatv(" \\\n  X({0}, {1}U, {2}U)", group,
+                        std::exchange(first, first + size), size);
+  auto fields = steering
+                    ? steering->getAttrOfType<IntegerAttr>(flowFieldsAttrName)
+                    : nullptr;
+  os << '\n';
+  for (auto [field, name] : {std::pair(Protocol, "PROTOCOL"),
+                             {SourceAddress, "SOURCE"},
+                             {DestinationAddress, "DESTINATION"},
+                             {SourcePort, "SOURCE_PORT"},
+                             {DestinationPort, "DESTINATION_PORT"}})
+    os << "#define VELA_STEERS_BY_" << name << ' '
+       << (fields && (fields.getInt() & field) != 0) << '\n';
+}
+
+state::SteeringOp vela::findSteering(ModuleOp module) {
+  auto all = module.getOps<state::SteeringOp>();
+  return all.empty() ? nullptr : *all.begin();
+}
+
+uint64_t vela::getThreads(ModuleOp module) {
+  auto threads = module->getAttrOfType<IntegerAttr>(threadsAttrName);
+  return threads ? threads.getValue().getLimitedValue() : 1;
+}
+
+void vela::printConfiguration(raw_ostream &os, ModuleOp module,
+                              const Backend &backend,
+                              const RuntimeStorage &storage) {
+  os << "#ifndef VELA_CONFIG_H\n#define VELA_CONFIG_H\n\n#define VELA_THREADS "
+     << getThreads(module) << '\n';
+  for (auto [name, size] : storage.getThreadSizes())
+    os << "#define " << name << ' ' << size << '\n';
+  backend.configure(os, module, storage.getAll());
+  listObjects(os, module);
+  describeSteering(os, module, storage);
+  os << "\n#endif\n";
+}

@@ -1,0 +1,22 @@
+"""Compares the operations that a stand-in counted with those that the plan used.
+
+Usage: check-intensities.py PROFILE PLAN COUNTS
+"""
+
+import collections
+import json
+import sys
+
+profile, plan, counts = (json.load(open(path)) for path in sys.argv[1:])
+engines = {tier["name"]: tier["engines"] for tier in profile["tiers"]}
+counted = collections.Counter()
+for tier in counts["tiers"]:
+    for kind in "bulk", "atomic":
+        if tier[kind]:
+            counted[engines[tier["name"]][kind]] += tier[kind] / plan["packets"]
+planned = collections.Counter({engine["name"]: engine["intensity"] for engine in plan["engines"]})
+assert counted
+pairs = {name: (planned[name], counted[name]) for name in planned | counted}
+for name, (expected, actual) in pairs.items():
+    print(f"{plan['program']} {name}: planned {expected:.3f}, counted {actual:.3f}")
+assert all(abs(expected - actual) <= 0.05 * actual for expected, actual in pairs.values())
