@@ -23,19 +23,21 @@ def run(*words: object) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--table-mib", type=int, default=64, help="the cache gets a sixteenth")
-    parser.add_argument("--periods", type=int, default=15, help="of 100,000 packets, before and after the move")
+    parser.add_argument("--periods", type=int, default=25, help="of 100,000 packets, before and after the move")
     parser.add_argument("--binaries", type=Path, default=ROOT / "build/bin")
     options = parser.parse_args()
     table = options.table_mib << 20
     packets = options.periods * PERIOD_PACKETS
     vela = options.binaries / "vela"
     traffic = [options.binaries / "vela-traffic", "--memcached", 1, "--keys", table // BUCKET_BYTES]
-    program = [ROOT / "examples/mcrouter/mcrouter.c", f"-DTABLE_BYTES={table}", "--target", "agilio-cx"]
+    program = [ROOT / "examples/mcrouter/mcrouter.c", f"-DTABLE_BYTES={table}", "--target", "agilio-cx",
+               "--steering", "off"]
 
     with tempfile.TemporaryDirectory() as name:
         capture, stored, counts = (Path(name, file) for file in ("traffic.pcap", "plan.json", "counts.json"))
         run(*traffic, "--packets", packets, "-o", capture)
-        stored.write_text(run(vela, "plan", *program, "--sram", table // 16, "--trace", capture, "--json"))
+        stored.write_text(run(vela, "plan", *program, "--cache", table // 16 // BUCKET_BYTES,
+                              "--sram", table // 8, "--trace", capture, "--json"))
         block = json.loads(stored.read_text())["blocks"][0]
         run(*traffic, "--packets", 2 * packets, "--shift-after", packets, "-o", capture)
         run(vela, "run", *program, "--plan", stored, "--trace", capture, "--counts", counts)

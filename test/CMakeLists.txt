@@ -11,9 +11,10 @@ vela_library(VelaRandomProblems Unit/RandomProblems.cpp LINK VelaPlacement)
 target_include_directories(VelaRandomProblems PUBLIC Unit)
 # These link no MLIR, which shows that their libraries need none.
 vela_executable(vela-unit-tests Unit/CaptureTest.cpp Unit/ModelPropertyTest.cpp
-  Unit/ModelTest.cpp Unit/PlacementTest.cpp Unit/RankingTest.cpp
+  Unit/ModelTest.cpp Unit/PlacementTest.cpp Unit/PolicyTest.cpp
+  Unit/RankingTest.cpp
   Unit/SupportTest.cpp Unit/WorkloadTest.cpp
-  LINK VelaUnitMain VelaRandomProblems VelaTrace ${PCAP_LIBRARY})
+  LINK VelaUnitMain VelaOrchestrator VelaRandomProblems VelaTrace ${PCAP_LIBRARY})
 vela_executable(vela-mlir-unit-tests MLIR Unit/ForeignDialectTest.cpp
   LINK VelaUnitMain VelaTransforms)
 

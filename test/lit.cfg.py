@@ -24,6 +24,11 @@ if os.path.isdir(os.path.join(shared, "captures")):
 if subprocess.run([os.path.join(binaries, "kernel-run"), "--probe"]).returncode == 0:
     config.available_features.add("kernel-xdp")
 
+if subprocess.run(["unshare", "--net", "true"], stderr=subprocess.DEVNULL).returncode == 0:
+    config.available_features.add("namespaces")
+config.environment["PYTHONPATH"] = os.path.join(config.vela_source, "bench")
+config.environment["PYTHONDONTWRITEBYTECODE"] = "1"
+
 mixed = os.path.join(config.test_exec_root, "mixed.pcap")
 config.substitutions += [
     ("%same-everywhere", f"same-everywhere.sh {mixed}"),

@@ -8,7 +8,7 @@ packages=(
   libclang-cpp22-dev libmlir-22-dev libpcap-dev libzstd-dev linux-libc-dev lld-22
   llvm-22-dev llvm-22-tools make mlir-22-tools ninja-build zlib1g-dev catch2 python3
   # For the tests of generated C.
-  libclang-rt-22-dev libibverbs-dev qemu-user spin
+  curl ethtool iproute2 libclang-rt-22-dev libdpdk-dev libibverbs-dev pkgconf qemu-user spin
   libc6-dev-{powerpc,riscv64}-cross libgcc-12-dev-{powerpc,riscv64}-cross
 )
 for extra in "$@"; do

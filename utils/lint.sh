@@ -15,7 +15,7 @@ list '*.c' '*.cpp' '*.h' | xargs clang-format-22 --dry-run --Werror
 generated=$(mktemp -d)
 trap 'rm -rf "$generated"' EXIT
 for target in agilio-cx bluefield3; do
-  build/bin/vela compile examples/natlb/natlb.c --target "$target" --zipf 1 --cache 8 --steering on \
+  build/bin/vela compile examples/natlb/natlb.c --target "$target" --zipf 1 --cache 8 --steering on --fallback -DPER_GROUP \
     -o "$generated/all" >/dev/null
   mkdir "$generated/$target"
   mv "$generated/all/vela_config.h" "$generated/$target"
@@ -36,8 +36,10 @@ tidy_c "$runtime/nfp/*.c $runtime/standin/nfp/*.c" "${card[@]}" -I "$generated/a
 card+=(-I "$generated/bluefield3" -I "$runtime/flat")
 tidy_c "$runtime/dpa/*.c $runtime/control/*.c $runtime/standin/dpa/*.c :(glob)$runtime/standin/*.c" \
   "${card[@]}" -I "$runtime/dpa" -I "$runtime/standin/dpa" -I "$runtime/standin/dpa/verbs"
-tidy_c "$runtime/host/*.c $runtime/standin/host/*.c test/*/host/*.c" "${card[@]}" \
+tidy_c "$runtime/host/*.c $runtime/nic/*.c $runtime/standin/host/*.c test/*/host/*.c" "${card[@]}" \
   -D_GNU_SOURCE= -DVELA_STATE_BYTES=64 -I "$runtime/host"
+read -ra dpdk < <(pkg-config --cflags libdpdk | sed 's/-I/-isystem /g')
+tidy_c "$runtime/fallback/*.c" "${card[@]}" -D_GNU_SOURCE= -DVELA_STATE_BYTES=64 -I "$runtime/host" "${dpdk[@]}"
 tidy_c "examples/*.c lib/Frontend/*.c test/*.c :!test/*/host/*" --target=bpfel -I test/Programs \
   -idirafter "/usr/include/$(uname -m)-linux-gnu"
 

@@ -30,7 +30,7 @@ Operation *PacketDialect::materializeConstant(OpBuilder &builder,
 func::FuncOp vela::packet::findHandler(ModuleOp module) {
   func::FuncOp handler;
   for (auto function : module.getOps<func::FuncOp>()) {
-    if (function.isExternal() || function.getName() == steeringKeyName ||
+    if (function.isExternal() || function.getName().starts_with("vela_find_") ||
         llvm::none_of(function.getArgumentTypes(), llvm::IsaPred<FrameType>))
       continue;
     if (handler) {
@@ -54,4 +54,14 @@ func::FuncOp vela::packet::findHandler(ModuleOp module) {
     return nullptr;
   }
   return handler;
+}
+
+Operation *vela::packet::findRepetition(func::FuncOp handler) {
+  Operation *found = nullptr;
+  handler.walk([&](Operation *op) {
+    auto scratch = dyn_cast<ScratchOp>(op);
+    if (!found && (isa<ForkOp>(op) || (scratch && scratch.getCarried())))
+      found = op;
+  });
+  return found;
 }

@@ -6,6 +6,10 @@
 //
 // Vela finds three atomic blocks: conn_table, dip_cntr and {min_load, min_dip}.
 // Only the last needs a lock. The program itself has none, nor any atomic.
+//
+// As in the paper, a client keeps its back end whichever address it calls. That
+// ties all groups together, so none can move to the host without the others.
+// With -DPER_GROUP a client has a back end in each group, and they can.
 
 #include "../headers.h"
 
@@ -19,6 +23,13 @@ enum {
   FIRST_BACK_END = 0x0a000000
 };
 
+struct client {
+  __be32 address;
+#ifdef PER_GROUP
+  __u32 vip_id;
+#endif
+};
+
 struct connection {
   __u32 dip_id;
   __be32 dip;
@@ -28,7 +39,7 @@ struct connection {
 struct {
   __uint(type, BPF_MAP_TYPE_HASH);
   __uint(max_entries, CONNECTIONS);
-  __type(key, __be32);
+  __type(key, struct client);
   __type(value, struct connection);
 } conn_table SEC(".maps");
 
@@ -47,12 +58,16 @@ struct {
 } min_load SEC(".maps"), min_dip SEC(".maps");
 
 // A new client gets a back end by hash. Null if the table is full.
-static __always_inline struct connection *find_connection(__be32 client,
+static __always_inline struct connection *find_connection(__be32 address,
                                                           __u32 vip_id) {
+  struct client client = {.address = address};
+#ifdef PER_GROUP
+  client.vip_id = vip_id;
+#endif
   struct connection *known = bpf_map_lookup_elem(&conn_table, &client);
   if (known)
     return known;
-  __u32 dip_id = (vip_id << MEMBER_BITS) | hash_to_bits(client, MEMBER_BITS);
+  __u32 dip_id = (vip_id << MEMBER_BITS) | hash_to_bits(address, MEMBER_BITS);
   struct connection fresh = {dip_id, bpf_htonl(FIRST_BACK_END + dip_id), {0}};
   bpf_map_update_elem(&conn_table, &client, &fresh, BPF_NOEXIST);
   return bpf_map_lookup_elem(&conn_table, &client);

@@ -79,11 +79,17 @@ std::optional<SteeringKey> vela::findSteeringKey(const BlockLocking &locking) {
       !llvm::all_equal(llvm::map_range(locking.sections,
                                        std::mem_fn(&CriticalSection::key))))
     return std::nullopt;
-  const CriticalSection &section = locking.sections.front();
+  return findFrameKey(locking.sections.front().key);
+}
+
+std::optional<SteeringKey> vela::findFrameKey(const FlowGroupKey &key,
+                                              Block *needed) {
+  if (key.empty())
+    return std::nullopt;
   SteeringKey found;
-  found.key = section.key;
-  Region &body = *section.entry->getParentRegion();
-  SmallVector<Block *> leaves;
+  found.key = key;
+  Region &body = *found.key.front().getParentRegion();
+  SmallVector<Block *> leaves(needed ? 1 : 0, needed);
   DenseSet<Operation *> lastOps;
   if (!collectOps(found.key, /*crossesBranches=*/false, lastOps, &leaves) ||
       !collectOps(found.key, /*crossesBranches=*/true, found.ops))

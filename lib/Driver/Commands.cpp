@@ -82,10 +82,16 @@ static LogicalResult writeProject(Compilation &compilation,
   SmallVector<ModuleOp> branches = getPrograms(compilation.getModule());
   std::map<std::string, FileSet> folders;
   for (ModuleOp branch : branches) {
-    FailureOr<FileSet> files = compilation.generateC(branch, profile);
+    FileSet fallback;
+    FailureOr<FileSet> files =
+        compilation.generateC(branch, profile, &fallback);
     if (failed(files))
       return failure();
-    folders[branches.size() == 1 ? "" : "/" + branch.getName()->str()] = *files;
+    std::string folder =
+        branches.size() == 1 ? "" : "/" + branch.getName()->str();
+    folders[folder] = *files;
+    if (!fallback.empty())
+      folders[folder + "/fallback"] = fallback;
   }
   folders[""]["plan.json"] = render(plan, /*asJson=*/true);
   folders[""]["report.txt"] = render(plan, /*asJson=*/false);

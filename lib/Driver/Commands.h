@@ -10,6 +10,9 @@ mlir::LogicalResult profile(Compilation &compilation);
 /// Serves both `plan` and `compile`.
 mlir::LogicalResult plan(Compilation &compilation);
 mlir::LogicalResult run(Compilation &compilation);
+/// `run` on the software NIC.
+mlir::LogicalResult runLive(Compilation &compilation);
+mlir::LogicalResult monitor(Compilation &compilation);
 
 mlir::LogicalResult microbench(Compilation &compilation);
 mlir::LogicalResult fit(const Options &options);

@@ -181,9 +181,10 @@ FailureOr<report::Plan> Compilation::place(const PlanRequest &request) {
   return plan;
 }
 
-FailureOr<FileSet> Compilation::generateC(ModuleOp branch,
-                                          const model::DeviceProfile &profile) {
-  FailureOr<FileSet> files = check(getRuntimeFiles(profile));
+static FailureOr<FileSet> lowerToC(ModuleOp branch,
+                                   const model::DeviceProfile &profile,
+                                   bool isFallback) {
+  FailureOr<FileSet> files = check(getRuntimeFiles(profile, isFallback));
   if (failed(files) || failed(runPasses(branch, buildLowerToEmitCPipeline)))
     return failure();
   FailureOr<FileSet> generated = exportC(branch);
@@ -191,4 +192,40 @@ FailureOr<FileSet> Compilation::generateC(ModuleOp branch,
     return failure();
   files->merge(*generated);
   return files;
+}
+
+static FailureOr<FileSet> generateFallback(ModuleOp branch) {
+  constexpr uint64_t mostLcores = 16;
+  FailureOr<model::DeviceProfile> host =
+      check(model::DeviceProfile::load("host"));
+  if (failed(host))
+    return failure();
+  host->threads = mostLcores;
+  host->tiers.back().capacityBytes = INT64_MAX;
+  PlanRequest request{*host, {Traffic::of(trace::Estimate())}};
+  request.steers = false;
+  OwningOpRef<ModuleOp> copy = branch.clone();
+  report::Plan unused;
+  if (failed(runPasses(*copy, [&](PassManager &passes) {
+        passes.addPass(createUnplace());
+        passes.addPass(createPlace(request, unused));
+      })))
+    return failure();
+  return lowerToC(*copy, *host, /*isFallback=*/true);
+}
+
+FailureOr<FileSet> Compilation::generateC(ModuleOp branch,
+                                          const model::DeviceProfile &profile,
+                                          FileSet *fallback) {
+  if (options.hasFallback && failed(runPasses(branch, [](PassManager &passes) {
+        passes.addPass(createSplitState());
+      })))
+    return failure();
+  if (options.hasFallback && fallback) {
+    FailureOr<FileSet> files = generateFallback(branch);
+    if (failed(files))
+      return failure();
+    *fallback = *files;
+  }
+  return lowerToC(branch, profile, /*isFallback=*/false);
 }

@@ -31,8 +31,10 @@ public:
   /// Writes tiers onto the program.
   mlir::FailureOr<report::Plan> place(const PlanRequest &request);
   /// Lowers a placed branch, and gives all the files that it builds from.
+  /// With --fallback, that project's files go to `fallback`.
   mlir::FailureOr<FileSet> generateC(mlir::ModuleOp branch,
-                                     const model::DeviceProfile &profile);
+                                     const model::DeviceProfile &profile,
+                                     FileSet *fallback = nullptr);
 
   /// Streams a capture, showing progress and warnings; gives the warnings too.
   llvm::Expected<trace::CaptureSummary> readCapture(llvm::StringRef path,

@@ -17,7 +17,11 @@ static LogicalResult dispatch(Compilation &compilation) {
   case Command::Compile:
     return plan(compilation);
   case Command::Run:
-    return run(compilation);
+    return compilation.getOptions().live.usesSoftwareNic()
+               ? runLive(compilation)
+               : run(compilation);
+  case Command::Monitor:
+    return monitor(compilation);
   case Command::Microbench:
     return microbench(compilation);
   case Command::Fit:

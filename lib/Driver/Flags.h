@@ -17,6 +17,8 @@ struct Flags {
   cl::SubCommand plan{"plan", "Choose a layout and predict the packet rate"};
   cl::SubCommand compile{"compile", "Plan, and write C for the card"};
   cl::SubCommand run{"run", "Run a program on packets, here"};
+  cl::SubCommand monitor{"monitor",
+                         "Watch a running card, and shed its overload"};
   cl::SubCommand microbench{"microbench",
                             "Write the programs that measure a card's memory"};
   cl::SubCommand fit{"fit", "Turn measured samples into a device profile"};
@@ -24,11 +26,12 @@ struct Flags {
   cl::SubCommand predict{
       "predict", "Predict the packet rate of a list of memory operations"};
 
-  cl::SubCommandGroup commands{&analyze,    &profile, &plan,   &compile, &run,
-                               &microbench, &fit,     &curves, &predict};
+  cl::SubCommandGroup commands{&analyze, &profile, &plan,       &compile,
+                               &run,     &monitor, &microbench, &fit,
+                               &curves,  &predict};
   cl::SubCommandGroup withTable{&fit, &predict};
-  cl::SubCommandGroup all{&analyze, &profile, &plan, &compile, &run};
-  cl::SubCommandGroup targeted{&analyze,    &plan, &compile, &run,
+  cl::SubCommandGroup all{&analyze, &profile, &plan, &compile, &run, &monitor};
+  cl::SubCommandGroup targeted{&analyze,    &plan, &compile, &run,    &monitor,
                                &microbench, &fit,  &curves,  &predict};
   cl::SubCommandGroup withPackets{&profile, &plan, &compile, &run};
   cl::SubCommandGroup withTraffic{&profile, &plan, &compile};
@@ -37,6 +40,9 @@ struct Flags {
   cl::SubCommandGroup reporting{&analyze, &plan, &compile, &predict};
   cl::SubCommandGroup writing{&profile,    &compile, &run,
                               &microbench, &fit,     &curves};
+  cl::SubCommandGroup generating{&compile, &run};
+  cl::SubCommandGroup live{&run, &monitor};
+  cl::SubCommandGroup withLayout{&plan, &compile, &run, &monitor};
   cl::OptionCategory category{"Options"};
 
   using Text = cl::opt<std::string>;
@@ -126,7 +132,8 @@ struct Flags {
             cl::sub(planning),
             cl::cat(category)};
   Text storedPlan{"plan", cl::desc("Keep the layout of this plan.json"),
-                  cl::value_desc("file"), cl::sub(placing), cl::cat(category)};
+                  cl::value_desc("file"), cl::sub(withLayout),
+                  cl::cat(category)};
   Text steering{"steering",
                 cl::desc("Steer packets by lock: auto, on or off"),
                 cl::value_desc("when"),
@@ -157,6 +164,51 @@ struct Flags {
   cl::opt<unsigned> threads{
       "threads", cl::desc("Run the generated C on this many threads"),
       cl::init(1), cl::sub(run), cl::cat(category)};
+  cl::opt<bool> fallback{
+      "fallback",
+      cl::desc("Let overload move to a DPDK application on the host"),
+      cl::sub(generating), cl::cat(category)};
+  Texts interfaces{"interface",
+                   cl::desc("Run the software NIC with this as its next port"),
+                   cl::value_desc("name"), cl::sub(run), cl::cat(category)};
+  cl::opt<unsigned> rate{
+      "rate", cl::desc("Offer the capture to the software NIC at this rate"),
+      cl::value_desc("packets a second"), cl::sub(run), cl::cat(category)};
+  cl::opt<bool> loops{"loop", cl::desc("Offer it again and again"),
+                      cl::sub(run), cl::cat(category)};
+  cl::opt<unsigned> serviceNs{
+      "service-time",
+      cl::desc("Throttle the software NIC's threads to this for each packet"),
+      cl::value_desc("ns"), cl::sub(run), cl::cat(category)};
+  Text socket{"socket", cl::desc("Where nfctl listens"), cl::value_desc("path"),
+              cl::sub(live), cl::cat(category)};
+  cl::opt<double> idleThreshold{
+      "idle-threshold", cl::desc("Less idle time for each packet is overload"),
+      cl::value_desc("ns"), cl::sub(live), cl::cat(category)};
+  cl::opt<bool> calibrates{
+      "calibrate",
+      cl::desc("Find that threshold, on a card that is being flooded"),
+      cl::sub(monitor), cl::cat(category)};
+  cl::opt<bool> noMitigation{"no-mitigation", cl::desc("Only watch"),
+                             cl::sub(live), cl::cat(category)};
+  Text events{"events", cl::desc("Append a line of JSON for each event"),
+              cl::value_desc("file"), cl::sub(live), cl::cat(category)};
+  Text metrics{
+      "metrics",
+      cl::desc(
+          "Serve Prometheus metrics; on loopback unless an address is given"),
+      cl::value_desc("[address:]port"), cl::sub(live), cl::cat(category)};
+  Text observed{
+      "observed",
+      cl::desc(
+          "Under sustained overload, write the workload here and plan again"),
+      cl::value_desc("file"), cl::sub(live), cl::cat(category)};
+  cl::opt<double> replanAfter{"replan-after",
+                              cl::desc("How long overload lasts before that"),
+                              cl::value_desc("seconds"),
+                              cl::init(orchestrator::Settings().replanSeconds),
+                              cl::sub(live),
+                              cl::cat(category)};
   cl::opt<bool> json{"json", cl::desc("Print JSON"), cl::sub(reporting),
                      cl::cat(category)};
   Text log{
@@ -173,6 +225,13 @@ struct Flags {
     return std::nullopt;
   }
 };
+
+inline bool isGiven(const cl::Option &flag) {
+  return flag.getNumOccurrences() > 0;
+}
+
+/// Fills in the options on live traffic, or says what is wrong with them.
+llvm::Error readLiveFlags(const Flags &flags, Options &options);
 
 /// Fills in the options on traffic and planning, or says what is wrong with
 /// them. The programs must be there already.

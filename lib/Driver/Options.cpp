@@ -25,6 +25,8 @@ static StringRef findModelProblem(const Flags &flags, Command command) {
 static std::string findProblem(const Flags &flags, Command command) {
   if (command >= Command::Microbench)
     return findModelProblem(flags, command).str();
+  if (command == Command::Monitor)
+    return {};
   if (flags.programs.empty())
     return "give a program";
   if (flags.target.empty() &&
@@ -40,7 +42,8 @@ static std::string findProblem(const Flags &flags, Command command) {
            std::addressof(flags.storedPlan), std::addressof(flags.steering),
            &flags.cacheSlots, std::addressof(flags.control),
            std::addressof(flags.counts)})
-    if (flags.target.empty() && flag->getNumOccurrences() > 0)
+    if (flags.target.empty() && isGiven(*flag) && !isGiven(flags.rate) &&
+        flags.interfaces.empty())
       return "--" + flag->ArgStr.str() + " needs --target";
   if (flags.learn && command == Command::Run && !flags.target.empty())
     return "--learn works in the JIT, not with --target";
@@ -110,7 +113,9 @@ std::optional<Options> driver::parseCommandLine(int argc, char **argv) {
                           : "give a command, such as analyze, plan or compile");
   if (command && problem.empty()) {
     Options options = getOptions(flags, *command);
-    problem = toString(readPlanFlags(flags, options));
+    problem = toString(readLiveFlags(flags, options));
+    if (problem.empty())
+      problem = toString(readPlanFlags(flags, options));
     if (problem.empty())
       return options;
   }

@@ -2,6 +2,7 @@
 #define VELA_LIB_DRIVER_OPTIONS_H
 
 #include "vela/Frontend/XdpImporter.h"
+#include "vela/Orchestrator/Orchestrator.h"
 #include "vela/Transforms/Planner.h"
 
 namespace vela::driver {
@@ -12,6 +13,7 @@ enum class Command : uint8_t {
   Plan,
   Compile,
   Run,
+  Monitor,
   Microbench,
   Fit,
   Curves,
@@ -26,6 +28,23 @@ struct Input {
   std::optional<size_t> program;
 
   bool isFor(size_t index) const { return program.value_or(index) == index; }
+};
+
+/// What `run` on the software NIC, and `monitor`, are told.
+struct LiveOptions {
+  std::vector<std::string> interfaces;
+  std::optional<uint32_t> packetsPerSecond;
+  bool loops = false;
+  uint32_t serviceNs = 0;
+  std::string socket;
+  /// Its threshold is 0 unless one was given.
+  orchestrator::Settings settings;
+  std::string observed;
+  bool calibrates = false;
+
+  bool usesSoftwareNic() const {
+    return packetsPerSecond || !interfaces.empty();
+  }
 };
 
 /// A command line that has been checked for consistency.
@@ -64,6 +83,8 @@ struct Options {
   std::optional<unsigned> threads;
   std::string control;
   std::string counts;
+  bool hasFallback = false;
+  LiveOptions live;
 
   std::string source;
   std::optional<uint64_t> sampledThreads;

@@ -9,10 +9,6 @@ using namespace llvm;
 using namespace vela;
 using namespace vela::driver;
 
-static bool isGiven(const cl::Option &flag) {
-  return flag.getNumOccurrences() > 0;
-}
-
 static bool isPositive(double value) {
   return std::isfinite(value) && value > 0;
 }
@@ -63,12 +59,13 @@ static Error readTraffic(const Flags &flags, Options &options) {
   options.zipfSkews.assign(flags.zipf.begin(), flags.zipf.end());
   bool hasZipf = !options.zipfSkews.empty();
   if (options.command == Command::Run &&
-      options.traffic.size() + !flags.stf.empty() != 1)
-    return makeError("give one --trace or one --stf");
+      options.traffic.size() + !flags.stf.empty() + !flags.interfaces.empty() !=
+          1)
+    return makeError("give one --trace or one --stf, or --interface");
   if (hasZipf && !options.traffic.empty())
     return makeError(
         "--zipf stands in for --trace and --workload; give one or the other");
-  if (!hasZipf && options.traffic.empty() && options.command != Command::Run)
+  if (!hasZipf && options.traffic.empty() && options.command < Command::Run)
     return makeError("give the traffic with --trace, --workload or --zipf");
   if (!all_of(options.zipfSkews, isSkew))
     return makeError("--zipf takes a number, at least 0");

@@ -124,3 +124,24 @@ FailureOr<PlanRequest> driver::loadRequest(Compilation &compilation) {
   request->traffic = std::move(*traffic);
   return request;
 }
+
+FailureOr<PlanRequest> driver::getRunRequest(Compilation &compilation) {
+  FailureOr<PlanRequest> request = startRequest(compilation);
+  if (failed(request))
+    return failure();
+  request->traffic = {Traffic::of(trace::Estimate())};
+  request->goal.algorithm = placement::Algorithm::Static;
+  request->allowsHardwareTables = false;
+  const std::optional<report::StoredPlan> &stored = request->stored;
+  bool isSteered = stored && stored->steering &&
+                   request->steers.value_or(stored->steering->isEnabled);
+  request->steers = request->steers.value_or(isSteered);
+  uint64_t threads = compilation.getOptions().threads.value_or(
+      isSteered ? llvm::sum_of(stored->steering->threads, uint64_t(0)) : 1);
+  model::DeviceProfile &profile = request->profile;
+  if (threads > profile.threads && profile.backend != "host")
+    return check(makeError("{0} has {1} threads, not {2}", profile.name,
+                           profile.threads, threads));
+  profile.threads = threads;
+  return request;
+}

@@ -121,33 +121,10 @@ LogicalResult Runner::runInJit(ArrayRef<trace::SwitchCommand> commands,
   return check(program->run(traffic, sink));
 }
 
-/// The layout does not change what a program does, so none is profiled for. The
-/// static one gives all to SRAM that --sram has room for.
-static FailureOr<PlanRequest> getRequest(Compilation &compilation) {
-  FailureOr<PlanRequest> request = startRequest(compilation);
-  if (failed(request))
-    return failure();
-  request->traffic = {Traffic::of(trace::Estimate())};
-  request->goal.algorithm = placement::Algorithm::Static;
-  request->allowsHardwareTables = false;
-  const std::optional<report::StoredPlan> &stored = request->stored;
-  bool isSteered = stored && stored->steering &&
-                   request->steers.value_or(stored->steering->isEnabled);
-  request->steers = request->steers.value_or(isSteered);
-  uint64_t threads = compilation.getOptions().threads.value_or(
-      isSteered ? llvm::sum_of(stored->steering->threads, uint64_t(0)) : 1);
-  model::DeviceProfile &profile = request->profile;
-  if (threads > profile.threads)
-    return check(makeError("{0} has {1} threads, not {2}", profile.name,
-                           profile.threads, threads));
-  profile.threads = threads;
-  return request;
-}
-
 LogicalResult Runner::runGeneratedC(ArrayRef<trace::SwitchCommand> commands,
                                     trace::FrameSource traffic) {
   const Options &options = compilation.getOptions();
-  FailureOr<PlanRequest> request = getRequest(compilation);
+  FailureOr<PlanRequest> request = getRunRequest(compilation);
   FailureOr<std::string> control = options.control.empty()
                                        ? std::string()
                                        : check(readTextFile(options.control));

@@ -1,3 +1,3 @@
 vela_library(VelaExecution MLIR Batches.cpp Jit.cpp LazyMemory.cpp NativeCode.cpp ProfileCollector.cpp
-  StandIn.cpp
-  LINK VelaPipelines)
+  SoftwareNic.cpp StandIn.cpp
+  LINK VelaOrchestrator VelaPipelines)

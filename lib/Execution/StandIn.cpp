@@ -22,10 +22,42 @@ static Command getCommandFromEnvironment(StringRef variable) {
   return {words.begin(), words.end()};
 }
 
+/// Starting a compiler for each of many small files would take most of a run.
+static Expected<std::vector<std::string>> joinSources(const FileSet &project,
+                                                      const std::string &folder,
+                                                      StringRef backend) {
+  // The harness takes the place of these.
+  constexpr std::array programs{"nfctl.c", "nic.c", "nic_wire.c", "replay.c"};
+  FileSet control;
+  FileSet joined{{"all-control.c", "#pragma clang optimize off\n"}};
+  if (Error error = readFolder(getDataPath("runtime/control"), control))
+    return error;
+  std::vector<std::string> sources{folder + "/all-control.c",
+                                   folder + "/all-standin.c"};
+  for (const std::string &name : make_first_range(project)) {
+    if (!name.ends_with(".c") || is_contained(programs, name))
+      continue;
+    if (control.contains(name))
+      joined["all-control.c"] += "#include \"" + name + "\"\n";
+    else
+      sources.push_back((Twine(folder) + "/" + name).str());
+  }
+  for (const std::string &prefix : {std::string(), backend.str() + "/"}) {
+    FileSet files;
+    if (Error error =
+            readFolder(getDataPath("runtime/standin/" + prefix), files))
+      return error;
+    for (const std::string &name : make_first_range(files))
+      if (name.ends_with(".c"))
+        joined["all-standin.c"] += formatv("#include <{0}{1}>\n", prefix, name);
+  }
+  if (Error error = writeFolder(folder, joined))
+    return error;
+  return sources;
+}
+
 static Error build(const FileSet &project, const std::string &folder,
                    StringRef backend) {
-  // The harness takes the place of these.
-  constexpr std::array programs{"nfctl.c", "replay.c"};
   std::string harness = getDataPath("runtime/standin");
   std::string sdk = harness + "/" + backend.str();
   Command command = getCommandFromEnvironment("VELA_CC");
@@ -33,24 +65,19 @@ static Error build(const FileSet &project, const std::string &folder,
     command.emplace_back(sys::fs::can_execute(VELA_CLANG_PATH) ? VELA_CLANG_PATH
                                                                : "cc");
   // Only an optimiser can tell that a size is constant, as nfcc's does.
-  append_values(command, "-O2", "-std=gnu11", "-pthread", "-I" + folder,
-                "-I" + sdk, "-I" + sdk + "/verbs", "-I" + harness,
-                "-I" + getDataPath("runtime/control"), "-include",
+  append_values(command, "-O2", "-std=gnu11", "-pthread",
+                "-D_GNU_SOURCE=", "-Wno-macro-redefined", "-I" + folder,
+                "-I" + sdk, "-I" + sdk + "/verbs", "-I" + harness, "-include",
                 harness + "/harness.h", "-o", folder + "/nf");
 #ifdef __x86_64__
   // An Agilio's state may exceed what the default model can address.
   if (!sys::Process::GetEnv("VELA_CC"))
     command.emplace_back("-mcmodel=medium");
 #endif
-  for (const std::string &source : {folder, harness, sdk}) {
-    FileSet files = source == folder ? project : FileSet();
-    if (Error error =
-            source == folder ? Error::success() : readFolder(source, files))
-      return error;
-    for (const std::string &name : make_first_range(files))
-      if (name.ends_with(".c") && !is_contained(programs, name))
-        command.push_back((Twine(source) + "/" + name).str());
-  }
+  auto sources = joinSources(project, folder, backend);
+  if (!sources)
+    return sources.takeError();
+  append_range(command, *sources);
   return execute(command, "compiling the generated C", folder + "/log");
 }
 

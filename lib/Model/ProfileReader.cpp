@@ -267,6 +267,10 @@ static void readOtherLimits(const JsonReader &root, DeviceProfile &profile) {
     store.allowOnly({"instructions", "source"});
     profile.codeStoreInstructions = store["instructions"].getUnsigned();
   }
+  if (JsonReader overload = root["overload"]) {
+    overload.allowOnly({"idle_ns", "source"});
+    profile.overloadIdleNs = overload["idle_ns"].getPositiveNumber();
+  }
   if (JsonReader parser = root["parser"]) {
     parser.allowOnly({"free_headers", "source"});
     profile.freeHeaders = parser["free_headers"].getUnsigned();
@@ -282,8 +286,8 @@ Expected<DeviceProfile> DeviceProfile::parse(StringRef text) {
   json.checkVersion(formatVersion);
   json.allowOnly({"version", "name", "backend", "threads", "threads_source",
                   "base_mpps", "base_source", "link", "compute", "code_store",
-                  "parser", "hardware_tables", "steers_by_flow", "tiers",
-                  "curves"});
+                  "parser", "overload", "hardware_tables", "steers_by_flow",
+                  "tiers", "curves"});
 
   DeviceProfile profile;
   profile.name = json["name"].getString();

@@ -118,8 +118,10 @@ double Ranking::getShareOfTop(uint64_t elements) const {
 }
 
 double Ranking::getHitRatio(uint64_t slots) const {
-  return std::midpoint(getShareOfTop(slots),
-                       interpolate(recents, double(slots)));
+  // Calibrated on the runtime's policy; see bench/cache-hits.py.
+  constexpr double towardsIdeal = 2.0 / 3;
+  return std::lerp(interpolate(recents, double(slots)), getShareOfTop(slots),
+                   towardsIdeal);
 }
 
 uint64_t Ranking::getSlotsFor(double hitRatio) const {

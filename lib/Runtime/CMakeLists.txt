@@ -1,6 +1,7 @@
 # The runtime ships as source, which `vela compile` copies beside what it
 # generates, and as bitcode for the JIT.
-vela_data(runtime common/* control/* flat/* nfp/* dpa/* host/* standin/*)
+vela_data(runtime common/* control/* flat/* nfp/* dpa/* host/* nic/* fallback/*
+  standin/*)
 
 add_library(VelaRuntimeHeaders INTERFACE)
 target_include_directories(VelaRuntimeHeaders INTERFACE ${CMAKE_CURRENT_SOURCE_DIR})

@@ -35,9 +35,6 @@ public:
                                      FileSet & /*files*/) const {
     return mlir::success();
   }
-  bool hasControlPlane() const {
-    return llvm::is_contained(getRuntimeFolders(), "control");
-  }
 };
 
 const Backend &getNfpBackend();

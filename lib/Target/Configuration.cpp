@@ -3,14 +3,12 @@
 
 #include "Configuration.h"
 
+#include "common/vela_constants.h"
 #include "vela/Analysis/SteeringKey.h"
 #include "vela/Transforms/Passes.h"
 
 using namespace mlir;
 using namespace vela;
-
-/// The control plane moves an element in one request.
-constexpr uint64_t maxControlWords = 1024;
 
 static std::string quote(StringRef name) {
   std::string text = toCommentText(name);
@@ -25,7 +23,9 @@ static StringRef getKindName(const ObjectShape &shape) {
 }
 
 static void listObjects(raw_ostream &os, ModuleOp module) {
-  uint64_t mostWords = 4;
+  // A request may also hold a set of shards, or some of their counters.
+  uint64_t mostWords =
+      module->hasAttr(shardsAttrName) ? 32 : VELA_SHARD_SET_WORDS;
   os << "\n/* A name, a kind, a number, the words of the key, and the first "
         "word "
         "and the\n * words of the value. */\n#define VELA_OBJECTS(X)";
@@ -85,14 +85,39 @@ static void describeSteering(raw_ostream &os, ModuleOp module,
        << (fields && (fields.getInt() & field) != 0) << '\n';
 }
 
+static uint64_t getNumber(ModuleOp module, StringRef name, uint64_t otherwise) {
+  auto number = module->getAttrOfType<IntegerAttr>(name);
+  return number ? number.getValue().getLimitedValue() : otherwise;
+}
+
+static void describeShards(raw_ostream &os, ModuleOp module) {
+  std::string terms;
+  os << "\n#define VELA_SHARDS " << getNumber(module, shardsAttrName, 0)
+     << "\n#define VELA_PROGRAM_ID " << getNumber(module, programIdAttrName, 0)
+     << "U\n/* As in `vela_part`. */\n#define VELA_PARTS(X)";
+  for (auto [number, op] : llvm::enumerate(module.getOps<state::ObjectOp>())) {
+    state::ObjectOp object = op;
+    ObjectShape shape = object.getShape();
+    auto own = object->getAttrOfType<DenseI32ArrayAttr>(shardTermsAttrName);
+    os << llvm::formatv(" \\\n  X({0}, {1}, {2}, {3}, {4}, {5}, {6})",
+                        getKindName(shape), number,
+                        std::max<uint64_t>(shape.getKeyWords(), 1),
+                        shape.getElementWords(), shape.elementCount,
+                        int(bool(own)), int(object->hasAttr(reliedOnAttrName)));
+    for (int64_t at = 0; own && at + 3 <= own.size(); at += 3)
+      terms += llvm::formatv(" \\\n  X({0}, {1}, {2:x}U, {3})", number, own[at],
+                             uint32_t(own[at + 1]), own[at + 2]);
+  }
+  os << "\n#define VELA_SHARD_TERMS(X)" << terms << '\n';
+}
+
 state::SteeringOp vela::findSteering(ModuleOp module) {
   auto all = module.getOps<state::SteeringOp>();
   return all.empty() ? nullptr : *all.begin();
 }
 
 uint64_t vela::getThreads(ModuleOp module) {
-  auto threads = module->getAttrOfType<IntegerAttr>(threadsAttrName);
-  return threads ? threads.getValue().getLimitedValue() : 1;
+  return getNumber(module, threadsAttrName, 1);
 }
 
 void vela::printConfiguration(raw_ostream &os, ModuleOp module,
@@ -105,5 +130,6 @@ void vela::printConfiguration(raw_ostream &os, ModuleOp module,
   backend.configure(os, module, storage.getAll());
   listObjects(os, module);
   describeSteering(os, module, storage);
+  describeShards(os, module);
   os << "\n#endif\n";
 }

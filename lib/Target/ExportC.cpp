@@ -149,8 +149,7 @@ FailureOr<FileSet> vela::exportC(ModuleOp module) {
 
   FileSet files;
   llvm::raw_string_ostream os(files["nf.c"]);
-  os << banner << "#include \"vela.h\"\n"
-     << (backend->hasControlPlane() ? "#include \"vela_control.h\"\n" : "")
+  os << banner << "#include \"vela_control.h\"\n#include \"vela_redirect.h\"\n"
      << "\n/* C89 has no such type. */\n#undef bool\n#define bool uint32_t\n\n";
   printStorage(os, *backend, storage);
   for (auto function : module.getOps<emitc::FuncOp>()) {
@@ -159,8 +158,7 @@ FailureOr<FileSet> vela::exportC(ModuleOp module) {
       return failure();
     os << '\n';
   }
-  if (backend->hasControlPlane())
-    printControl(os, module, storage);
+  printControl(os, module, storage);
   llvm::raw_string_ostream configuration(files["vela_config.h"]);
   printConfiguration(configuration << banner, module, *backend, storage);
   if (failed(backend->finish(module, files)))
@@ -169,7 +167,7 @@ FailureOr<FileSet> vela::exportC(ModuleOp module) {
 }
 
 llvm::Expected<FileSet>
-vela::getRuntimeFiles(const model::DeviceProfile &profile) {
+vela::getRuntimeFiles(const model::DeviceProfile &profile, bool isFallback) {
   const Backend *backend = Backend::find(profile.backend);
   if (!backend)
     return makeError(
@@ -184,7 +182,10 @@ vela::getRuntimeFiles(const model::DeviceProfile &profile) {
                            profile.name, bytes, operation, tier.name,
                            profile.backend);
   FileSet files;
-  for (StringRef folder : backend->getRuntimeFolders())
+  std::vector<StringRef> folders = backend->getRuntimeFolders();
+  if (isFallback)
+    std::ranges::replace(folders, StringRef("nic"), StringRef("fallback"));
+  for (StringRef folder : folders)
     if (llvm::Error error = readFolder(getDataPath("runtime/" + folder), files))
       return error;
   return files;

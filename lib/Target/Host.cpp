@@ -13,7 +13,7 @@ static bool isContents(const Storage &storage) {
 namespace {
 class HostBackend : public Backend {
   std::vector<StringRef> getRuntimeFolders() const override {
-    return {"common", "flat", "host"};
+    return {"common", "control", "flat", "host", "nic"};
   }
   std::vector<StringRef> getTiers() const override { return {}; }
 
@@ -49,7 +49,8 @@ class HostBackend : public Backend {
       bytes += isContents(storage)
                    ? 0
                    : StorageLayout::getAllocatedBytes(storage.words);
-    os << "#define VELA_STATE_BYTES " << bytes << "ULL\n";
+    os << "#define VELA_STATE_BYTES " << bytes
+       << "ULL\n#define VELA_NS_PER_TICK 1\n";
   }
 };
 } // namespace

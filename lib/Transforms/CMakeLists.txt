@@ -1,10 +1,10 @@
 vela_passes(Transforms)
 
-vela_library(VelaTransforms MLIR Chain.cpp CheckSupported.cpp FormAtomics.cpp
+vela_library(VelaTransforms MLIR BitSources.cpp Chain.cpp CheckSupported.cpp FormAtomics.cpp
   GroupObjects.cpp InsertLocks.cpp LayOutRecords.cpp LockedBlocks.cpp
   LockOutliner.cpp MergeAccesses.cpp OutlineSteering.cpp Place.cpp PrintBlocks.cpp
   RemoveRepeatedReads.cpp ShortenSections.cpp Simplify.cpp Staleness.cpp
-  Unplace.cpp
+  KeyFunction.cpp SplitState.cpp Unplace.cpp
   Planning/BlockOptions.cpp Planning/BlockSummary.cpp Planning/CacheCosts.cpp
   Planning/GuessedRates.cpp Planning/ObjectCosts.cpp Planning/OtherLimits.cpp
   Planning/Planner.cpp Planning/PlanWriter.cpp Planning/Programs.cpp

@@ -12,15 +12,11 @@ using namespace mlir;
 using namespace vela;
 
 static LogicalResult checkRunsOnce(func::FuncOp handler) {
-  WalkResult walk = handler.walk([](Operation *op) {
-    auto scratch = dyn_cast<packet::ScratchOp>(op);
-    if (!isa<packet::ForkOp>(op) && !(scratch && scratch.getCarried()))
-      return WalkResult::advance();
-    emitError(op->getLoc(), "a program that copies, resubmits or recirculates "
-                            "packets cannot be part of a chain");
-    return WalkResult::interrupt();
-  });
-  return failure(walk.wasInterrupted());
+  if (Operation *op = packet::findRepetition(handler))
+    return emitError(op->getLoc(),
+                     "a program that copies, resubmits or recirculates "
+                     "packets cannot be part of a chain");
+  return success();
 }
 
 namespace {

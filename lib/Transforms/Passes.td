@@ -163,6 +163,18 @@ def OutlineSteering : Vela_Pass<"vela-outline-steering"> {
   }];
 }
 
+def SplitState : Vela_Pass<"vela-split-state"> {
+  let summary = "Divide the state into shards that can move to the host";
+  let description = [{
+    It looks for bits of the packet that are in the key or the index of every
+    access to written state. Packets that differ in those share no such state.
+    A bit may pass through a table's value, if it is in that table's key too.
+
+    It writes the function that gives a packet's shard, and notes on each object
+    where the bits are. Without such bits it warns, and all state is one shard.
+  }];
+}
+
 def InsertLocks : Vela_Pass<"vela-insert-locks"> {
   let summary = "Wrap the accesses of blocks that need it in state.lock";
   let description = [{

@@ -68,8 +68,8 @@ TEST_CASE(
         Approx(willGet).margin(0.015));
 }
 
-TEST_CASE(
-    "the hit ratio lies half way from the ideal to a simulated LRU cache") {
+TEST_CASE("the hit ratio lies a third of the way from the ideal to a simulated "
+          "LRU cache") {
   constexpr size_t slots = 5000;
   std::list<uint64_t> recent;
   std::map<uint64_t, std::list<uint64_t>::iterator> places;
@@ -87,7 +87,7 @@ TEST_CASE(
     }
   }
   Ranking ranking = Ranking::fromZipf(elements, 0.99);
-  CHECK(2 * ranking.getHitRatio(slots) - ranking.getShareOfTop(slots) ==
+  CHECK(3 * ranking.getHitRatio(slots) - 2 * ranking.getShareOfTop(slots) ==
         Approx(hits / double(sample.size())).margin(0.01));
   CHECK(ranking.getSlotsFor(ranking.getHitRatio(slots)) == slots);
 }

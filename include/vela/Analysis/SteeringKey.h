@@ -27,6 +27,11 @@ struct SteeringKey {
   std::optional<unsigned> flowFields;
 };
 
+/// Nothing if `key` or the way to it depends on anything but the frame. Given a
+/// block that `key` dominates, only the packets that get there have the key.
+std::optional<SteeringKey> findFrameKey(const FlowGroupKey &key,
+                                        mlir::Block *needed = nullptr);
+
 /// Nothing if there is only one lock, if sections have different keys, or if
 /// the key or the way to it depends on anything but the frame.
 std::optional<SteeringKey> findSteeringKey(const BlockLocking &locking);

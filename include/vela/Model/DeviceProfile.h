@@ -127,6 +127,8 @@ struct DeviceProfile {
   std::optional<uint64_t> codeStoreInstructions;
   /// How many headers it parses without slowing down.
   std::optional<uint64_t> freeHeaders;
+  /// Threads that wait less than this for a packet, on average, are overloaded.
+  std::optional<double> overloadIdleNs;
 
   /// The file of a profile that ships with Vela by name, or of any other by
   /// path.

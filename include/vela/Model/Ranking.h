@@ -34,8 +34,9 @@ public:
   uint64_t getElements() const { return uint64_t(tops.back().first); }
   /// The hit ratio of a cache that holds the most popular elements for good.
   double getShareOfTop(uint64_t elements) const;
-  /// What a cache that has to find them out is expected to reach: half way from
-  /// that to one that admits every element and evicts the least recently used.
+  /// What a cache that has to find them out is expected to reach: a third of
+  /// the way from that to one that admits every element and evicts the least
+  /// recently used.
   double getHitRatio(uint64_t slots) const;
   /// The fewest slots that reach a hit ratio.
   uint64_t getSlotsFor(double hitRatio) const;

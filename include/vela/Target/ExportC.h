@@ -13,7 +13,8 @@ mlir::FailureOr<FileSet> exportC(mlir::ModuleOp module);
 
 /// The files that those two are built with: the runtime, the packet loop and a
 /// Makefile. Fails if `profile` promises what its back end does not have.
-llvm::Expected<FileSet> getRuntimeFiles(const model::DeviceProfile &profile);
+llvm::Expected<FileSet> getRuntimeFiles(const model::DeviceProfile &profile,
+                                        bool isFallback = false);
 
 } // namespace vela
 

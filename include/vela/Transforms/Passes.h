@@ -36,6 +36,17 @@ constexpr llvm::StringLiteral reasonAttrName = "vela.reason";
 /// On a `state.steering`, from `vela-outline-steering`: see `SteeringKey`.
 constexpr llvm::StringLiteral flowFieldsAttrName = "vela.flow_fields";
 
+/// From `vela-split-state`. The module gets the number of shards, and a hash of
+/// the program. A written object gets the terms of vela_sharding.h, three
+/// numbers each, and a mark if the split relies on its values.
+constexpr llvm::StringLiteral shardsAttrName = "vela.shards";
+constexpr llvm::StringLiteral programIdAttrName = "vela.program_id";
+constexpr llvm::StringLiteral shardTermsAttrName = "vela.shard_terms";
+constexpr llvm::StringLiteral reliedOnAttrName = "vela.relied_on";
+constexpr llvm::StringLiteral shardKeyName = "vela_find_shard";
+/// The control plane moves an element in one request.
+constexpr uint64_t maxControlWords = 1024;
+
 } // namespace vela
 
 #endif // VELA_TRANSFORMS_PASSES_H

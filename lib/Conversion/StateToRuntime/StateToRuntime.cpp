@@ -91,6 +91,19 @@ static LogicalResult lowerSteering(ModuleOp module, SymbolTable &symbols) {
   return success();
 }
 
+static LogicalResult lowerSharding(SymbolTable &symbols) {
+  auto function = symbols.lookup<func::FuncOp>("vela_find_shard");
+  if (!function)
+    return success();
+  RuntimeBuilder builder(symbols, function);
+  for (auto exit : function.getOps<func::ReturnOp>()) {
+    builder.moveTo(exit);
+    exit->setOperands(builder.select(exit.getOperand(0), exit.getOperand(1),
+                                     builder.i32(-1)));
+  }
+  return lowerRest(builder, function, /*count=*/false);
+}
+
 namespace {
 class ConvertStateToRuntimePass
     : public vela::impl::ConvertStateToRuntimeBase<ConvertStateToRuntimePass> {
@@ -142,7 +155,8 @@ LogicalResult ConvertStateToRuntimePass::convert(ModuleOp module) {
     exit->eraseOperand(1);
   }
   FailureOr<uint64_t> scratchWords = lowerRest(builder, handler, count);
-  if (failed(scratchWords) || failed(lowerSteering(module, symbols)))
+  if (failed(scratchWords) || failed(lowerSteering(module, symbols)) ||
+      failed(lowerSharding(symbols)))
     return failure();
   module->setAttr(scratchWordsAttrName,
                   builder.getI64IntegerAttr(int64_t(*scratchWords)));

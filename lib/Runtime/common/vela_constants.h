@@ -84,12 +84,41 @@ enum vela_request {
   VELA_REQUEST_OBJECT,
   VELA_REQUEST_FIRST_WORD,
   VELA_REQUEST_WORD_COUNT,
+  /* Where a scan goes on: a bucket, and how many of its entries it has given.
+   */
+  VELA_REQUEST_BUCKET,
+  VELA_REQUEST_SKIP,
   VELA_REQUEST_KEY
 };
 #define VELA_REQUEST_VALUE_AT(key_words)                                       \
   ((VELA_REQUEST_KEY + (key_words) + 1) & ~1)
 
-enum vela_operation { VELA_GET, VELA_SET, VELA_DELETE, VELA_GET_ACTIVITY };
+enum vela_operation {
+  VELA_GET,
+  VELA_SET,
+  VELA_DELETE,
+  VELA_GET_ACTIVITY,
+  /* Sets an element that no packet can be using. */
+  VELA_OVERWRITE,
+  /* The value of these two is a bit for each shard. The first gives the next
+   * key in any of them, and the second gives them the owner in the key. */
+  VELA_SCAN,
+  VELA_SET_OWNER
+};
+
+enum { VELA_MAX_SHARDS = 256, VELA_SHARD_SET_WORDS = VELA_MAX_SHARDS / 32 };
+/* Only the fallback holds packets, while their state is on its way. */
+enum vela_owner { VELA_HERE, VELA_AWAY, VELA_HELD };
+
+/* What a card puts in front of a frame for the fallback. The EtherType is one
+ * that IEEE 802 keeps for local use. */
+enum vela_wrapper {
+  VELA_WRAPPER_TYPE_AT = 12,
+  VELA_WRAPPER_PORT_AT = 14,
+  VELA_WRAPPER_SHARD_AT,
+  VELA_WRAPPER_BYTES,
+  VELA_WRAPPER_TYPE = 0x88b5
+};
 
 enum vela_reply {
   VELA_REPLY_DONE,

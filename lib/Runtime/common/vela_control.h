@@ -7,6 +7,7 @@
 #include "vela_activity.h"
 #include "vela_cached_table.h"
 #include "vela_mutex.h"
+#include "vela_sharding.h"
 
 #define VELA_REQUEST(word) vela_memory_read32(request + (word), VELA_ATOMIC)
 #define VELA_REQUEST_VALUE (request + VELA_REQUEST_VALUE_AT(VELA_KEY_WORDS))
@@ -66,7 +67,7 @@ VELA_INLINE uint32_t vela_control_array(vela_context t, vela_memory request,
     vela_lock(t, locks, mask, mutex, hashes_key ? vela_hash_key(t, 1) : index);
   }
   vela_serve_element(t, request, VELA_CACHE_ARGUMENTS, index,
-                     VELA_REQUEST(VELA_REQUEST_OPERATION) == VELA_SET);
+                     VELA_REQUEST(VELA_REQUEST_OPERATION) != VELA_GET);
   if (mutex != VELA_NONE) {
     vela_unlock(t, locks, mask, mutex);
   }
@@ -116,6 +117,70 @@ VELA_INLINE void vela_reclaim(vela_context t, vela_memory activity,
   vela_free_node(VELA_KEYS_ARGUMENTS, header, index);
 }
 
+VELA_INLINE uint32_t vela_names_shard(vela_memory request, uint32_t shard) {
+  return vela_memory_read32(VELA_REQUEST_VALUE + shard / 32, VELA_ATOMIC) >>
+             shard % 32 &
+         1;
+}
+
+/* Puts the wanted key of one chain in the request, if there is one. */
+VELA_INLINE int vela_scan_chain(vela_context t, vela_memory request,
+                                VELA_KEYS_PARAMETERS, uint32_t bucket,
+                                uint32_t skip) {
+  uint32_t object = VELA_REQUEST(VELA_REQUEST_OBJECT);
+  vela_local key = t->node + 1;
+  uint32_t link =
+      vela_memory_read_ordered(keys + VELA_BUCKET_AT(bucket), key_engine);
+  uint32_t word;
+  (void)object;
+  for (; link != 0; link = t->node[0]) {
+    uint32_t bits;
+    vela_read_words(t->node, keys + VELA_NODE_AT(link - 1), key_engine,
+                    1 + key_words + evicts);
+    bits = VELA_SHARD_BITS;
+    if (vela_names_shard(request, VELA_FOLD_SHARD(bits)) && skip-- == 0) {
+      break;
+    }
+  }
+  for (word = 0; link != 0 && word < key_words; ++word) {
+    vela_memory_write32(request + VELA_REQUEST_KEY + word, VELA_ATOMIC,
+                        key[word]);
+  }
+  return link != 0;
+}
+
+/* It stops now and then without a key, as a DPA's calls have a time limit. At
+ * the end the bucket is VELA_NONE. */
+VELA_INLINE uint32_t vela_scan_table(vela_context t, vela_memory request,
+                                     VELA_KEYS_PARAMETERS,
+                                     VELA_MUTEX_PARAMETERS) {
+  uint32_t bucket = VELA_REQUEST(VELA_REQUEST_BUCKET);
+  uint32_t skip = VELA_REQUEST(VELA_REQUEST_SKIP);
+  uint32_t end = bucket + 16384;
+  int has_key = 0;
+  for (; bucket <= bucket_mask && bucket < end; ++bucket, skip = 0) {
+    if (vela_memory_read_ordered(keys + VELA_BUCKET_AT(bucket), key_engine) ==
+        0) {
+      continue;
+    }
+    if (mutex != VELA_NONE) {
+      vela_lock(t, locks, mask, mutex, bucket);
+    }
+    has_key = vela_scan_chain(t, request, VELA_KEYS_ARGUMENTS, bucket, skip);
+    if (mutex != VELA_NONE) {
+      vela_unlock(t, locks, mask, mutex);
+    }
+    if (has_key) {
+      break;
+    }
+  }
+  vela_memory_write32(request + VELA_REQUEST_BUCKET, VELA_ATOMIC,
+                      bucket <= bucket_mask ? bucket : VELA_NONE);
+  vela_memory_write32(request + VELA_REQUEST_SKIP, VELA_ATOMIC,
+                      skip + (uint32_t)has_key);
+  return has_key ? VELA_REPLY_DONE : VELA_REPLY_ABSENT;
+}
+
 VELA_INLINE uint32_t vela_control_table(vela_context t, vela_memory request,
                                         vela_memory activity,
                                         VELA_CACHE_PARAMETERS,
@@ -124,8 +189,12 @@ VELA_INLINE uint32_t vela_control_table(vela_context t, vela_memory request,
   uint32_t operation = VELA_REQUEST(VELA_REQUEST_OPERATION);
   uint32_t reply = VELA_REPLY_ABSENT;
   uint32_t index;
+  int changes_chain;
   vela_memory bucket_lock;
   (void)table;
+  if (VELA_SHARDS > 0 && operation == VELA_SCAN) {
+    return vela_scan_table(t, request, VELA_KEYS_ARGUMENTS, locks, mask, mutex);
+  }
   for (index = 0; index < key_words; ++index) {
     t->key[index] = VELA_REQUEST(VELA_REQUEST_KEY + index);
   }
@@ -136,11 +205,14 @@ VELA_INLINE uint32_t vela_control_table(vela_context t, vela_memory request,
   }
   vela_memory_acquire(bucket_lock);
   index = vela_search(t, VELA_KEYS_ARGUMENTS);
-  if (operation != VELA_GET) {
+  changes_chain =
+      operation == VELA_OVERWRITE ? index == VELA_NONE : operation != VELA_GET;
+  if (changes_chain) {
     reply = vela_change_chain(t, request, VELA_KEYS_ARGUMENTS,
                               VELA_ELEMENTS_ARGUMENTS, header, capacity, index);
   } else if (index != VELA_NONE) {
-    vela_serve_element(t, request, VELA_CACHE_ARGUMENTS, index, 0);
+    vela_serve_element(t, request, VELA_CACHE_ARGUMENTS, index,
+                       operation != VELA_GET);
     reply = VELA_REPLY_DONE;
   }
   vela_memory_release(bucket_lock);
@@ -150,7 +222,7 @@ VELA_INLINE uint32_t vela_control_table(vela_context t, vela_memory request,
     }
     vela_unlock(t, locks, mask, mutex);
   }
-  if (operation != VELA_GET && index != VELA_NONE) {
+  if (changes_chain && index != VELA_NONE) {
     vela_reclaim(t, activity, VELA_KEYS_ARGUMENTS, VELA_CACHE_ARGUMENTS, header,
                  index);
   }
@@ -159,6 +231,18 @@ VELA_INLINE uint32_t vela_control_table(vela_context t, vela_memory request,
     (void)vela_header_add(header + VELA_ENTRY_COUNT, VELA_NONE);
   }
   return reply;
+}
+
+/* Afterwards no packet goes by the old owner. */
+VELA_INLINE void vela_set_owner(vela_memory request, vela_memory activity) {
+  uint32_t shard;
+  for (shard = 0; shard != VELA_SHARDS; ++shard) {
+    if (vela_names_shard(request, shard)) {
+      vela_memory_write32(activity + (VELA_OWNERS_AT + shard), VELA_ATOMIC,
+                          VELA_REQUEST(VELA_REQUEST_KEY));
+    }
+  }
+  vela_await_packets(activity);
 }
 
 /* Leaves the reply in the request. */
@@ -170,6 +254,8 @@ VELA_INLINE void vela_serve_request(vela_context t, vela_memory request,
                   activity + (vela_size)VELA_REQUEST(VELA_REQUEST_KEY) *
                                  VELA_ACTIVITY_WORDS,
                   VELA_ATOMIC, 0);
+  } else if (VELA_REQUEST(VELA_REQUEST_OPERATION) == VELA_SET_OWNER) {
+    vela_set_owner(request, activity);
   } else {
     reply = vela_control(t, request, activity);
   }

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { VALUE_AT = VELA_REQUEST_VALUE_AT(VELA_KEY_WORDS) };
+const struct vela_wire *vela_wire;
 
 #define DESCRIBE(name, kind, number, key_words, first_word, words)             \
   {name, kind, number, key_words, first_word, words},
@@ -14,7 +14,7 @@ static const struct vela_object objects[] = {
 
 void vela_require(int condition, const char *problem) {
   if (!condition) {
-    fprintf(stderr, "nfctl: %s\n", problem);
+    fprintf(stderr, "error: %s\n", problem);
     exit(EXIT_FAILURE);
   }
 }
@@ -36,18 +36,18 @@ enum vela_reply vela_access(struct vela_card *card,
       (object->kind == VELA_ARRAY && operation == VELA_DELETE)) {
     return VELA_REPLY_UNSUPPORTED;
   }
-  uint32_t request[VELA_REQUEST_WORDS] = {
+  _Alignas(8) uint32_t request[VELA_REQUEST_WORDS] = {
       [VELA_REQUEST_OPERATION] = operation,
       [VELA_REQUEST_OBJECT] = object->number,
       [VELA_REQUEST_FIRST_WORD] = object->first_word,
       [VELA_REQUEST_WORD_COUNT] = object->words};
   memcpy(request + VELA_REQUEST_KEY, key, object->key_words * sizeof *key);
-  if (operation == VELA_SET) {
-    memcpy(request + VALUE_AT, value, object->words * sizeof *value);
+  if (operation == VELA_SET || operation == VELA_OVERWRITE) {
+    memcpy(request + VELA_VALUE_AT, value, object->words * sizeof *value);
   }
   vela_card_request(card, request);
   if (operation == VELA_GET) {
-    memcpy(value, request + VALUE_AT, object->words * sizeof *value);
+    memcpy(value, request + VELA_VALUE_AT, object->words * sizeof *value);
   }
   return (enum vela_reply)request[VELA_REQUEST_STATUS];
 }
@@ -55,12 +55,12 @@ enum vela_reply vela_access(struct vela_card *card,
 struct vela_counters vela_read_counters(struct vela_card *card,
                                         uint32_t thread) {
   vela_require(thread < VELA_THREADS, "there is no such thread");
-  uint32_t request[VELA_REQUEST_WORDS] = {
+  _Alignas(8) uint32_t request[VELA_REQUEST_WORDS] = {
       [VELA_REQUEST_OPERATION] = VELA_GET_ACTIVITY,
       [VELA_REQUEST_WORD_COUNT] = VELA_IDLE_TICKS + 2,
       [VELA_REQUEST_KEY] = thread};
   vela_card_request(card, request);
-  const uint32_t *words = request + VALUE_AT;
+  const uint32_t *words = request + VELA_VALUE_AT;
   uint64_t ticks =
       (uint64_t)words[VELA_IDLE_TICKS + 1] << 32 | words[VELA_IDLE_TICKS];
   return (struct vela_counters){words[VELA_PHASE] / 2,

@@ -1,7 +1,7 @@
 /* The control plane's commands as text. */
 
 #define _POSIX_C_SOURCE 200809L
-#include "vela_card.h"
+#include "vela_handover.h"
 
 #include <arpa/inet.h>
 #include <ctype.h>
@@ -49,7 +49,11 @@ static const char *access_state(struct vela_card *card,
       !is_at_end(rest)) {
     return "expected the words of a key and, to set it, of a value";
   }
-  enum vela_reply reply = vela_access(card, object, operation, key, value);
+  if (operation == VELA_SET && vela_split_relies_on(object)) {
+    return "the split of the state relies on the program writing these values";
+  }
+  enum vela_reply reply =
+      vela_access_owner(card, object, operation, key, value);
   if (operation == VELA_GET && reply != VELA_REPLY_UNSUPPORTED) {
     fprintf(output, "%s:%s", name, reply == VELA_REPLY_ABSENT ? " absent" : "");
     for (uint32_t word = 0; reply == VELA_REPLY_DONE && word < object->words;
@@ -92,6 +96,44 @@ static const char *steer(struct vela_card *card, char **rest) {
   return NULL;
 }
 
+static const char *move_shards(struct vela_card *card, int is_out,
+                               char **rest) {
+  struct vela_shards shards = {{0}};
+  do {
+    uint32_t shard = 0;
+    if (!read_words(rest, &shard, 1) || shard + (uint64_t)1 > VELA_SHARDS) {
+      return "expected the numbers of shards; is it compiled with --fallback?";
+    }
+    vela_add_shard(&shards, shard);
+  } while ((*rest)[strspn(*rest, spaces)] != '\0');
+  return is_out ? vela_redirect(card, shards) : vela_recall(card, shards);
+}
+
+static const char *drive_wire(int is_rate, char **rest) {
+  uint32_t number = 0;
+  if (!vela_wire) {
+    return "only the software NIC has that command";
+  }
+  if (!read_words(rest, &number, 1)) {
+    return "expected a number";
+  }
+  if (is_rate) {
+    return is_at_end(rest) ? vela_wire->set_rate(number)
+                           : "expected one number";
+  }
+  const char *path = strtok_r(NULL, "\r\n", rest);
+  return path ? vela_wire->sample(number, path) : "expected a file";
+}
+
+static void print_counters(struct vela_card *card, FILE *output) {
+  for (uint32_t thread = 0; thread < VELA_THREADS; ++thread) {
+    struct vela_counters counters = vela_read_counters(card, thread);
+    fprintf(output,
+            "thread %" PRIu32 ": %" PRIu32 " packets, %" PRIu64 " ns idle\n",
+            thread, counters.packets, counters.idle_ns);
+  }
+}
+
 const char *vela_run_command(struct vela_card *card, char *line, FILE *output) {
   static const char *const operations[] = {
       [VELA_GET] = "get", [VELA_SET] = "set", [VELA_DELETE] = "delete"};
@@ -109,14 +151,24 @@ const char *vela_run_command(struct vela_card *card, char *line, FILE *output) {
   if (strcmp(command, "steer") == 0) {
     return steer(card, &rest);
   }
-  if (strcmp(command, "counters") != 0 || !is_at_end(&rest)) {
-    return "expected get, set, delete, steer or counters";
+  if (strcmp(command, "redirect") == 0 || strcmp(command, "recall") == 0) {
+    return move_shards(card, strcmp(command, "redirect") == 0, &rest);
   }
-  for (uint32_t thread = 0; thread < VELA_THREADS; ++thread) {
-    struct vela_counters counters = vela_read_counters(card, thread);
-    fprintf(output,
-            "thread %" PRIu32 ": %" PRIu32 " packets, %" PRIu64 " ns idle\n",
-            thread, counters.packets, counters.idle_ns);
+  if (strcmp(command, "rate") == 0 || strcmp(command, "sample") == 0) {
+    return drive_wire(strcmp(command, "rate") == 0, &rest);
+  }
+  if (!is_at_end(&rest)) {
+    return "there is no such command";
+  }
+  if (strcmp(command, "release") == 0) {
+    return vela_release_fallback(card);
+  }
+  if (strcmp(command, "counters") == 0) {
+    print_counters(card, output);
+  } else if (strcmp(command, "status") == 0) {
+    vela_print_status(card, output);
+  } else {
+    return "there is no such command";
   }
   return NULL;
 }

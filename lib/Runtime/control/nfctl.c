@@ -1,14 +1,15 @@
-/* Opens the card, and carries out the commands on standard input.
+/* Opens the card, and carries out the commands on standard input or on a
+ * socket.
  *
- * Usage: nfctl DEVICE... */
+ * Usage: nfctl [--listen SOCKET] DEVICE... */
 
 #define _POSIX_C_SOURCE 200809L
-#include "vela_card.h"
+#include "vela_handover.h"
 
 #include <stdlib.h>
+#include <string.h>
 
-int main(int argc, char **argv) {
-  struct vela_card *card = vela_card_open(argc - 1, argv + 1);
+static int read_commands(struct vela_card *card) {
   int status = EXIT_SUCCESS;
   char *line = NULL;
   size_t room = 0;
@@ -21,6 +22,27 @@ int main(int argc, char **argv) {
     fflush(stdout);
   }
   free(line);
+  return status;
+}
+
+static int serve_socket(struct vela_card *card, const char *path) {
+  vela_listen(card, path);
+  const char *problem = vela_release_fallback(card);
+  if (problem) {
+    fprintf(stderr, "nfctl: not all state came home: %s\n", problem);
+  }
+  if (vela_wire) {
+    vela_wire->stop();
+  }
+  vela_print_status(card, stdout);
+  return problem ? EXIT_FAILURE : EXIT_SUCCESS;
+}
+
+int main(int argc, char **argv) {
+  int listens = argc > 2 && strcmp(argv[1], "--listen") == 0;
+  int first = listens ? 3 : 1;
+  struct vela_card *card = vela_card_open(argc - first, argv + first);
+  int status = listens ? serve_socket(card, argv[2]) : read_commands(card);
   vela_card_close(card);
   return status;
 }

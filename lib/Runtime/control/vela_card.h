@@ -46,14 +46,28 @@ void vela_card_request(struct vela_card *card, uint32_t *request);
 /* Sends the flow, and all that have the same key, to its thread group. */
 void vela_card_steer(struct vela_card *card, const struct vela_flow *flow);
 
-#define VELA_REQUEST_WORDS                                                     \
-  (VELA_REQUEST_VALUE_AT(VELA_KEY_WORDS) + VELA_CONTROL_WORDS)
+enum {
+  VELA_VALUE_AT = VELA_REQUEST_VALUE_AT(VELA_KEY_WORDS),
+  VELA_REQUEST_WORDS = VELA_VALUE_AT + VELA_CONTROL_WORDS
+};
+
+/* What the software NIC can do besides. It is null for a card. */
+extern const struct vela_wire {
+  /* Makes the queues for a fallback, in a file. */
+  void (*open_link)(const char *path);
+  /* Prints members of a JSON object, each after a comma. */
+  void (*describe)(FILE *output);
+  const char *(*set_rate)(uint32_t packets_per_second);
+  const char *(*sample)(uint32_t packets, const char *path);
+  /* Takes no more packets, and finishes those that it has. */
+  void (*stop)(void);
+} *vela_wire;
 
 void vela_require(int condition, const char *problem);
 
 /* Null if the program has no such state. */
 const struct vela_object *vela_find_object(const char *name);
-/* `value` is read for VELA_SET and written for VELA_GET. */
+/* `value` is written for VELA_GET, and otherwise read. */
 enum vela_reply vela_access(struct vela_card *card,
                             const struct vela_object *object,
                             enum vela_operation operation, const uint32_t *key,
@@ -72,5 +86,7 @@ struct vela_counters vela_read_counters(struct vela_card *card,
 /* Carries out one line of docs/runtime.md's commands, which it cuts up. Gives
  * null, or what is wrong. */
 const char *vela_run_command(struct vela_card *card, char *line, FILE *output);
+/* Takes such commands on a Unix socket, until `quit`, SIGINT or SIGTERM. */
+void vela_listen(struct vela_card *card, const char *path);
 
 #endif

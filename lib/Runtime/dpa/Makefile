@@ -1,12 +1,14 @@
-# Builds nfctl, which runs the program on a BlueField-3's DPA for as long as its
-# standard input is open. It has not met dpacc.
+# Builds nfctl, which runs the program on a BlueField-3's DPA for as long as it
+# runs. It has not met dpacc.
+
+include control.mk
 
 DPACC ?= /opt/mellanox/doca/tools/dpacc
 FLEXIO ?= /opt/mellanox/flexio
 
 DEVICE_FLAGS = -O2,-ffreestanding,-mcmodel=medany,-DE_MODE_LE,-DFLEXIO_DEV_ALLOW_EXPERIMENTAL_API
 
-nfctl: nfctl.c commands.c access.c card.c steering.c nf_dev.a
+nfctl: $(CONTROL) card.c steering.c nf_dev.a
 	$(CC) $(CFLAGS) -DFLEXIO_ALLOW_EXPERIMENTAL_API -I$(FLEXIO)/include $^ \
 		-L$(FLEXIO)/lib -lflexio -libverbs -lmlx5 -pthread -o $@
 

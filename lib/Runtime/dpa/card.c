@@ -260,12 +260,15 @@ void vela_card_request(struct vela_card *card, uint32_t *request) {
                                        card->message));
   request[VELA_REQUEST_STATUS] =
       (uint32_t)call(card, vela_serve, card->controller);
-  if (request[VELA_REQUEST_OPERATION] == VELA_SET ||
-      request[VELA_REQUEST_OPERATION] == VELA_DELETE) {
-    return;
+  uint32_t operation = request[VELA_REQUEST_OPERATION];
+  size_t at = VELA_REQUEST_VALUE_AT(VELA_KEY_WORDS);
+  size_t end = at;
+  if (operation == VELA_SCAN) {
+    at = VELA_REQUEST_BUCKET & ~1U;
+  } else if (operation == VELA_GET || operation == VELA_GET_ACTIVITY) {
+    end += request[VELA_REQUEST_WORD_COUNT];
   }
-  for (size_t word = 0; word < request[VELA_REQUEST_WORD_COUNT]; word += 2) {
-    size_t at = VELA_REQUEST_VALUE_AT(VELA_KEY_WORDS) + word;
+  for (; at < end; at += 2) {
     uint64_t pair = call(card, vela_read_pair, card->message + 4 * at);
     memcpy(request + at, &pair, sizeof pair);
   }

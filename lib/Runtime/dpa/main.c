@@ -1,7 +1,7 @@
 /* The event handler that every DPA thread runs, and the host's remote calls. */
 
-#include "vela.h"
 #include "vela_control.h"
+#include "vela_redirect.h"
 #include "vela_setup.h"
 
 #include <libflexio-dev/flexio_dev_err.h>
@@ -30,8 +30,7 @@ struct vela_worker {
   struct vela_thread thread;
 };
 
-uint32_t vela_activity[VELA_THREADS * VELA_ACTIVITY_WORDS]
-    __attribute__((aligned(64)));
+uint32_t vela_activity[VELA_ACTIVITY_SIZE] __attribute__((aligned(64)));
 
 /* Every activation and remote call starts with this. */
 static struct vela_worker *vela_attach(uint64_t argument) {
@@ -85,7 +84,8 @@ static void vela_receive(struct vela_worker *worker, uint32_t port,
   vela_begin_packet(t, vela_activity, __dpa_thread_cycles());
   t->device.buffer = (uint8_t *)flexio_dev_rwqe_get_addr(entry) - VELA_ORIGIN;
   t->device.time_ns = VELA_ARRIVAL_TIME_NS();
-  verdict = vela_process(t, flexio_dev_cqe_get_byte_cnt(completion), port, 0);
+  verdict = vela_process_own(t, vela_activity,
+                             flexio_dev_cqe_get_byte_cnt(completion), port);
   if (verdict >= VELA_PASS) {
     vela_send(worker, vela_wire_port(t, verdict));
   }

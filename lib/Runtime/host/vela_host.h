@@ -45,13 +45,19 @@ VELA_INLINE struct vela_state *vela_make_state(void) {
   return state;
 }
 
+VELA_INLINE void vela_set_frame(struct vela_worker *worker,
+                                const uint8_t *frame, uint32_t length,
+                                uint64_t time_ns) {
+  memcpy(worker->buffer + VELA_ORIGIN, frame, length);
+  worker->thread.device.time_ns = time_ns;
+}
+
 /* Gives the verdict on a frame of up to VELA_CARD_FRAME_BYTES. The result lies
  * from thread.start to thread.end in the worker's buffer. */
 VELA_INLINE uint32_t vela_run(struct vela_worker *worker, const uint8_t *frame,
                               uint32_t length, uint32_t port,
                               uint64_t time_ns) {
-  memcpy(worker->buffer + VELA_ORIGIN, frame, length);
-  worker->thread.device.time_ns = time_ns;
+  vela_set_frame(worker, frame, length, time_ns);
   return vela_process(&worker->thread, length, port, 0);
 }
 

@@ -11,6 +11,11 @@
 
 #define VELA_INVALIDATE_WINDOW()
 #define VELA_WRITE_BACK_WINDOW()
+/* For threads that share their cores. */
+#ifdef VELA_YIELDS
+#include <sched.h>
+#define VELA_WHILE_SPINNING() sched_yield()
+#endif
 #ifndef VELA_WHILE_SPINNING
 #define VELA_WHILE_SPINNING()
 #endif

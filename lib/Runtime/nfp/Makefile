@@ -4,7 +4,7 @@
 # bytes, and nfd_user_cfg.h. NFD_IMAGES has nfld's -u and -l for NFD's own
 # microengines, which carry packets to the host.
 
-include layout.mk
+include control.mk layout.mk
 
 NFP_SDK ?= /opt/netronome
 FLOWENV ?= $(error set FLOWENV to a checkout of Netronome/flowenv)
@@ -45,7 +45,7 @@ nf.fw: WORKER.list CONTROLLER.list $(if $(DISPATCHERS),DISPATCHER.list) blm.list
 		-u $(CONTROLLER) -l CONTROLLER.list -u ila0.me0 -l blm.list $(NFD_IMAGES) \
 		-i i8 -e $(STD)/picocode/nfp6000/catamaran/catamaran.npfw
 
-nfctl: nfctl.c commands.c access.c card.c $(wildcard *.h)
+nfctl: $(CONTROL) card.c $(wildcard *.h)
 	$(CC) $(CFLAGS) -I$(NFP_SDK)/include $(filter %.c,$^) -L$(NFP_SDK)/lib -lnfp -lnfp_nffw -o $@
 
 # Set up the DMA engine and the MAC between these two.

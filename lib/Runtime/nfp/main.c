@@ -1,12 +1,12 @@
 /* What each thread of an Agilio CX runs. It is compiled once for each role:
  *
- *   VELA_WORKER      handles packets
- *   VELA_DISPATCHER  with steering, takes them off the wire and puts each in
- * the work queue of its thread group VELA_CONTROLLER  loads the state, and then
- * serves the host's requests */
+ * - VELA_WORKER handles packets.
+ * - VELA_DISPATCHER, with steering, puts each in its thread group's work queue.
+ * - VELA_CONTROLLER loads the state, and then serves the host's requests. */
 
 #include "vela_control.h"
 #include "vela_packets.h"
+#include "vela_redirect.h"
 
 #include <nfp/mem_ring.h>
 
@@ -24,7 +24,7 @@ __declspec(shared scope(global) export emem aligned(64)) uint32_t
     vela_mailbox[VELA_REQUEST_VALUE_AT(VELA_KEY_WORDS) + VELA_CONTROL_WORDS];
 /* In CTM, so that it loads none of the engines that the plan counts. */
 __declspec(shared scope(global) export i32.ctm aligned(
-    64)) uint32_t vela_activity[VELA_THREADS * VELA_ACTIVITY_WORDS];
+    64)) uint32_t vela_activity[VELA_ACTIVITY_SIZE];
 
 #if VELA_IS_STEERED
 /* Overflow would go unreported, so each has room for every packet that the CTMs
@@ -84,7 +84,8 @@ static void vela_work(vela_context t) {
 #endif
     vela_begin_packet(t, vela_activity, me_tsc_read());
     vela_attach(t, &packet);
-    verdict = vela_process(t, vela_frame_bytes(&packet), packet.port, 0);
+    verdict = vela_process_own(t, vela_activity, vela_frame_bytes(&packet),
+                               packet.port);
     vela_deliver(t, &packet, verdict);
     vela_end_packet(t, vela_activity, me_tsc_read());
   }

@@ -50,6 +50,14 @@ void harness_yield(void) {
   }
 }
 
+void harness_interrupt(void) {
+  static _Thread_local uint32_t random;
+  random = random * 1664525 + 1013904223;
+  if (random >> 29 == 0) {
+    harness_yield();
+  }
+}
+
 void harness_hold_control(int holds) {
   (holds ? pthread_mutex_lock : pthread_mutex_unlock)(&control_plane);
 }
@@ -96,6 +104,12 @@ static void run_commands(struct vela_card *card) {
   for (unsigned number = 1; getline(&line, &room, commands) >= 0; ++number) {
     if (is_word(line, "start") || is_word(line, "finish")) {
       advance(is_word(line, "start") ? DURING_TRAFFIC : AFTER_TRAFFIC);
+      continue;
+    }
+    if (is_word(line, "listen")) {
+      line[strcspn(line, "\r\n")] = '\0';
+      const char *path = strstr(line, "listen") + strlen("listen");
+      vela_listen(card, path + strspn(path, " \t"));
       continue;
     }
     char place[64];

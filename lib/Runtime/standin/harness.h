@@ -69,8 +69,9 @@ void harness_write_counts(void);
 
 /* The program waits for it unless it `is_endless`. */
 void harness_spawn(void (*run)(unsigned), unsigned argument, int is_endless);
-/* Lets another thread run, as a card may at any access to shared memory. */
 void harness_yield(void);
+/* Now and then lets another thread run, as a card may at any shared access. */
+void harness_interrupt(void);
 /* Keeps others away from the control plane, or lets them in again. */
 void harness_hold_control(int holds);
 /* Ends the program if a rule of the card is broken. */

@@ -68,7 +68,7 @@ void ObjectCosts::addSearch(const AccessRate &rate) {
   double searches = rate.runs;
   if (shape.masks > 0) {
     // A miss tries every mask, and a hit is taken to come half way.
-    auto masks = double(shape.masks);
+    auto masks = double(std::min(shape.masks, traffic.entries));
     searches = rate.hits * (masks + 1) / 2 + (rate.runs - rate.hits) * masks;
     llvm::append_values(loads, onKeys(Op::Read, 1, rate.runs),
                         onKeys(Op::Read, layout.storedKeyWords, searches));

@@ -42,6 +42,10 @@ struct OutsideResource : mlir::SideEffects::Resource::Base<OutsideResource> {
 /// exactly one, with the right signature.
 mlir::func::FuncOp findHandler(mlir::ModuleOp module);
 
+/// An op that shows that the handler may run again for the same packet, or
+/// null.
+mlir::Operation *findRepetition(mlir::func::FuncOp handler);
+
 } // namespace vela::packet
 
 #define GET_OP_CLASSES

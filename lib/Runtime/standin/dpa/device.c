@@ -16,8 +16,7 @@ enum {
   SEGMENTS_PER_SEND = 4,
   /* The queue runs dry this often, so that both ways out of a poll are taken.
    */
-  PACKETS_PER_BURST = 61,
-  GARBAGE = 0xa5
+  PACKETS_PER_BURST = 61
 };
 
 static _Thread_local struct {

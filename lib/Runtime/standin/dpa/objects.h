@@ -9,6 +9,9 @@
 #include <stddef.h>
 #include <stdint.h>
 
+/* Fills memory that the card leaves undefined. */
+enum { GARBAGE = 0xa5 };
+
 enum kind {
   DEVICE,
   PROCESS,

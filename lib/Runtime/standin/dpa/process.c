@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-enum { GARBAGE = 0xa5, GARBAGE_BYTES = 4096, MOST_LOG_DEPTH = 15 };
+enum { GARBAGE_BYTES = 4096, MOST_LOG_DEPTH = 15 };
 
 struct flexio_app *nf_app;
 static struct object *process;

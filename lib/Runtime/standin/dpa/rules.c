@@ -11,8 +11,6 @@
 
 enum { TCP = 6, UDP = 17, WIRE_VPORT = 0xffff, COMMAND_BYTES = 0x110 };
 
-static struct vela_card *card;
-
 static uint32_t get(const void *bytes, size_t at, size_t count) {
   uint32_t value = 0;
   for (size_t index = at; index < at + count; ++index) {
@@ -185,18 +183,12 @@ static void parse(const struct harness_packet *packet, uint8_t *headers) {
     return;
   }
   size_t ports = 14 + 4 * (size_t)(bytes[14] & 15);
-  struct vela_flow flow = {get(bytes, 26, 4), get(bytes, 30, 4), 0, 0,
-                           bytes[23]};
-  headers[16] = flow.protocol;
+  uint8_t protocol = headers[16] = bytes[23];
   memcpy(headers + 44, bytes + 26, 4);
   memcpy(headers + 60, bytes + 30, 4);
-  if ((flow.protocol == TCP || flow.protocol == UDP) &&
-      ports + 4 <= packet->length) {
-    memcpy(headers + (flow.protocol == TCP ? 20 : 28), bytes + ports, 4);
-    flow.source_port = (uint16_t)get(bytes, ports, 2);
-    flow.destination_port = (uint16_t)get(bytes, ports + 2, 2);
+  if ((protocol == TCP || protocol == UDP) && ports + 4 <= packet->length) {
+    memcpy(headers + (protocol == TCP ? 20 : 28), bytes + ports, 4);
   }
-  vela_card_steer(card, &flow);
 }
 
 static void run_wire(unsigned unused) {
@@ -204,8 +196,8 @@ static void run_wire(unsigned unused) {
   while (harness_receive()) {
     struct harness_packet *packet = harness_current();
     uint8_t headers[MATCH_BYTES] = {0};
-    harness_hold_control(1);
     parse(packet, headers);
+    harness_hold_control(1);
     const struct object *table =
         follow_rules(packet->port % VELA_PORTS, RX_DOMAIN, headers)
             ->target->target;
@@ -220,7 +212,7 @@ static void run_wire(unsigned unused) {
 
 struct vela_card *standin_open(void) {
   char *devices[] = {"port0", "port1", "host"};
-  return card = vela_card_open(DEVICES, devices);
+  return vela_card_open(DEVICES, devices);
 }
 
 void standin_start(void) {

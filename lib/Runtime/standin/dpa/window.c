@@ -3,12 +3,12 @@
  * that could tell another thread of it. */
 
 #include "objects.h"
-#include "vela_config.h"
+#include "vela_sharding.h"
 
 #include <dpaintrin.h>
 #include <libflexio-dev/flexio_dev.h>
 
-extern uint32_t vela_activity[VELA_THREADS * VELA_ACTIVITY_WORDS];
+extern uint32_t vela_activity[VELA_ACTIVITY_SIZE];
 
 static _Thread_local const struct object *region;
 static _Thread_local int is_fresh;
@@ -52,7 +52,7 @@ void end_activation(const char *function) {
 }
 
 void standin_access(const void *address, uint32_t engine, int is_write) {
-  harness_yield();
+  harness_interrupt();
   if (region && is_within(region, (uintptr_t)address, 1)) {
     harness_require(engine != VELA_ATOMIC, "the window", "it has no atomics");
     harness_require(is_fresh, "the window", "a line may be stale");

@@ -2,35 +2,26 @@
 
 #define _DEFAULT_SOURCE
 #include "harness.h"
-#include "vela_card.h"
-#include "vela_host.h"
+#include "vela_local_card.h"
 
-static struct vela_state *state;
+static struct vela_card *local;
 
-struct vela_card *standin_open(void) {
-  state = vela_make_state();
-  harness_require(state != NULL, "host", "out of memory");
-  return NULL;
-}
+struct vela_card *standin_open(void) { return local = vela_make_local_card(); }
 
-const char *vela_run_command(struct vela_card *card, char *line, FILE *output) {
-  (void)card, (void)line, (void)output;
-  return "the host target has no control plane";
-}
-
-void vela_card_close(struct vela_card *card) {
-  (void)card;
-  free(state);
-}
+void vela_card_close(struct vela_card *card) { vela_free_local_card(card); }
 
 static void run_worker(unsigned thread) {
   struct vela_worker worker;
   vela_context t = &worker.thread;
-  vela_start_worker(&worker, state, thread);
+  vela_start_worker(&worker, local->state, thread);
+  t->idle_since = harness_nanoseconds();
   while (harness_receive()) {
     struct harness_packet *packet = harness_current();
-    uint32_t verdict = vela_run(&worker, packet->bytes, packet->length,
-                                packet->port, packet->time_ns);
+    vela_begin_packet(t, local->activity, harness_nanoseconds());
+    vela_set_frame(&worker, packet->bytes, packet->length, packet->time_ns);
+    uint32_t verdict =
+        vela_process_own(t, local->activity, packet->length, packet->port);
+    vela_end_packet(t, local->activity, harness_nanoseconds());
     uint32_t port = vela_wire_port(t, verdict);
     memcpy(packet->bytes, worker.buffer + t->start, vela_length(t));
     if (verdict < VELA_PASS) {

@@ -49,7 +49,7 @@ __attribute__((constructor)) static void watch_symbols(void) {
 }
 
 static void begin_command(const void *address, size_t size, int is_atomic) {
-  harness_yield();
+  harness_interrupt();
   for (const struct symbol *symbol = symbols; symbol->start; ++symbol) {
     size_t at = (uintptr_t)address - (uintptr_t)symbol->start;
     if (at / 4 >= symbol->words) {
