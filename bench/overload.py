@@ -71,6 +71,7 @@ def compare(scratch: Path, plot: Path) -> None:
               f"{max(columns[1]):.0f}% redirected, and {len(seen[-1]['redirected'])} shards at the end")
     for axes, label in zip(all_axes, ("Idle µs for each packet", "Redirected (%)", "Drops a second")):
         axes.set(ylabel=label)
+    all_axes[0].set_yscale("log")
     all_axes[0].legend()
     all_axes[-1].set(xlabel="Seconds")
     plot.parent.mkdir(parents=True, exist_ok=True)

@@ -49,8 +49,7 @@ static std::vector<uint64_t> chooseBusiest(const Period &period) {
 
 Moves Balancer::decide(const Period &period, bool isOverloaded) {
   constexpr unsigned periodsBeforeRecall = 5;
-  constexpr double tellingShare = 0.3;
-  if (period.busyShare > tellingShare && period.getRate(false) > 0)
+  if (period.busyShare > tooBusy && period.getRate(false) > 0)
     capacity = period.getRate(false) / period.busyShare;
   calmPeriods = isOverloaded ? 0 : calmPeriods + 1;
   Moves moves;
@@ -61,11 +60,15 @@ Moves Balancer::decide(const Period &period, bool isOverloaded) {
   calmPeriods = 0;
   std::vector<uint64_t> away = listShards(period, true);
   // After a restart, the way to learn the capacity is to try.
-  double room = capacity ? (busyEnough - period.busyShare) * *capacity
-                         : period.getRate(true) / 4;
+  double room =
+      capacity ? *capacity *
+                     (busyEnough - std::max(period.busyShare,
+                                            period.getRate(false) / *capacity))
+               : period.getRate(true) / 4;
   for (uint64_t shard : away) {
     room -= period.shards[shard].packetsPerSecond;
-    if (room >= 0 || (!capacity && moves.recall.empty()))
+    if (room >= 0 || period.shards[shard].packetsPerSecond == 0 ||
+        (!capacity && moves.recall.empty()))
       moves.recall.push_back(shard);
   }
   return moves;

@@ -13,7 +13,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-/* A throttled thread sleeps once it is so far ahead, and makes up for as much
+/* A throttled thread sleeps once it owes so much time, and makes up for as much
  * oversleeping. */
 enum { THROTTLE_SLACK_NS = 1000000 };
 
@@ -24,17 +24,18 @@ static atomic_int is_over;
 static struct runner {
   struct vela_worker worker;
   pthread_t thread;
-  uint64_t busy_until;
+  int64_t debt_ns;
 } runners[VELA_THREADS];
 
 static void throttle(struct runner *runner, uint64_t now) {
-  if (runner->busy_until + THROTTLE_SLACK_NS < now) {
-    runner->busy_until = now - THROTTLE_SLACK_NS;
-  }
-  runner->busy_until += nic.settings.service_ns;
-  if (runner->busy_until > now + THROTTLE_SLACK_NS) {
-    usleep((unsigned)((runner->busy_until - now) / 1000));
-    runner->worker.thread.idle_since = vela_now_ns();
+  runner->debt_ns += (int64_t)nic.settings.service_ns;
+  if (runner->debt_ns > THROTTLE_SLACK_NS) {
+    usleep((unsigned)(runner->debt_ns / 1000));
+    uint64_t later = runner->worker.thread.idle_since = vela_now_ns();
+    runner->debt_ns -= (int64_t)(later - now);
+    if (runner->debt_ns < -THROTTLE_SLACK_NS) {
+      runner->debt_ns = -THROTTLE_SLACK_NS;
+    }
   }
 }
 

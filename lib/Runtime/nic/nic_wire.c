@@ -105,8 +105,10 @@ static void play_capture(void) {
   static double due_ns;
   double now = (double)vela_now_ns();
   uint32_t own_rate = rate;
-  if (own_rate == 0 || due_ns < now - MOST_BACKLOG_NS) {
-    due_ns = own_rate == 0 ? now : now - MOST_BACKLOG_NS;
+  if (own_rate == 0 || due_ns > now + 1e9 / own_rate) {
+    due_ns = now;
+  } else if (due_ns < now - MOST_BACKLOG_NS) {
+    due_ns = now - MOST_BACKLOG_NS;
   }
   while (due_ns < now && !nic.has_ended) {
     struct pcap_pkthdr *header = NULL;
