@@ -55,7 +55,7 @@ def compare(scratch: Path, plot: Path) -> None:
     for name, flags in ("with mitigation", []), ("without", ["--no-mitigation"]):
         with start(scratch, *flags) as card:
             seen = step_load(card)
-        rows = []
+        rows: list[tuple[float, ...]] = []
         for before, after in zip(seen, seen[1:]):
             loads = [new - old for old, new in zip(before["loads"], after["loads"])]
             packets = max(after["packets"] - before["packets"], 1)
@@ -63,7 +63,7 @@ def compare(scratch: Path, plot: Path) -> None:
                          (after["idle_ns"] - before["idle_ns"]) / packets / 1000,
                          100 * sum(loads[shard] for shard in after["redirected"]) / max(sum(loads), 1),
                          (count_drops(after) - count_drops(before)) * 1e9 / (after["time_ns"] - before["time_ns"])))
-        times, *columns = zip(*rows)
+        times, *columns = ([row[column] for row in rows] for column in range(4))
         for axes, column in zip(all_axes, columns):
             axes.plot(times, column, label=name)
         last = max((row[0] for row in rows if row[3] > 0), default=STEPS[0][0]) - STEPS[0][0]

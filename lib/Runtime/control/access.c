@@ -12,11 +12,9 @@ const struct vela_wire *vela_wire;
 static const struct vela_object objects[] = {
     VELA_OBJECTS(DESCRIBE){NULL, VELA_ARRAY, 0, 0, 0, 0}};
 
-void vela_require(int condition, const char *problem) {
-  if (!condition) {
-    fprintf(stderr, "error: %s\n", problem);
-    exit(EXIT_FAILURE);
-  }
+void vela_fail(const char *problem) {
+  fprintf(stderr, "error: %s\n", problem);
+  exit(EXIT_FAILURE);
 }
 
 const struct vela_object *vela_find_object(const char *name) {

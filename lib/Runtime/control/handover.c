@@ -10,8 +10,8 @@
 /* A fallback that is silent for so long counts as dead. */
 enum { PATIENCE_SECONDS = 30 };
 
-#define COUNT_PART(...) +1
-static unsigned char is_changed[1 VELA_PARTS(COUNT_PART)];
+#define UNCHANGED(...) 0,
+static unsigned char is_changed[] = {VELA_PARTS(UNCHANGED) 0};
 
 static const char gone[] = "there is no fallback";
 static int fallback = -1;

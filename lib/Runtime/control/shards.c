@@ -14,8 +14,9 @@ const struct vela_part vela_parts[] = {
 uint32_t *vela_grow(struct vela_words *words, size_t count) {
   if (!words->words || words->count + count > words->room) {
     words->room = 2 * (words->count + count) + 1;
-    words->words = realloc(words->words, words->room * sizeof *words->words);
-    vela_require(words->words != NULL, "out of memory");
+    uint32_t *larger = realloc(words->words, words->room * sizeof *larger);
+    vela_require(larger != NULL, "out of memory");
+    words->words = larger;
   }
   words->count += count;
   return words->words + words->count - count;

@@ -63,7 +63,13 @@ extern const struct vela_wire {
   void (*stop)(void);
 } *vela_wire;
 
-void vela_require(int condition, const char *problem);
+_Noreturn void vela_fail(const char *problem);
+
+static inline void vela_require(int condition, const char *problem) {
+  if (!condition) {
+    vela_fail(problem);
+  }
+}
 
 /* Null if the program has no such state. */
 const struct vela_object *vela_find_object(const char *name);

@@ -122,10 +122,8 @@ static void stop(void) {
   nic_close_wire();
 }
 
-/* What follows `name`, or null. */
-static const char *get_value(const char *setting, const char *name) {
-  return strncmp(setting, name, strlen(name)) == 0 ? setting + strlen(name)
-                                                   : NULL;
+static int starts_with(const char *setting, const char *name) {
+  return strncmp(setting, name, strlen(name)) == 0;
 }
 
 static uint32_t get_number(const char *text) {
@@ -137,20 +135,19 @@ static uint32_t get_number(const char *text) {
 }
 
 static void apply(struct nic_settings *settings, const char *setting) {
-  const char *value = NULL;
+  const char *value = setting + strcspn(setting, "=") + 1;
   if (strcmp(setting, "loop") == 0) {
     settings->loops = 1;
-  } else if ((value = get_value(setting, "trace="))) {
+  } else if (starts_with(setting, "trace=")) {
     settings->trace = value;
-  } else if ((value = get_value(setting, "output="))) {
+  } else if (starts_with(setting, "output=")) {
     settings->output = value;
-  } else if ((value = get_value(setting, "rate="))) {
+  } else if (starts_with(setting, "rate=")) {
     settings->packets_per_second = get_number(value);
-  } else if ((value = get_value(setting, "service-ns="))) {
+  } else if (starts_with(setting, "service-ns=")) {
     settings->service_ns = get_number(value);
   } else {
-    value = get_value(setting, "interface=");
-    vela_require(value && settings->interface_count < VELA_PORTS,
+    vela_require(starts_with(setting, "interface=") && settings->interface_count < VELA_PORTS,
                  "expected trace=, rate=, loop, output=, service-ns= or up to "
                  "two interface=");
     settings->interfaces[settings->interface_count++] = value;

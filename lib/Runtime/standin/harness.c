@@ -23,11 +23,9 @@ struct spawned {
 static struct spawned *running;
 static pthread_mutex_t control_plane = PTHREAD_MUTEX_INITIALIZER;
 
-void harness_require(int condition, const char *function, const char *rule) {
-  if (!condition) {
-    fprintf(stderr, "%s: %s\n", function, rule);
-    _exit(EXIT_FAILURE);
-  }
+void harness_fail(const char *function, const char *rule) {
+  fprintf(stderr, "%s: %s\n", function, rule);
+  _exit(EXIT_FAILURE);
 }
 
 void *harness_allocate(uint64_t bytes) {
