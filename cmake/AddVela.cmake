@@ -4,8 +4,11 @@ set(VELA_GENERATED_DIR ${PROJECT_BINARY_DIR}/include)
 set(VELA_DATA_DIR ${PROJECT_BINARY_DIR}/share/vela)
 
 add_library(VelaOptions INTERFACE)
-target_include_directories(VelaOptions INTERFACE ${PROJECT_SOURCE_DIR}/include)
-target_include_directories(VelaOptions SYSTEM INTERFACE ${VELA_GENERATED_DIR})
+target_include_directories(VelaOptions INTERFACE
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>)
+target_include_directories(VelaOptions SYSTEM INTERFACE
+  $<BUILD_INTERFACE:${VELA_GENERATED_DIR}>)
+target_compile_features(VelaOptions INTERFACE cxx_std_20)
 target_link_libraries(VelaOptions INTERFACE VelaUseLLVM)
 
 function(vela_enable_warnings name)
@@ -59,6 +62,10 @@ function(vela_executable name)
   cmake_parse_arguments(ARG "MLIR" "" "LINK" ${ARGN})
   add_executable(${name} ${ARG_UNPARSED_ARGUMENTS})
   vela_configure_target(${name} ${ARG_MLIR} ${ARG_LINK})
+  # As for the libraries, whose precompiled header it shares.
+  set_target_properties(${name} PROPERTIES POSITION_INDEPENDENT_CODE OFF
+    INSTALL_RPATH_USE_LINK_PATH ON)
+  target_compile_options(${name} PRIVATE -fPIC)
   target_link_options(${name} PRIVATE LINKER:--as-needed)
   add_dependencies(${name} vela-data)
 endfunction()

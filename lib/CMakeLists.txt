@@ -1,6 +1,7 @@
 add_subdirectory(Support)
 add_subdirectory(Model)
 add_subdirectory(Placement)
+add_subdirectory(CAPI)
 add_subdirectory(Trace)
 add_subdirectory(Runtime)
 add_subdirectory(Orchestrator)

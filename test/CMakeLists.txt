@@ -15,9 +15,10 @@ vela_executable(vela-unit-tests Unit/CaptureTest.cpp Unit/ModelPropertyTest.cpp
   Unit/RankingTest.cpp
   Unit/SupportTest.cpp Unit/WorkloadTest.cpp
   LINK VelaUnitMain VelaOrchestrator VelaRandomProblems VelaTrace ${PCAP_LIBRARY})
-vela_executable(vela-mlir-unit-tests MLIR Unit/ForeignDialectTest.cpp
-  LINK VelaUnitMain VelaTransforms)
-
+# The tests build it against an installation; this is for the linter.
+vela_executable(tally MLIR ${PROJECT_SOURCE_DIR}/examples/embedding/tally.cpp
+  LINK VelaTransforms)
+set_target_properties(tally PROPERTIES EXCLUDE_FROM_ALL ON)
 add_subdirectory(Fuzz)
 
 set(capture ${CMAKE_CURRENT_BINARY_DIR}/mixed.pcap)

@@ -8,7 +8,7 @@ cd "$(dirname "$0")/.."
 seconds=${1:-600}
 targets=("${@:2}")
 ((${#targets[@]} > 0)) || targets=(bmv2 capture csv entries json)
-utils/install-dependencies.sh
+utils/install-dependencies.sh --test
 
 cmake -S . -B build-fuzz -G Ninja -DVELA_FUZZ=ON --log-level=WARNING \
   -DCMAKE_C_COMPILER=clang-22 -DCMAKE_CXX_COMPILER=clang++-22 \

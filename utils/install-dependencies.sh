@@ -1,22 +1,25 @@
 #!/usr/bin/env bash
-# Installs whichever Debian 12 packages are missing for building and testing Vela,
-# and with --lint or --bench for utils/lint.sh or bench/ too.
+# Installs whichever Debian 12 packages are missing for building Vela, and with --test,
+# --lint or --bench for utils/test.sh, utils/lint.sh or bench/ too.
 set -euo pipefail
 
 packages=(
   ccache clang-22 cmake g++ libbpf-dev libceres-dev libclang-22-dev
   libclang-cpp22-dev libmlir-22-dev libpcap-dev libzstd-dev linux-libc-dev lld-22
   llvm-22-dev llvm-22-tools make mlir-22-tools ninja-build zlib1g-dev catch2 python3
-  # For the tests of generated C.
-  curl ethtool iproute2 libclang-rt-22-dev libdpdk-dev libibverbs-dev pkgconf qemu-user spin
-  libc6-dev-{powerpc,riscv64}-cross libgcc-12-dev-{powerpc,riscv64}-cross
-)
+  )
 for extra in "$@"; do
   case $extra in
-  --lint) packages+=(clang-format-22 clang-tidy-22 git mypy shellcheck) ;;
-  --bench) packages+=(python3-matplotlib time) ;;
+  --test)
+    packages+=(
+      chromium curl ethtool iproute2 libclang-rt-22-dev libdpdk-dev libibverbs-dev pkgconf
+      qemu-user spin libc6-dev-{powerpc,riscv64}-cross libgcc-12-dev-{powerpc,riscv64}-cross
+    )
+    ;;
+  --lint) packages+=(clang-format-22 clang-tidy-22 git libdpdk-dev mypy pkgconf shellcheck) ;;
+  --bench) packages+=(libdpdk-dev pkgconf python3-matplotlib time) ;;
   *)
-    echo "usage: $0 [--lint] [--bench]" >&2
+    echo "usage: $0 [--test] [--lint] [--bench]" >&2
     exit 2
     ;;
   esac

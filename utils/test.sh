@@ -3,8 +3,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-utils/install-dependencies.sh
+utils/install-dependencies.sh --test
 utils/build.sh all vela-docs
 build/bin/vela-unit-tests
-build/bin/vela-mlir-unit-tests
 /usr/lib/llvm-22/bin/lit --succinct --no-progress-bar --verbose --show-unsupported build/test "$@"

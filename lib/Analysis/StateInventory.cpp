@@ -43,3 +43,10 @@ std::optional<unsigned> StateInventory::findObject(StringAttr name) const {
   auto index = indices.find(name);
   return index == indices.end() ? std::nullopt : std::optional(index->second);
 }
+
+SmallVector<StringRef> StateInventory::getSourceNames() const {
+  SmallVector<StringRef> names;
+  for (const StateObject &object : objects)
+    llvm::append_range(names, object.getSourceNames());
+  return names;
+}

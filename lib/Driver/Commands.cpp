@@ -106,6 +106,10 @@ static LogicalResult writeProject(Compilation &compilation,
 LogicalResult driver::plan(Compilation &compilation) {
   const Options &options = compilation.getOptions();
   bool compiles = options.command == Command::Compile;
+  std::unique_ptr<OutputFile> page;
+  if (!options.html.empty() &&
+      failed(check(OutputFile::create(options.html).moveInto(page))))
+    return failure();
   FailureOr<PlanRequest> request = loadRequest(compilation);
   if (failed(request))
     return failure();
@@ -116,6 +120,10 @@ LogicalResult driver::plan(Compilation &compilation) {
   bool fallsShort = plan->requirement && !plan->requirement->isMet;
   if (compiles && !fallsShort &&
       failed(writeProject(compilation, request->profile, *plan)))
+    return failure();
+  if (page)
+    printHtml(page->getStream(), *plan);
+  if (page && failed(check(page->commit())))
     return failure();
   llvm::outs() << render(*plan, options.json);
   llvm::outs().flush();

@@ -18,6 +18,7 @@ mlir::LogicalResult microbench(Compilation &compilation);
 mlir::LogicalResult fit(const Options &options);
 mlir::LogicalResult curves(const Options &options);
 mlir::LogicalResult predict(const Options &options);
+mlir::LogicalResult solve(const Options &options);
 
 } // namespace vela::driver
 

@@ -30,6 +30,8 @@ static LogicalResult dispatch(Compilation &compilation) {
     return curves(compilation.getOptions());
   case Command::Predict:
     return predict(compilation.getOptions());
+  case Command::Solve:
+    return solve(compilation.getOptions());
   }
   llvm_unreachable("unknown command");
 }

@@ -26,13 +26,16 @@ struct Flags {
   cl::SubCommand predict{
       "predict", "Predict the packet rate of a list of memory operations"};
 
+  cl::SubCommand solve{"solve",
+                       "Solve a placement problem that is written as JSON"};
+
   cl::SubCommandGroup commands{&analyze, &profile, &plan,       &compile,
                                &run,     &monitor, &microbench, &fit,
-                               &curves,  &predict};
-  cl::SubCommandGroup withTable{&fit, &predict};
+                               &curves,  &predict, &solve};
+  cl::SubCommandGroup withTable{&fit, &predict, &solve};
   cl::SubCommandGroup all{&analyze, &profile, &plan, &compile, &run, &monitor};
-  cl::SubCommandGroup targeted{&analyze,    &plan, &compile, &run,    &monitor,
-                               &microbench, &fit,  &curves,  &predict};
+  cl::SubCommandGroup targeted{&analyze,    &plan, &compile, &run,     &monitor,
+                               &microbench, &fit,  &curves,  &predict, &solve};
   cl::SubCommandGroup withPackets{&profile, &plan, &compile, &run};
   cl::SubCommandGroup withTraffic{&profile, &plan, &compile};
   cl::SubCommandGroup placing{&plan, &compile, &run};
@@ -49,7 +52,7 @@ struct Flags {
   using Texts = cl::list<std::string>;
   Texts programs{cl::Positional,
                  cl::desc("<programs: .c, .p4, .json or .mlir>"), cl::sub(all)};
-  Texts tables{cl::Positional, cl::desc("<table: .csv>"), cl::sub(withTable)};
+  Texts tables{cl::Positional, cl::desc("<file>"), cl::sub(withTable)};
   Text source{"source", cl::desc("Who measured the samples, and on what"),
               cl::value_desc("text"), cl::sub(fit), cl::cat(category)};
   cl::opt<unsigned> sampledThreads{
@@ -209,6 +212,19 @@ struct Flags {
                               cl::init(orchestrator::Settings().replanSeconds),
                               cl::sub(live),
                               cl::cat(category)};
+  Texts pins{"pin", cl::desc("Keep an object's block to these tiers"),
+             cl::value_desc("object=tier,..."), cl::sub(planning),
+             cl::cat(category)};
+  Text html{"html", cl::desc("Also write the report as a web page"),
+            cl::value_desc("file"), cl::sub(planning), cl::cat(category)};
+  cl::extrahelp examples{R"(
+EXAMPLES:
+
+  vela analyze nf.c
+  vela plan nf.c --target agilio-cx --trace traffic.pcap --html plan.html
+  vela compile nf.c --target bluefield3 --zipf 0.99 -o out
+  vela run nf.c --trace traffic.pcap --log -
+)"};
   cl::opt<bool> json{"json", cl::desc("Print JSON"), cl::sub(reporting),
                      cl::cat(category)};
   Text log{

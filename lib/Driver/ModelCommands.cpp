@@ -3,6 +3,7 @@
 #include "Commands.h"
 #include "vela/Microbench/Microbench.h"
 #include "vela/Model/Samples.h"
+#include "vela/Placement/Json.h"
 #include "vela/Report/Curves.h"
 #include "vela/Report/Prediction.h"
 #include "vela/Support/Error.h"
@@ -120,4 +121,18 @@ static Error predictDemand(const Options &options) {
 
 LogicalResult driver::predict(const Options &options) {
   return check(predictDemand(options));
+}
+
+LogicalResult driver::solve(const Options &options) {
+  FailureOr<model::DeviceProfile> profile =
+      check(model::DeviceProfile::load(options.target));
+  if (failed(profile))
+    return failure();
+  FailureOr<std::string> answer =
+      check(parseFile(options.table, [&](StringRef text) {
+        return placement::solveJson(text, *profile);
+      }));
+  if (succeeded(answer))
+    llvm::outs() << *answer;
+  return answer;
 }

@@ -14,6 +14,8 @@ static StringRef findModelProblem(const Flags &flags, Command command) {
   if ((command == Command::Fit || command == Command::Predict) &&
       flags.tables.size() != 1)
     return "give one CSV file";
+  if (command == Command::Solve && flags.tables.size() != 1)
+    return "give one problem";
   if (flags.target.empty())
     return "give the card with --target";
   if (flags.output.empty() &&
@@ -47,6 +49,8 @@ static std::string findProblem(const Flags &flags, Command command) {
       return "--" + flag->ArgStr.str() + " needs --target";
   if (flags.learn && command == Command::Run && !flags.target.empty())
     return "--learn works in the JIT, not with --target";
+  if (flags.html == "-")
+    return "--html takes a file";
   if (!flags.log.empty() && flags.log == flags.output.getValue())
     return "--log and -o name the same file";
   return {};
@@ -82,6 +86,7 @@ static Options getOptions(const Flags &flags, Command command) {
   options.json = flags.json;
   options.output = flags.output;
   options.log = flags.log;
+  options.html = flags.html;
   return options;
 }
 

@@ -17,7 +17,8 @@ enum class Command : uint8_t {
   Microbench,
   Fit,
   Curves,
-  Predict
+  Predict,
+  Solve
 };
 
 /// A file that is given for all programs or, as "NAME:FILE", for one.
@@ -51,7 +52,7 @@ struct LiveOptions {
 struct Options {
   Command command = Command::Analyze;
   std::vector<std::string> programs;
-  /// The CSV file of `fit` and `predict`.
+  /// The file of `fit`, `predict` and `solve`.
   std::string table;
   XdpImportOptions xdp;
   /// Each names objects that are to be one atomic block.
@@ -80,6 +81,7 @@ struct Options {
   std::optional<Sweep> sweep;
   std::optional<bool> steers;
   std::optional<uint64_t> cacheSlots;
+  decltype(PlanRequest::pins) pins;
   std::optional<unsigned> threads;
   std::string control;
   std::string counts;
@@ -93,6 +95,7 @@ struct Options {
   bool json = false;
   std::string output;
   std::string log;
+  std::string html;
 };
 
 /// The name of a program on the command line: its file's, without the

@@ -148,6 +148,14 @@ Error driver::readPlanFlags(const Flags &flags, Options &options) {
                      "--no-caches nor --plan");
   if (isGiven(flags.cacheSlots))
     options.cacheSlots = flags.cacheSlots;
+  for (StringRef pin : flags.pins) {
+    auto [object, tiers] = pin.split('=');
+    if (tiers.empty() || options.pins.contains(object.str()))
+      return makeError(
+          "--pin takes an object and its tiers, once, as in flows=emem");
+    for (StringRef tier : split(tiers, ','))
+      options.pins[object.str()].push_back(tier.str());
+  }
   options.host = flags.host;
   options.storedPlan = flags.storedPlan;
   options.allowsCaches = !flags.noCaches;

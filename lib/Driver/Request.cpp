@@ -102,6 +102,7 @@ FailureOr<PlanRequest> driver::startRequest(Compilation &compilation) {
   request.sweep = options.sweep;
   request.steers = options.steers;
   request.cacheSlots = options.cacheSlots;
+  request.pins = options.pins;
   bool needsHost =
       options.goal.offeredMpps ||
       (options.sweep && options.sweep->parameter == Sweep::Parameter::Load);

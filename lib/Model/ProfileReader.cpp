@@ -4,6 +4,7 @@
 #include "vela/Support/Error.h"
 #include "vela/Support/Files.h"
 #include "vela/Support/Json.h"
+#include "vela/Support/Suggest.h"
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/Support/Path.h"
 
@@ -314,13 +315,12 @@ Expected<std::string> DeviceProfile::locate(StringRef target) {
     FileSet shipped;
     if (Error error = readFolder(getDataPath("profiles"), shipped))
       return error;
+    auto names = map_range(
+        shipped, [](auto &file) { return sys::path::stem(file.first); });
     if (!shipped.contains(path + ".json") && !sys::fs::is_regular_file(path))
       return makeError(
-          "unknown target '{0}'; give {1} or the path of a profile", target,
-          join(
-              map_range(shipped,
-                        [](auto &file) { return sys::path::stem(file.first); }),
-              ", "));
+          "unknown target '{0}'; give {1} or the path of a profile{2}", target,
+          join(names, ", "), suggest(target, names));
     if (shipped.contains(path + ".json"))
       path = getDataPath("profiles/" + path + ".json");
   }

@@ -1,3 +1,2 @@
-find_package(Threads REQUIRED)
 vela_library(VelaOrchestrator Connection.cpp Metrics.cpp Orchestrator.cpp
   Policy.cpp Status.cpp LINK VelaSupport Threads::Threads)

@@ -1,3 +1,3 @@
-vela_library(VelaPlacement Algorithms.cpp CacheSizes.cpp Checks.cpp Offload.cpp
-  Ordering.cpp Problem.cpp Refine.cpp Remedies.cpp Search.cpp Steering.cpp
+vela_library(VelaPlacement Algorithms.cpp CacheSizes.cpp Checks.cpp Json.cpp
+  Offload.cpp Ordering.cpp Problem.cpp Refine.cpp Remedies.cpp Search.cpp Steering.cpp
   LINK VelaModel)

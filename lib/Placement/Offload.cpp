@@ -109,7 +109,10 @@ Splitter::Fractions Splitter::advance(const Fractions &from,
   auto isSustained = [&](double along) {
     model::Demand demand = problem.getDemand(assignment, getPoint(along));
     demand.locks.clear();
-    return cantFail(predictor.predict(demand)).lockFreeMpps >= arrivingMpps;
+    // The load may be the base rate itself, which a prediction only rounds to.
+    constexpr double rounding = 1e-9;
+    return cantFail(predictor.predict(demand)).lockFreeMpps >=
+           arrivingMpps * (1 - rounding);
   };
   if (from == to || isSustained(1))
     return to;

@@ -1,5 +1,6 @@
 #include "vela/Report/Curves.h"
 
+#include "Chart.h"
 #include "Table.h"
 #include "vela/Support/Units.h"
 #include "llvm/ADT/StringExtras.h"
@@ -15,7 +16,7 @@ void report::printCurves(raw_ostream &os, const DeviceProfile &profile) {
   std::vector<Row> rows{{"Curve", "Basis", "Cap (Mops)", "Roof (Mops)", "a",
                          "b", "Mean error", "Worst"}};
   for (const ProfiledCurve &own : profile.curves) {
-    const Curve &curve = own.curve;
+    const model::Curve &curve = own.curve;
     rows.push_back(
         {own.name, getName(own.provenance).str(), formatNumber(curve.capMops),
          formatNumber(curve.roofMops), formatNumber(curve.a),
@@ -56,66 +57,31 @@ std::vector<std::string> report::findDoubts(const DeviceProfile &profile) {
   return doubts;
 }
 
-constexpr unsigned panelWidth = 300;
-constexpr unsigned panelHeight = 210;
-
-static void drawText(raw_ostream &os, double x, double y, StringRef anchor,
-                     StringRef text) {
-  os << formatv(R"(<text x="{0:F1}" y="{1:F1}" text-anchor="{2}">)", x, y,
-                anchor);
-  printHTMLEscaped(text, os);
-  os << "</text>\n";
-}
-
 static void drawPanel(raw_ostream &os, const ProfiledCurve &own) {
-  constexpr double left = 50, right = panelWidth - 20, top = 45,
-                   bottom = panelHeight - 35;
   constexpr unsigned steps = 100;
+  report::Chart chart{
+      own.name,
+      own.fit ? formatv("fit to measured samples, mean error {0:P1}",
+                        own.fit->meanError)
+                    .str()
+              : "derived, not measured",
+      "operations a packet",
+      "Mops",
+      {}};
   double mostIntensity =
       own.samples.empty() ? std::ceil(3 * own.curve.a + 1) : 0;
-  double mostMops = 0;
   for (const Sample &sample : own.samples) {
     mostIntensity = std::max(mostIntensity, sample.intensity);
-    mostMops = std::max(mostMops, sample.intensity * sample.packetRateMpps);
+    chart.dots.emplace_back(sample.intensity,
+                            sample.intensity * sample.packetRateMpps);
   }
-  std::vector<std::pair<double, double>> line;
   for (unsigned step = 0; step <= steps; ++step) {
     double intensity = mostIntensity * step / steps;
-    line.emplace_back(intensity,
+    (own.fit ? chart.line : chart.dashedLine)
+        .emplace_back(intensity,
                       intensity * own.curve.getPacketRateMpps(intensity));
-    mostMops = std::max(mostMops, line.back().second);
   }
-  auto getX = [&](double intensity) {
-    return left + (right - left) * intensity / mostIntensity;
-  };
-  auto getY = [&](double mops) {
-    return bottom - (bottom - top) * mops / mostMops;
-  };
-
-  drawText(os, left, 16, "start", own.name);
-  drawText(os, left, 31, "start",
-           own.fit ? formatv("fit to measured samples, mean error {0:P1}",
-                             own.fit->meanError)
-                         .str()
-                   : "derived, not measured");
-  drawText(os, left - 4, top + 4, "end", formatNumber(mostMops));
-  drawText(os, left - 4, (top + bottom) / 2, "end", "Mops");
-  drawText(os, left - 4, bottom + 14, "end", "0");
-  drawText(os, (left + right) / 2, bottom + 14, "middle",
-           "operations a packet");
-  drawText(os, right, bottom + 14, "middle", formatNumber(mostIntensity));
-  os << formatv(R"(<path d="M{0} {1}V{2}H{3}" fill="none" stroke="gray"/>)",
-                left, top, bottom, right)
-     << R"(<polyline fill="none" stroke="steelblue" stroke-width="2" )"
-     << (own.fit ? "" : R"(stroke-dasharray="5 3" )") << "points=\"";
-  for (auto [intensity, mops] : line)
-    os << formatv("{0:F1},{1:F1} ", getX(intensity), getY(mops));
-  os << "\"/>\n";
-  for (const Sample &sample : own.samples)
-    os << formatv(R"(<circle cx="{0:F1}" cy="{1:F1}" r="3" fill="firebrick"/>)",
-                  getX(sample.intensity),
-                  getY(sample.intensity * sample.packetRateMpps))
-       << '\n';
+  chart.draw(os);
 }
 
 void report::drawCurves(raw_ostream &os, const DeviceProfile &profile) {
@@ -123,12 +89,13 @@ void report::drawCurves(raw_ostream &os, const DeviceProfile &profile) {
   os << formatv(
             R"(<svg xmlns="http://www.w3.org/2000/svg" width="{0}" height="{1}" )"
             R"(font-family="sans-serif" font-size="11">)",
-            columns * panelWidth,
-            divideCeil(profile.curves.size(), columns) * panelHeight)
+            columns * Chart::width,
+            divideCeil(profile.curves.size(), columns) * Chart::height)
      << R"(<rect width="100%" height="100%" fill="white"/>)" << '\n';
   for (auto [index, curve] : enumerate(profile.curves)) {
     os << formatv("<g transform=\"translate({0} {1})\">\n",
-                  index % columns * panelWidth, index / columns * panelHeight);
+                  index % columns * Chart::width,
+                  index / columns * Chart::height);
     drawPanel(os, curve);
     os << "</g>\n";
   }

@@ -41,10 +41,24 @@ static LockCeiling describeLock(const model::LockPrediction &lock,
   return ceiling;
 }
 
+static void addRooflines(Plan &plan, const model::Predictor &predictor,
+                         const model::Demand &demand) {
+  constexpr unsigned steps = 40, stepsToPlan = 10;
+  for (unsigned step = 1; step <= steps; ++step) {
+    model::Demand scaled;
+    addScaled(scaled.loads, demand.loads, double(step) / stepsToPlan);
+    model::Prediction prediction = cantFail(predictor.predict(scaled));
+    for (auto [engine, load] : zip(plan.engines, prediction.engines))
+      if (load.intensity > 0)
+        engine.roofline.emplace_back(load.intensity, load.limitMpps);
+  }
+}
+
 Error report::addPrediction(Plan &plan, const model::DeviceProfile &profile,
                             const model::Demand &demand,
                             ArrayRef<std::string> lockNames) {
-  auto prediction = model::Predictor(profile).predict(demand);
+  model::Predictor predictor(profile);
+  auto prediction = predictor.predict(demand);
   if (!prediction)
     return prediction.takeError();
   if (Error error = predictRange(profile, demand).moveInto(plan.rangeMpps))
@@ -62,6 +76,7 @@ Error report::addPrediction(Plan &plan, const model::DeviceProfile &profile,
                             load.limitMpps,
                             plan.throughputMpps / load.getSaturationMpps(),
                             {}});
+  addRooflines(plan, predictor, demand);
   for (auto [name, lock, own] : zip(lockNames, prediction->locks, demand.locks))
     plan.locks.emplace_back(
         name, describeLock(lock, own.hottestRate, profile.threads));

@@ -6,6 +6,8 @@
 #include "llvm/Support/MemoryBuffer.h"
 #include "llvm/Support/Path.h"
 
+#include <dlfcn.h>
+
 using namespace llvm;
 using namespace vela;
 namespace fs = llvm::sys::fs;
@@ -60,6 +62,13 @@ Expected<std::string> vela::readTextFile(StringRef path) {
 std::string vela::getDataPath(const Twine &relativePath) {
   static int addressInThisProgram;
   std::string program = fs::getMainExecutable(nullptr, &addressInThisProgram);
+  // The plug-in is in lib, beside bin.
+  if (Dl_info module; dladdr(&addressInThisProgram, &module) != 0 &&
+                      StringRef(module.dli_fname).ends_with(".so")) {
+    SmallString<256> resolved;
+    if (!fs::real_path(module.dli_fname, resolved))
+      program = resolved.str();
+  }
   SmallString<256> path(
       sys::path::parent_path(sys::path::parent_path(program)));
   sys::path::append(path, "share", "vela", relativePath);

@@ -2,6 +2,7 @@
 
 #include "vela/Support/Error.h"
 #include "vela/Support/Files.h"
+#include "vela/Support/Suggest.h"
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/Support/Format.h"
 
@@ -162,7 +163,8 @@ std::vector<std::string> JsonReader::getKeys() const {
 void JsonReader::allowOnly(ArrayRef<StringRef> known) const {
   for (const std::string &key : getKeys())
     if (!is_contained(known, key))
-      fail("unknown key '" + key + "'; the keys are " + join(known, ", "));
+      fail("unknown key '" + key + "'; the keys are " + join(known, ", ") +
+           suggest(key, known));
 }
 
 void JsonReader::checkVersion(uint64_t newest) const {

@@ -1,3 +1,5 @@
+#include "vela/Analysis/StateInventory.h"
+#include "vela/Support/Suggest.h"
 #include "vela/Transforms/Groups.h"
 #include "vela/Transforms/Passes.h"
 
@@ -43,7 +45,8 @@ public:
           members.back() = object;
       if (!members.back()) {
         emitError(getOperation().getLoc(), "the program uses no state called '")
-            << name << "'";
+            << name << "'"
+            << suggest(name, StateInventory(getOperation()).getSourceNames());
         return signalPassFailure();
       }
     }

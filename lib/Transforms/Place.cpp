@@ -1,3 +1,4 @@
+#include "mlir/IR/Remarks.h"
 #include "vela/Analysis/SourceLocation.h"
 #include "vela/Support/Error.h"
 #include "vela/Support/Units.h"
@@ -112,6 +113,27 @@ static void apply(const ObjectLayout &layout, const report::Plan &plan) {
       llvm::to_vector_of<int32_t>(steering.groupOfInstance));
 }
 
+static void emitRemarks(ModuleOp module, const report::Plan &plan) {
+  auto named = [](StringRef name) {
+    return remark::RemarkOpts::name(name).category("vela-place");
+  };
+  if (!module.getContext()->getRemarkEngine())
+    return;
+  for (const report::PlacedBlock &placed : plan.blocks) {
+    Location location = findLocation(module, placed.block.location);
+    (placed.placement == "dram" ? remark::missed(location, named("NotInSram"))
+                                : remark::passed(location, named("Placed")))
+        << remark::metric("Block", StringRef(placed.block.name))
+        << remark::metric("Placement", StringRef(placed.placement))
+        << remark::metric("Tier", StringRef(placed.tier))
+        << remark::reason("{0}", placed.reason);
+  }
+  std::string rate = formatNumber(plan.throughputMpps);
+  remark::analysis(module.getLoc(), named("Prediction"))
+      << remark::metric("Mpps", StringRef(rate))
+      << remark::metric("BoundBy", StringRef(plan.limits.front().name));
+}
+
 llvm::Error PlacePass::place(const PlanRequest &request) {
   ModuleOp module = getOperation();
   SmallVector<ModuleOp> programs = getPrograms(module);
@@ -132,6 +154,7 @@ llvm::Error PlacePass::place(const PlanRequest &request) {
   }
 
   const report::Plan &plan = planned->plan;
+  emitRemarks(module, plan);
   if (result) {
     *result = plan;
     return llvm::Error::success();

@@ -13,6 +13,8 @@ import sys
 generator = random.Random(int(sys.argv[1]))
 TYPES = ["__u8", "__u16", "__u32", "__u32", "__u64", "signed char", "int", "long"]
 LOCALS = ["a", "b", "c", "d"]
+# Every third program has a local that is wider than any card's registers.
+WIDE = int(sys.argv[1]) % 3 == 0
 OBJECTS = 5
 LABELS = 7
 
@@ -60,9 +62,11 @@ print('SEC("xdp") int random_program(struct xdp_md *context) {')
 print("  struct headers *h = get_headers(context);\n  if (!h) return XDP_PASS;")
 print("  __u32 k = h->ip.tos & 7, j = h->ip.ttl & 7, fuel = 12;")
 for name in LOCALS:
-    print(f"  {generator.choice(TYPES)} {name} = h->ip.check * {generator.getrandbits(16)}U;")
+    print(f"  {'unsigned __int128' if name == 'a' and WIDE else generator.choice(TYPES)} {name} = h->ip.check * {generator.getrandbits(16)}U;")
+print("  a = a << 90 | a;" if WIDE else "")
 for label in range(LABELS):
     print(f"l{label}:\n  if (--fuel == 0) return XDP_PASS;")
     for _ in range(generator.randint(1, 4)):
         print("  " + statement())
+print("  a += a >> 40 >> 30;" if WIDE else "")
 print("  h->ip.saddr = a ^ b;\n  h->ip.daddr = c + d;\n  return XDP_TX;\n}")

@@ -35,6 +35,8 @@ public:
 
   llvm::ArrayRef<StateObject> getObjects() const { return objects; }
   std::optional<unsigned> findObject(mlir::StringAttr name) const;
+  /// Of all objects.
+  llvm::SmallVector<llvm::StringRef> getSourceNames() const;
   /// The index of the object of one of `getAccesses()`.
   unsigned getObjectOf(StateAccessOpInterface access) const {
     return indices.at(access.getObjectName());

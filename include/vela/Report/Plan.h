@@ -15,6 +15,8 @@ namespace vela::report {
 
 constexpr uint64_t formatVersion = 1;
 
+using Points = std::vector<std::pair<double, double>>;
+
 struct Access {
   std::string object;
   std::string operation;
@@ -90,6 +92,12 @@ struct PlacedBlock {
   std::optional<Cache> cache;
   std::string hardwareTable;
   std::optional<LockCeiling> lock;
+  /// The blocks whose writes a read of this one feeds or guards.
+  std::vector<uint64_t> dependents;
+  /// If it could be cached: for some numbers of elements, the share of visits
+  /// to the most popular, and the hit ratio of a cache.
+  Points popularity;
+  Points hitRatios;
 };
 
 /// Which threads serve which locks of one block.
@@ -163,6 +171,8 @@ struct Engine {
   double utilization = 0;
   /// The blocks that load it, the heaviest first.
   std::vector<std::string> blocks;
+  /// Its limit at other intensities of the same mix.
+  Points roofline = {};
 };
 
 struct Limit {
@@ -263,6 +273,7 @@ void printText(llvm::raw_ostream &os, const Analysis &analysis);
 void printText(llvm::raw_ostream &os, const Plan &plan);
 void printJson(llvm::raw_ostream &os, const Analysis &analysis);
 void printJson(llvm::raw_ostream &os, const Plan &plan);
+void printHtml(llvm::raw_ostream &os, const Plan &plan);
 
 } // namespace vela::report
 

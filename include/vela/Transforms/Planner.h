@@ -66,6 +66,9 @@ struct PlanRequest {
   std::optional<bool> steers = {};
   /// Gives every block that can have one a cache of at most so many slots.
   std::optional<uint64_t> cacheSlots = {};
+  /// For some objects, by their names in the source, the only tiers that their
+  /// blocks and caches may use.
+  std::map<std::string, std::vector<std::string>> pins = {};
 };
 
 struct ObjectLayout {

@@ -147,7 +147,8 @@ static void apply(struct nic_settings *settings, const char *setting) {
   } else if (starts_with(setting, "service-ns=")) {
     settings->service_ns = get_number(value);
   } else {
-    vela_require(starts_with(setting, "interface=") && settings->interface_count < VELA_PORTS,
+    vela_require(starts_with(setting, "interface=") &&
+                     settings->interface_count < VELA_PORTS,
                  "expected trace=, rate=, loop, output=, service-ns= or up to "
                  "two interface=");
     settings->interfaces[settings->interface_count++] = value;

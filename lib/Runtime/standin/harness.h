@@ -75,8 +75,10 @@ void harness_interrupt(void);
 /* Keeps others away from the control plane, or lets them in again. */
 void harness_hold_control(int holds);
 /* Ends the program if a rule of the card is broken. */
-#define harness_require(condition, function, rule) ((condition) ? (void)0 : harness_fail(function, rule))
-__attribute__((noreturn)) void harness_fail(const char *function, const char *rule);
+#define harness_require(condition, function, rule)                             \
+  ((condition) ? (void)0 : harness_fail(function, rule))
+__attribute__((noreturn)) void harness_fail(const char *function,
+                                            const char *rule);
 /* Zeros, which are never given back. */
 void *harness_allocate(__UINT64_TYPE__ bytes);
 __UINT64_TYPE__ harness_nanoseconds(void);

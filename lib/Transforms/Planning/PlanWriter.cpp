@@ -129,6 +129,22 @@ void PlanWriter::addPlacement(report::PlacedBlock &placed, unsigned block) {
   addLocks(placed, option);
 }
 
+static void addPopularity(report::PlacedBlock &placed,
+                          const placement::Block &block) {
+  auto cached =
+      llvm::find_if(block.options, [](const placement::Option &option) {
+        return option.cache.has_value();
+      });
+  if (cached == block.options.end())
+    return;
+  const model::Ranking &ranking = cached->cache.value().popularity;
+  for (uint64_t next = 1; next < 2 * ranking.getElements(); next *= 2) {
+    uint64_t elements = std::min(next, ranking.getElements());
+    placed.popularity.emplace_back(elements, ranking.getShareOfTop(elements));
+    placed.hitRatios.emplace_back(elements, ranking.getHitRatio(elements));
+  }
+}
+
 void PlanWriter::addProgram(mlir::Operation *root, const AtomicBlocks &blocks,
                             const TrafficRates &rates) {
   plan.programs.push_back({getProgramName(root), rates.share});
@@ -153,6 +169,12 @@ void PlanWriter::addProgram(mlir::Operation *root, const AtomicBlocks &blocks,
     placed.block = summary;
     placed.rate = rates.blocks[index].visits;
     addPlacement(placed, first + index);
+    addPopularity(placed, problem.blocks[first + index]);
+    for (unsigned object : blocks.getBlocks()[index].objects)
+      for (unsigned dependent : blocks.getGraph().getDependents(object))
+        if (uint64_t other = first + blocks.getBlockOf(dependent);
+            !llvm::is_contained(placed.dependents, other))
+          placed.dependents.push_back(other);
   }
   warnOfThresholds(root, profile, plan);
 }

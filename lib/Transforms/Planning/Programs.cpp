@@ -67,6 +67,20 @@ static void addOptions(const BlockOptions &ways, const PlanRequest &request,
       options.push_back(std::move(*option));
 }
 
+static void applyPins(llvm::ArrayRef<std::string> names,
+                      const PlanRequest &request, placement::Block &block) {
+  for (const auto &[name, tiers] : request.pins) {
+    auto allows = [&](unsigned tier) {
+      return llvm::is_contained(tiers, request.profile.tiers[tier].name);
+    };
+    if (llvm::is_contained(names, name))
+      std::erase_if(block.options, [&](const placement::Option &option) {
+        return !allows(option.tier) || option.lookup ||
+               (option.cache && !allows(option.cache->tier));
+      });
+  }
+}
+
 void Programs::addBlocks(unsigned program, const TrafficRates &rates,
                          const PlanRequest &request,
                          llvm::ArrayRef<unsigned> assumed,
@@ -100,6 +114,7 @@ void Programs::addBlocks(unsigned program, const TrafficRates &rates,
                  request, item.options);
     }
     item.work = model::countOperations(item.options.front().loads);
+    applyPins(blocks.getSourceNames(blocks.getBlocks()[block]), request, item);
     for (placement::Option &option : item.options)
       for (placement::Lock &lock : option.locks)
         for (placement::Lock::Guest &guest : lock.guests)

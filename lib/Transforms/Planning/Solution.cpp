@@ -1,6 +1,7 @@
 #include "Solution.h"
 
 #include "vela/Support/Error.h"
+#include "vela/Support/Suggest.h"
 
 using namespace vela;
 using llvm::Error;
@@ -52,6 +53,30 @@ static void pinCaches(Problem &problem, uint64_t slots) {
                      std::min(slots, option.cache->popularity.getElements())};
 }
 
+static Error checkPins(const Programs &programs, const PlanRequest &request,
+                       const Problem &problem) {
+  llvm::SmallVector<llvm::StringRef> objects;
+  for (unsigned program = 0; program < programs.getRoots().size(); ++program)
+    llvm::append_range(
+        objects, programs.getBlocks(program).getInventory().getSourceNames());
+  auto tiers = llvm::map_range(
+      request.profile.tiers,
+      [](const model::Tier &tier) -> llvm::StringRef { return tier.name; });
+  for (const auto &[object, allowed] : request.pins) {
+    if (!llvm::is_contained(objects, object))
+      return makeError("the program uses no state called '{0}'{1}", object,
+                       suggest(object, objects));
+    for (const std::string &tier : allowed)
+      if (!request.profile.findTier(tier))
+        return makeError("{0} has no tier called '{1}'{2}",
+                         request.profile.name, tier, suggest(tier, tiers));
+  }
+  for (const placement::Block &block : problem.blocks)
+    if (block.options.empty())
+      return makeError("no tier is allowed for all of '{0}'", block.name);
+  return Error::success();
+}
+
 llvm::Expected<Solution> Solution::find(const Programs &programs,
                                         const PlanRequest &request) {
   Solution solution;
@@ -61,6 +86,8 @@ llvm::Expected<Solution> Solution::find(const Programs &programs,
       return error;
     Problem &problem = solution.problems.emplace_back(
         programs.buildProblem(solution.rates.back(), request));
+    if (Error error = checkPins(programs, request, problem))
+      return error;
     if (request.cacheSlots)
       pinCaches(problem, *request.cacheSlots);
     if (Error error = request.stored ? pinAll(programs, request, problem)

@@ -28,7 +28,8 @@ static struct object *make_queue_table(struct object *device,
                       (table->size & (table->size - 1)) == 0 &&
                       bytes == COMMAND_BYTES + 4 * table->size,
                   "making a queue table", "its size is wrong");
-  table->queues = harness_allocate(table->size * sizeof(struct object *));
+  table->queues =
+      (struct object **)harness_allocate(table->size * sizeof(struct object *));
   for (size_t entry = 0; entry < table->size; ++entry) {
     table->queues[entry] =
         find_object("making a queue table",

@@ -1,0 +1,1 @@
+vela_library(VelaCAPI Placement.cpp LINK VelaPlacement)
