@@ -52,7 +52,8 @@ def compare(scratch: Path, plot: Path) -> None:
     figure = Figure(figsize=(8, 8), layout="constrained")
     figure.suptitle("NATLB on a throttled software NIC, offered twice its capacity from 2 s to 7 s")
     all_axes = figure.subplots(3, sharex=True)
-    for name, flags in ("with mitigation", []), ("without", ["--no-mitigation"]):
+    ways: dict[str, list[str]] = {"with mitigation": [], "without": ["--no-mitigation"]}
+    for name, flags in ways.items():
         with start(scratch, *flags) as card:
             seen = step_load(card)
         rows: list[tuple[float, ...]] = []

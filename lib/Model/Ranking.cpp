@@ -16,7 +16,7 @@ static double getShareOfEach(const Ranking::Run &run) {
 
 Ranking::Ranking(std::vector<Run> given) : tops{{0, 0}}, recents{{0, 0}} {
   double total = 0;
-  for (Run run : given) {
+  for (Run &run : given) {
     total += run.share;
     // A run that beats the one before it shows only noise; they are pooled.
     while (!runs.empty() &&

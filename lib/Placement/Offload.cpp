@@ -116,10 +116,11 @@ Splitter::Fractions Splitter::advance(const Fractions &from,
   };
   if (from == to || isSustained(1))
     return to;
-  constexpr double precision = 1e-4;
+  constexpr int bitsOfPrecision = 14;
   double sustained = 0;
-  for (double step = 0.5; step > precision / 2; step /= 2)
-    sustained += isSustained(sustained + step) ? step : 0;
+  for (int bit = 1; bit <= bitsOfPrecision; ++bit)
+    if (double further = sustained + std::ldexp(1, -bit); isSustained(further))
+      sustained = further;
   return getPoint(sustained);
 }
 

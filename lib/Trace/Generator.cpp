@@ -20,7 +20,7 @@ constexpr unsigned maxPaddedBytes = 9000;
 using Bytes = SmallVector<uint8_t, 256>;
 
 Error GeneratorOptions::check() const {
-  if (!(memcachedShare >= 0 && memcachedShare <= 1))
+  if (std::isnan(memcachedShare) || memcachedShare < 0 || memcachedShare > 1)
     return makeError("the share of memcached requests must be from 0 to 1");
   if (frameBytes > maxPaddedBytes)
     return makeError("a frame has at most {0} bytes", maxPaddedBytes);

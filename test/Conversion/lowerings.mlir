@@ -5,6 +5,8 @@
 // RUN: vela-opt %s --vela-place='target=bluefield3 sram=0' --vela-lower-to-emitc \
 // RUN:   | vela-translate --export-c | FileCheck %s --check-prefix=DPA
 // RUN: vela-opt %s --vela-lower-to-emitc | not vela-translate --export-c 2>&1 | FileCheck %s --check-prefix=UNPLACED
+// RUN: vela-opt %s --vela-insert-locks --convert-state-to-runtime --convert-runtime-to-emitc | grep 'emitc.func @vela_handle'
+// RUN: vela-opt %s --convert-state-to-runtime --convert-runtime-to-llvm | grep 'llvm.func @vela_handle'
 // UNPLACED: the module must be placed and lowered to EmitC
 
 // LLVM: llvm.mlir.global external @vela_state_odd_name_()

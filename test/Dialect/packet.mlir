@@ -8,6 +8,13 @@ func.func @round_trip(%frame: !packet.frame, %i: i32) {
   %0 = packet.load %frame[%i] : !packet.frame -> i16
   // CHECK: packet.store %{{.*}}[%arg1], %{{.*}} : !packet.scratch<40>, i16
   packet.store %scratch[%i], %0 : !packet.scratch<40>, i16
+  // CHECK: packet.random %arg0
+  %random = packet.random %frame
+  // CHECK: packet.event "seen"
+  packet.event "seen"
+  // CHECK: packet.crc %arg1, %{{.*}} polynomial 7
+  %byte = arith.trunci %0 : i16 to i8
+  %crc = packet.crc %i, %byte polynomial 7
   // CHECK: packet.length %arg0
   %1 = packet.length %frame
   // CHECK: packet.ingress_port %arg0

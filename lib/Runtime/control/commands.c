@@ -138,6 +138,11 @@ const char *vela_run_command(struct vela_card *card, char *line, FILE *output) {
   static const char *const operations[] = {
       [VELA_GET] = "get", [VELA_SET] = "set", [VELA_DELETE] = "delete"};
   char *rest = NULL;
+  const char *carriage_return = strchr(line, '\r');
+  if (carriage_return &&
+      carriage_return[strspn(carriage_return, spaces)] != '\0') {
+    return "lines must end in a line feed";
+  }
   line[strcspn(line, "#")] = '\0';
   const char *command = strtok_r(line, spaces, &rest);
   if (!command) {

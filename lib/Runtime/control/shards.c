@@ -15,11 +15,14 @@ uint32_t *vela_grow(struct vela_words *words, size_t count) {
   if (!words->words || words->count + count > words->room) {
     words->room = 2 * (words->count + count) + 1;
     uint32_t *larger = realloc(words->words, words->room * sizeof *larger);
-    vela_require(larger != NULL, "out of memory");
+    if (!larger) {
+      vela_fail("out of memory");
+    }
     words->words = larger;
   }
+  uint32_t *added = &words->words[words->count];
   words->count += count;
-  return words->words + words->count - count;
+  return added;
 }
 
 void vela_append(struct vela_words *words, const uint32_t *more, size_t count) {

@@ -89,7 +89,9 @@ static void advance(enum stage goal) {
 
 static int is_word(const char *line, const char *word) {
   line += strspn(line, " \t");
-  return strcspn(line, " \t\r\n#") == strlen(word) &&
+  const char *end = line + strcspn(line, "\r\n");
+  return end[strspn(end, "\r\n")] == '\0' &&
+         strcspn(line, " \t\r\n#") == strlen(word) &&
          strncmp(line, word, strlen(word)) == 0;
 }
 

@@ -47,7 +47,7 @@ Programs::getRates(const Traffic &traffic) const {
       return rates.takeError();
     double share = traffic.shares.empty() ? 1 / double(roots.size())
                                           : traffic.shares[index];
-    if (!(share >= 0 && share <= 1))
+    if (std::isnan(share) || share < 0 || share > 1)
       return makeError("a share must be from 0 to 1, not {0}", share);
     all.push_back(std::move(*rates));
     all.back().scale(share);
