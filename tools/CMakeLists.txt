@@ -8,4 +8,4 @@ add_library(VelaPlugin MODULE vela-plugin.cpp)
 vela_configure_target(VelaPlugin ON VelaPipelines)
 target_link_options(VelaPlugin PRIVATE LINKER:--as-needed)
 set_target_properties(VelaPlugin PROPERTIES
-  PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+  PREFIX "" INSTALL_RPATH_USE_LINK_PATH ON LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)

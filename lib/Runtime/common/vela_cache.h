@@ -15,7 +15,7 @@
  *   may be wider than any atomic read.
  * - A writer holds the entry's lock, which keeps the element where it is.
  * - What atomics can change is copied 8 bytes at a time, so a reader of the
- * store that meets a write-back sees the old value or the new.
+ *   store that meets a write-back sees the old value or the new.
  *
  * A promoter claims a slot, and only tries the locks of the newcomer and the
  * victim. It gives up if one is taken, so it can deadlock with nobody. */
