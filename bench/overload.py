@@ -30,10 +30,9 @@ STEPS = [(2, 0.4), (5, 2.0), (5, 0.4)]
 def start(scratch: Path, *flags: object) -> Iterator[Card]:
     path = scratch / "socket"
     with run_vela(path, BINARIES / "vela", "run", ROOT / "examples/natlb/natlb.c", "-DPER_GROUP",
-                  "--trace", scratch / "traffic.pcap", "--loop", "--rate", 1, "--fallback", "--socket", path,
+                  "--trace", scratch / "traffic.pcap", "--loop", "--rate", 0, "--fallback", "--socket", path,
                   "--threads", THREADS, "--service-time", SERVICE_NS, *flags) as card:
         card.await_fallback()
-        time.sleep(0.5)
         yield card
 
 

@@ -84,10 +84,10 @@ static Error runToEnd(Compilation &compilation, const Project &project,
   llvm::Expected<orchestrator::Connection> card = nic.start();
   if (!card)
     return card.takeError();
-  Error error =
-      live.packetsPerSecond
-          ? card->run("rate " + Twine(*live.packetsPerSecond)).takeError()
-          : Error::success();
+  // With a rate of 0, somebody else may have set another by now.
+  uint32_t rate = live.packetsPerSecond.value_or(0);
+  Error error = rate > 0 ? card->run("rate " + Twine(rate)).takeError()
+                         : Error::success();
   if (!error)
     error = watch(*card, settings);
   // A terminal's interrupt, or `quit`, may have stopped the NIC first.
