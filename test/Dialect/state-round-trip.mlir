@@ -49,11 +49,11 @@ func.func @accesses(%i: i32, %x: i32) {
   return
 }
 
-// CHECK: state.object @routes : !state.table<16 x i32 -> i32 masks 2>
-state.object @routes : !state.table<16 x i32 -> i32 masks 2>
+// CHECK: state.object @prefixes : !state.table<16 x i32 -> i32 masks 2>
+state.object @prefixes : !state.table<16 x i32 -> i32 masks 2>
 
 func.func @rules(%key: i32) {
-  // CHECK: state.match @routes[%arg0]
-  %found, %index = state.match @routes[%key]
+  // CHECK: state.match @prefixes[%arg0]
+  %found, %index = state.match @prefixes[%key]
   return
 }
