@@ -278,13 +278,8 @@ static void readOtherLimits(const JsonReader &root, DeviceProfile &profile) {
   }
 }
 
-Expected<DeviceProfile> DeviceProfile::parse(StringRef text) {
-  auto value = parseJson(text);
-  if (!value)
-    return value.takeError();
-  JsonReader::Document document(*value);
-  JsonReader json = document.getRoot();
-  json.checkVersion(formatVersion);
+static DeviceProfile readProfile(const JsonReader &json) {
+  json.checkVersion(DeviceProfile::formatVersion);
   json.allowOnly({"version", "name", "backend", "threads", "threads_source",
                   "base_mpps", "base_source", "link", "compute", "code_store",
                   "parser", "overload", "hardware_tables", "steers_by_flow",
@@ -304,9 +299,11 @@ Expected<DeviceProfile> DeviceProfile::parse(StringRef text) {
     profile.curves.push_back(readCurve(item, profile));
   if (!json.hasFailed())
     checkCoverage(json["curves"], profile);
-  if (Error error = document.takeError())
-    return error;
   return profile;
+}
+
+Expected<DeviceProfile> DeviceProfile::parse(StringRef text) {
+  return readJson(text, readProfile);
 }
 
 Expected<std::string> DeviceProfile::locate(StringRef target) {

@@ -13,12 +13,7 @@ static Status::Queues readQueues(const JsonReader &json) {
           json["waiting"].getUnsigned()};
 }
 
-Expected<Status> Status::parse(StringRef text) {
-  auto value = parseJson(text);
-  if (!value)
-    return value.takeError();
-  JsonReader::Document document(*value);
-  JsonReader json = document.getRoot();
+static Status readStatus(const JsonReader &json) {
   json.checkVersion(1);
   Status status;
   status.timeNs = json["time_ns"].getUnsigned();
@@ -32,9 +27,11 @@ Expected<Status> Status::parse(StringRef text) {
   if (JsonReader wire = json["wire"])
     status.wire = {readQueues(wire), wire["offered"].getUnsigned(),
                    wire["has_ended"].getBool(), wire["is_sampling"].getBool()};
-  if (Error error = document.takeError())
-    return error;
   return status;
+}
+
+Expected<Status> Status::parse(StringRef text) {
+  return readJson(text, readStatus);
 }
 
 Period Period::between(const Status &earlier, const Status &later) {

@@ -143,19 +143,16 @@ static std::string printAnswer(const Problem &problem,
 
 Expected<std::string> placement::solveJson(StringRef text,
                                            const DeviceProfile &profile) {
-  auto value = parseJson(text);
-  if (!value)
-    return value.takeError();
-  JsonReader::Document document(*value);
-  Problem problem = readProblem(document.getRoot(), profile);
-  if (Error error = document.takeError())
-    return error;
-  Expected<Assignment> assignment = solve(problem, profile, {});
+  Expected<Problem> problem = readJson(
+      text, [&](const JsonReader &json) { return readProblem(json, profile); });
+  if (!problem)
+    return problem.takeError();
+  Expected<Assignment> assignment = solve(*problem, profile, {});
   if (!assignment)
     return assignment.takeError();
   auto prediction =
-      model::Predictor(profile).predict(problem.getDemand(*assignment));
+      model::Predictor(profile).predict(problem->getDemand(*assignment));
   if (!prediction)
     return prediction.takeError();
-  return printAnswer(problem, *assignment, profile, *prediction);
+  return printAnswer(*problem, *assignment, profile, *prediction);
 }

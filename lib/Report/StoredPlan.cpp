@@ -43,12 +43,7 @@ static Steering readSteering(const JsonReader &json) {
   return steering;
 }
 
-Expected<StoredPlan> StoredPlan::parse(StringRef text) {
-  auto value = parseJson(text);
-  if (!value)
-    return value.takeError();
-  JsonReader::Document document(*value);
-  JsonReader json = document.getRoot();
+static StoredPlan readPlan(const JsonReader &json) {
   json.checkVersion(formatVersion);
   StoredPlan plan;
   plan.sramCapacityBytes = json["sram_capacity_bytes"].getUnsigned();
@@ -56,7 +51,9 @@ Expected<StoredPlan> StoredPlan::parse(StringRef text) {
     plan.blocks.push_back(readBlock(item));
   if (json["steering"])
     plan.steering = readSteering(json["steering"]);
-  if (Error error = document.takeError())
-    return error;
   return plan;
+}
+
+Expected<StoredPlan> StoredPlan::parse(StringRef text) {
+  return readJson(text, readPlan);
 }

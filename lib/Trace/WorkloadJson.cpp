@@ -129,17 +129,11 @@ static Estimate readEstimate(const JsonReader &json) {
 }
 
 Expected<Workload> trace::parseWorkload(StringRef text) {
-  auto value = parseJson(text);
-  if (!value)
-    return value.takeError();
-  JsonReader::Document document(*value);
-  JsonReader json = document.getRoot();
-  json.checkVersion(workloadFormatVersion);
-  Workload workload = json["packets"] ? Workload(readProfile(json))
-                                      : Workload(readEstimate(json));
-  if (Error error = document.takeError())
-    return error;
-  return workload;
+  return readJson(text, [](const JsonReader &json) {
+    json.checkVersion(workloadFormatVersion);
+    return json["packets"] ? Workload(readProfile(json))
+                           : Workload(readEstimate(json));
+  });
 }
 
 Expected<Workload> trace::readWorkload(StringRef path) {

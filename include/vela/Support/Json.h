@@ -77,6 +77,20 @@ private:
   std::string path;
 };
 
+/// What `read` makes of the document `text`, or the first thing wrong with it.
+template <typename Read>
+llvm::Expected<std::invoke_result_t<Read, JsonReader>>
+readJson(llvm::StringRef text, Read read) {
+  auto value = parseJson(text);
+  if (!value)
+    return value.takeError();
+  JsonReader::Document document(*value);
+  auto result = read(document.getRoot());
+  if (llvm::Error error = document.takeError())
+    return error;
+  return result;
+}
+
 /// `number` rounded to six significant digits, for output that stays the same
 /// across math libraries. Infinity, which JSON lacks, becomes null.
 void writeRounded(llvm::json::OStream &json, llvm::StringRef key,
