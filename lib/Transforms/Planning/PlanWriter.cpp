@@ -29,7 +29,7 @@ public:
   void addSteering(const Programs::Rates &rates);
 
 private:
-  std::string explain(unsigned block) const;
+  std::string explain(unsigned block, const report::Block &summary) const;
   void addPlacement(report::PlacedBlock &placed, unsigned block);
   void addLocks(report::PlacedBlock &placed, const placement::Option &option);
 
@@ -72,10 +72,14 @@ void PlanWriter::addLocks(report::PlacedBlock &placed,
   }
 }
 
-std::string PlanWriter::explain(unsigned block) const {
+std::string PlanWriter::explain(unsigned block,
+                                const report::Block &summary) const {
   const placement::Block &own = problem.blocks[block];
   const placement::Option &option = problem.getOption(assignment, block);
-  if (request.stored || (request.cacheSlots && option.cache))
+  bool isPinned = llvm::any_of(summary.objects, [&](const std::string &name) {
+    return request.pins.contains(name);
+  });
+  if (request.stored || isPinned || (request.cacheSlots && option.cache))
     return "it was asked for";
   if (option.lookup)
     return "only the control plane changes it, and hardware can match its key";
@@ -100,7 +104,7 @@ void PlanWriter::addPlacement(report::PlacedBlock &placed, unsigned block) {
   placed.operationsPerPacket =
       model::countOperations(problem.getLoads(assignment, block));
   placed.placement = getName(tier.kind);
-  placed.reason = explain(block);
+  placed.reason = explain(block, placed.block);
   placed.tier = tier.name;
   placed.bytes = option.bytes;
   placed.sramBytes = tier.kind == model::TierKind::Sram ? option.bytes : 0;
