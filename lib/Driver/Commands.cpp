@@ -56,7 +56,8 @@ LogicalResult driver::profile(Compilation &compilation) {
 /// Plans with only what the back ends generate, and says what that costs.
 static FailureOr<report::Plan> placeForCode(Compilation &compilation,
                                             PlanRequest request) {
-  if (request.stored || !request.allowsHardwareTables)
+  if (request.stored || !request.allowsHardwareTables ||
+      request.profile.hardwareTables.empty())
     return compilation.place(request);
   PlanRequest unlimited = request;
   unlimited.sweep.reset();

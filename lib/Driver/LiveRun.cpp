@@ -24,9 +24,8 @@ struct Project {
 /// The software NIC has the target's layout, in the host's C.
 static FailureOr<Project> generate(Compilation &compilation) {
   FailureOr<PlanRequest> running = startRequest(compilation);
-  if (failed(running))
-    return failure();
-  FailureOr<PlanRequest> request = getRunRequest(compilation);
+  FailureOr<PlanRequest> request =
+      adaptForRun(compilation.getOptions(), running);
   if (failed(request) || failed(compilation.load()))
     return failure();
   request->profile.backend = "host";
@@ -104,15 +103,17 @@ static Error runToEnd(Compilation &compilation, const Project &project,
 
 LogicalResult driver::runLive(Compilation &compilation) {
   FailureOr<Project> project = generate(compilation);
-  FailureOr<model::DeviceProfile> host =
-      check(model::DeviceProfile::load("host"));
-  if (failed(project) || failed(host))
+  if (failed(project))
     return failure();
   const model::DeviceProfile &target = project->running.profile;
-  FailureOr<orchestrator::Settings> settings = getSettings(
-      compilation,
-      target.backend == "host" && target.overloadIdleNs ? target : *host,
-      project->running);
+  FailureOr<model::DeviceProfile> nic =
+      target.backend == "host" && target.overloadIdleNs
+          ? target
+          : check(model::DeviceProfile::load("host"));
+  if (failed(nic))
+    return failure();
+  FailureOr<orchestrator::Settings> settings =
+      getSettings(compilation, *nic, project->running);
   return failed(settings) ? failure()
                           : check(runToEnd(compilation, *project, *settings));
 }

@@ -65,7 +65,7 @@ static Options getOptions(const Flags &flags, Command command) {
   options.programs = toVector(flags.programs);
   options.table = flags.tables.empty() ? "" : flags.tables.front();
   options.source = flags.source;
-  if (flags.sampledThreads.getNumOccurrences() > 0)
+  if (isGiven(flags.sampledThreads))
     options.sampledThreads = flags.sampledThreads;
   options.fitsBaseRate = flags.fitsBaseRate;
   options.xdp = {toVector(flags.includeFolders), toVector(flags.definitions),
@@ -79,7 +79,7 @@ static Options getOptions(const Flags &flags, Command command) {
       names.push_back(name.trim().str());
   }
   options.target = flags.target;
-  if (flags.threads.getNumOccurrences() > 0)
+  if (isGiven(flags.threads))
     options.threads = flags.threads;
   options.control = flags.control;
   options.counts = flags.counts;

@@ -126,8 +126,8 @@ FailureOr<PlanRequest> driver::loadRequest(Compilation &compilation) {
   return request;
 }
 
-FailureOr<PlanRequest> driver::getRunRequest(Compilation &compilation) {
-  FailureOr<PlanRequest> request = startRequest(compilation);
+FailureOr<PlanRequest> driver::adaptForRun(const Options &options,
+                                           FailureOr<PlanRequest> request) {
   if (failed(request))
     return failure();
   request->traffic = {Traffic::of(trace::Estimate())};
@@ -137,7 +137,7 @@ FailureOr<PlanRequest> driver::getRunRequest(Compilation &compilation) {
   bool isSteered = stored && stored->steering &&
                    request->steers.value_or(stored->steering->isEnabled);
   request->steers = request->steers.value_or(isSteered);
-  uint64_t threads = compilation.getOptions().threads.value_or(
+  uint64_t threads = options.threads.value_or(
       isSteered ? llvm::sum_of(stored->steering->threads, uint64_t(0)) : 1);
   model::DeviceProfile &profile = request->profile;
   if (threads > profile.threads && profile.backend != "host")

@@ -13,7 +13,8 @@ mlir::FailureOr<PlanRequest> loadRequest(Compilation &compilation);
 
 /// For `run`. The layout does not change what a program does, so none is
 /// profiled for: all goes to SRAM that --sram has room for.
-mlir::FailureOr<PlanRequest> getRunRequest(Compilation &compilation);
+mlir::FailureOr<PlanRequest> adaptForRun(const Options &options,
+                                         mlir::FailureOr<PlanRequest> request);
 
 } // namespace vela::driver
 

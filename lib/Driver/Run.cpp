@@ -124,7 +124,8 @@ LogicalResult Runner::runInJit(ArrayRef<trace::SwitchCommand> commands,
 LogicalResult Runner::runGeneratedC(ArrayRef<trace::SwitchCommand> commands,
                                     trace::FrameSource traffic) {
   const Options &options = compilation.getOptions();
-  FailureOr<PlanRequest> request = getRunRequest(compilation);
+  FailureOr<PlanRequest> request =
+      adaptForRun(options, startRequest(compilation));
   FailureOr<std::string> control = options.control.empty()
                                        ? std::string()
                                        : check(readTextFile(options.control));

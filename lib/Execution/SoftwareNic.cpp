@@ -1,7 +1,7 @@
 #include "vela/Execution/SoftwareNic.h"
 
+#include "Compiler.h"
 #include "common/vela_constants.h"
-#include "vela/Config.h"
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/Support/Process.h"
 
@@ -17,8 +17,8 @@ static Error make(const std::string &folder, const FileSet &files,
                   StringRef goal) {
   if (Error error = writeFolder(folder, files))
     return error;
-  std::string compiler = sys::Process::GetEnv("VELA_CC").value_or(
-      sys::fs::can_execute(VELA_CLANG_PATH) ? VELA_CLANG_PATH : "cc");
+  std::string compiler =
+      sys::Process::GetEnv("VELA_CC").value_or(getDefaultCompiler());
   return execute({"make", "-s", "-C", folder, "CC=" + compiler, goal.str()},
                  ("building " + goal).str(), folder + "/log");
 }

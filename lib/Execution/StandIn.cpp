@@ -1,7 +1,7 @@
 #include "vela/Execution/StandIn.h"
 
+#include "Compiler.h"
 #include "common/vela_constants.h"
-#include "vela/Config.h"
 #include "vela/Support/Error.h"
 #include "vela/Support/Process.h"
 #include "llvm/ADT/StringExtras.h"
@@ -62,8 +62,7 @@ static Error build(const FileSet &project, const std::string &folder,
   std::string sdk = harness + "/" + backend.str();
   Command command = getCommandFromEnvironment("VELA_CC");
   if (command.empty())
-    command.emplace_back(sys::fs::can_execute(VELA_CLANG_PATH) ? VELA_CLANG_PATH
-                                                               : "cc");
+    command.emplace_back(getDefaultCompiler());
   // Only an optimiser can tell that a size is constant, as nfcc's does.
   append_values(command, "-O2", "-std=gnu11", "-pthread",
                 "-D_GNU_SOURCE=", "-Wno-macro-redefined", "-I" + folder,

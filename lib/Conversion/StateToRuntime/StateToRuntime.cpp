@@ -4,6 +4,7 @@
 #include "vela/Conversion/Passes.h"
 #include "vela/Conversion/RuntimeStorage.h"
 #include "vela/Dialect/Packet/PacketOps.h"
+#include "vela/Transforms/Passes.h"
 
 namespace vela {
 #define GEN_PASS_DEF_CONVERTSTATETORUNTIME
@@ -92,7 +93,7 @@ static LogicalResult lowerSteering(ModuleOp module, SymbolTable &symbols) {
 }
 
 static LogicalResult lowerSharding(SymbolTable &symbols) {
-  auto function = symbols.lookup<func::FuncOp>("vela_find_shard");
+  auto function = symbols.lookup<func::FuncOp>(shardKeyName);
   if (!function)
     return success();
   RuntimeBuilder builder(symbols, function);

@@ -83,11 +83,10 @@ static Error addHostTimes(const Programs &programs, const PlanRequest &request,
   if (!request.host)
     return makeError("an offered load needs a profile of the host");
   const model::DeviceProfile &host = *request.host;
-  PlanRequest onHost{host, {}};
+  Problem there = programs.buildProblem(rates, PlanRequest{host, {}});
   for (auto [index, branch] : llvm::enumerate(problem.branches)) {
     if (branch.share == 0)
       continue;
-    Problem there = programs.buildProblem(rates, onHost);
     std::vector<double> kept(problem.branches.size());
     kept[index] = 1 / branch.share;
     model::Demand demand =

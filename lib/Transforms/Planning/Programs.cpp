@@ -18,11 +18,11 @@ unsigned Programs::getFirstBlock(unsigned program) const {
   return first;
 }
 
-static bool hasObject(const AtomicBlocks &blocks, llvm::StringRef name) {
-  return llvm::any_of(
-      blocks.getInventory().getObjects(), [&](const StateObject &object) {
-        return llvm::is_contained(object.getSourceNames(), name);
-      });
+llvm::SmallVector<llvm::StringRef> Programs::getSourceNames() const {
+  llvm::SmallVector<llvm::StringRef> names;
+  for (const AtomicBlocks &blocks : analyses)
+    llvm::append_range(names, blocks.getInventory().getSourceNames());
+  return names;
 }
 
 llvm::Expected<Programs::Rates>
@@ -31,13 +31,12 @@ Programs::getRates(const Traffic &traffic) const {
       (!traffic.shares.empty() && traffic.shares.size() != roots.size()))
     return makeError("expected a workload and a share for each of {0} programs",
                      roots.size());
+  llvm::SmallVector<llvm::StringRef> objects = getSourceNames();
   Rates all;
   for (auto [index, workload] : llvm::enumerate(traffic.workloads)) {
     if (const auto *estimate = std::get_if<trace::Estimate>(workload.get()))
       for (const std::string &name : llvm::make_first_range(estimate->objects))
-        if (llvm::none_of(analyses, [&](const AtomicBlocks &blocks) {
-              return hasObject(blocks, name);
-            }))
+        if (!llvm::is_contained(objects, name))
           return makeError("the workload names '{0}', but the program uses no "
                            "such state",
                            name);

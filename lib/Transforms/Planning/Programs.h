@@ -21,6 +21,8 @@ public:
     return analyses[program];
   }
   unsigned getFirstBlock(unsigned program) const;
+  /// Of all their objects.
+  llvm::SmallVector<llvm::StringRef> getSourceNames() const;
 
   llvm::Expected<Rates> getRates(const Traffic &traffic) const;
   /// Which blocks are locked shapes their sections, so the problem is exact for

@@ -55,10 +55,7 @@ static void pinCaches(Problem &problem, uint64_t slots) {
 
 static Error checkPins(const Programs &programs, const PlanRequest &request,
                        const Problem &problem) {
-  llvm::SmallVector<llvm::StringRef> objects;
-  for (unsigned program = 0; program < programs.getRoots().size(); ++program)
-    llvm::append_range(
-        objects, programs.getBlocks(program).getInventory().getSourceNames());
+  llvm::SmallVector<llvm::StringRef> objects = programs.getSourceNames();
   auto tiers = llvm::map_range(
       request.profile.tiers,
       [](const model::Tier &tier) -> llvm::StringRef { return tier.name; });
