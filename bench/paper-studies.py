@@ -94,6 +94,7 @@ class Studies:
                       "--trace", self.capture(60), "--offered-load", FULL_LOAD_MPPS)
         axes = self.compare("Size of fast memory", "SRAM (KiB)", sizes, plans)
         axes.set_xscale("symlog", linthresh=4)
+        axes.set_xlim(left=0)
 
     def vary_load(self) -> None:
         loads: list[float] = [5, 10, 15, 20, 30, 40, 50, 60]

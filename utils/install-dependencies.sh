@@ -7,7 +7,7 @@ packages=(
   ccache clang-22 cmake g++ libbpf-dev libceres-dev libclang-22-dev
   libclang-cpp22-dev libmlir-22-dev libpcap-dev libzstd-dev linux-libc-dev lld-22
   llvm-22-dev llvm-22-tools make mlir-22-tools ninja-build zlib1g-dev catch2 python3
-  )
+)
 for extra in "$@"; do
   case $extra in
   --test)
