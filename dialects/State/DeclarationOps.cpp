@@ -55,8 +55,10 @@ static LogicalResult verifyLayout(ObjectOp object, const ObjectShape &shape) {
                 cache.getSlots() > shape.elementCount || shape.masks > 0))
     return object.emitOpError("needs a tier behind its cache, no masks, and "
                               "from 1 slot to as many as it has elements");
-  if (object.getHardware() && (!object.getTierAttr() || !shape.isTable()))
-    return object.emitOpError("is in hardware, but not a table with a tier");
+  if (object.getHardware() &&
+      (!object.getTierAttr() || !shape.isTable() || object.getCacheAttr()))
+    return object.emitOpError(
+        "is in hardware, but not a table with a tier and no cache");
   return success();
 }
 
@@ -75,6 +77,7 @@ LogicalResult ObjectOp::verify() {
   uint64_t keyWords = std::max<uint64_t>(shape.getKeyWords(), 1);
   DenseSet<std::pair<Attribute, Attribute>> keys;
   DenseSet<Attribute> masks;
+  int32_t rank = INT32_MIN;
   for (auto entry : getEntriesAttr().getAsRange<EntryAttr>()) {
     if (entry.getMask() ? !fitsItsMask(entry) : shape.masks > 0)
       return emitOpError() << "needs a mask that covers the key of " << entry;
@@ -82,6 +85,11 @@ LogicalResult ObjectOp::verify() {
         masks.size() > shape.masks)
       return emitOpError() << "has room for " << shape.masks
                            << " masks, and none for " << entry;
+    if (entry.getRank() < (entry.getMask() ? rank : 0) ||
+        (!entry.getMask() && entry.getRank() > 0))
+      return emitOpError() << "needs a mask, and no higher rank before, for "
+                           << entry;
+    rank = entry.getRank();
     if (uint64_t(entry.getKey().size()) != keyWords)
       return emitOpError() << "has " << keyWords << "-word keys, unlike "
                            << entry;

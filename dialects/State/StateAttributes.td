@@ -83,18 +83,21 @@ def State_EntryAttr : State_Attr<"Entry", "entry"> {
     `#state.entry<[7] = [1, 0]>` gives an index (or a table's key) and the
     element's value, both as 32-bit words. A scalar's index is 0. Words left
     out at the end of a value are zero. In a table with masks,
-    `#state.entry<[8] mask [-8] = [1]>` compares only the bits of the mask.
+    `#state.entry<[8] mask [-8] rank -29 = [1]>` compares only the bits of the
+    mask. Ranks are 0 if left out, and never fall from one entry to the next.
+    They say where among the entries a control plane's later rules go.
   }];
   let parameters = (ins "::mlir::DenseI32ArrayAttr":$key,
                         OptionalParameter<"::mlir::DenseI32ArrayAttr">:$mask,
-                        "::mlir::DenseI32ArrayAttr":$value);
-  let assemblyFormat = "`<` $key (`mask` $mask^)? `=` $value `>`";
+                        "::mlir::DenseI32ArrayAttr":$value,
+                        DefaultValuedParameter<"int32_t", "0">:$rank);
+  let assemblyFormat = "`<` $key (`mask` $mask^)? (`rank` $rank^)? `=` $value `>`";
   let builders = [
     AttrBuilder<(ins "::llvm::ArrayRef<int32_t>":$key,
                      "::llvm::ArrayRef<int32_t>":$value), [{
       return $_get($_ctxt, ::mlir::DenseI32ArrayAttr::get($_ctxt, key),
                    ::mlir::DenseI32ArrayAttr(),
-                   ::mlir::DenseI32ArrayAttr::get($_ctxt, value));
+                   ::mlir::DenseI32ArrayAttr::get($_ctxt, value), 0);
     }]>];
 }
 

@@ -34,8 +34,14 @@ StorageLayout::StorageLayout(const ObjectShape &shape, uint64_t granuleBytes,
   slots += spares + 1 + (shape.evicts ? buckets : 0);
   bucketStride = granule;
   storedKeyWords = shape.getKeyWords() + (shape.masks > 0);
-  nodeStride = llvm::alignTo(1 + storedKeyWords + shape.evicts, granule);
-  maskWords = shape.masks > 0 ? 1 + shape.masks * (1 + shape.getKeyWords()) : 0;
+  bool hasNote = shape.evicts || shape.masks > 0;
+  nodeStride = llvm::alignTo(1 + storedKeyWords + hasNote, granule);
+  if (shape.masks == 0)
+    return;
+  // The control plane can add a mask for every length of prefix.
+  maskRoom = std::min(shape.masks + 32 * shape.getKeyWords() + 1,
+                      shape.elementCount + 1);
+  maskWords = 1 + maskRoom * (2 + shape.getKeyWords());
 }
 
 CacheLayout::CacheLayout(const ObjectShape &shape, const StorageLayout &store)

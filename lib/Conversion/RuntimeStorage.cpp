@@ -52,17 +52,19 @@ static std::vector<uint32_t> encodeContents(ArrayAttr entries,
   // The number of words that follow, and then the number of masks.
   std::vector<uint32_t> masks{0, 0};
   DenseMap<Attribute, uint32_t> maskNumbers;
-  for (auto [index, entry] :
-       llvm::enumerate(entries.getAsRange<state::EntryAttr>())) {
+  for (auto entry : entries.getAsRange<state::EntryAttr>()) {
     ArrayRef<int32_t> value = entry.getValue();
     llvm::append_range(words, entry.getKey().asArrayRef());
     if (DenseI32ArrayAttr mask = entry.getMask()) {
       auto [number, isNew] = maskNumbers.try_emplace(mask, maskNumbers.size());
-      words.push_back(number->second);
+      uint32_t rank = VELA_FLIP_RANK(entry.getRank());
+      llvm::append_values(words, number->second, rank);
       if (isNew) {
-        masks.push_back(index);
+        masks.push_back(rank);
         llvm::append_range(masks, mask.asArrayRef());
+        masks.push_back(0);
       }
+      ++masks[1 + size_t(number->second + 1) * (2 + mask.size())];
     }
     if (!shape.isTable())
       words.push_back(value.size());
@@ -111,17 +113,20 @@ void RuntimeStorage::addObject(state::ObjectOp object) {
   if (shape.isTable()) {
     // Without spares nothing is inserted, and searches, which take no lock,
     // must not mark.
-    bool evicts = shape.evicts && (!tier || tier.getSpares() > 0);
+    vela_note note = shape.masks > 0 ? VELA_RANK : VELA_NO_NOTE;
+    if (shape.evicts && (!tier || tier.getSpares() > 0))
+      note = VELA_MARK;
     set(add(object, RefKind::Keys, tier, layout.getKeyWords()), VELA_BULK,
         {layout.storedKeyWords, layout.buckets - 1, layout.bucketStride,
-         layout.nodeStride, evicts});
+         layout.nodeStride, note});
     set(add(object, RefKind::Locks, tier, VELA_HEADER_WORDS), std::nullopt,
         {shape.elementCount, tables++});
     keyWords = std::max(keyWords, layout.storedKeyWords);
     valueWords = std::max(valueWords, shape.getElementWords());
   }
   if (shape.masks > 0) {
-    set(add(object, RefKind::Masks, tier, layout.maskWords), VELA_BULK, {});
+    set(add(object, RefKind::Masks, tier, layout.maskWords), VELA_SHARED,
+        {layout.maskRoom});
     // A search keeps its key there.
     valueWords = std::max(valueWords, shape.getKeyWords());
   }

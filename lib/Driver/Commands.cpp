@@ -56,23 +56,25 @@ LogicalResult driver::profile(Compilation &compilation) {
 /// Plans with only what the back ends generate, and says what that costs.
 static FailureOr<report::Plan> placeForCode(Compilation &compilation,
                                             PlanRequest request) {
+  request.isForCode = true;
   if (request.stored || !request.allowsHardwareTables ||
       request.profile.hardwareTables.empty())
     return compilation.place(request);
   PlanRequest unlimited = request;
+  unlimited.isForCode = false;
   unlimited.sweep.reset();
   unlimited.requiredMpps.reset();
   FailureOr<report::Plan> best = compilation.place(unlimited);
   if (failed(best))
     return failure();
-  request.allowsHardwareTables = false;
   FailureOr<report::Plan> plan = compilation.place(request);
   constexpr double noticeable = 1.005;
   if (succeeded(plan) &&
       best->throughputMpps > noticeable * plan->throughputMpps)
     plan->warnings.push_back(
-        {"", "'vela plan' predicts " + formatNumber(best->throughputMpps) +
-                 " Mpps with hardware tables, which no back end generates"});
+        {"",
+         "'vela plan' predicts " + formatNumber(best->throughputMpps) +
+             " Mpps with hardware tables that the back end has no rules for"});
   return plan;
 }
 

@@ -163,7 +163,7 @@ struct Flags {
                          cl::sub(planning), cl::cat(category)};
   cl::opt<bool> noHardwareTables{"no-hardware-tables",
                                  cl::desc("Keep every table in memory"),
-                                 cl::sub(planning), cl::cat(category)};
+                                 cl::sub(placing), cl::cat(category)};
   cl::opt<unsigned> threads{
       "threads", cl::desc("Run the generated C on this many threads"),
       cl::init(1), cl::sub(run), cl::cat(category)};

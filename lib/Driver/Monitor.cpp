@@ -31,7 +31,7 @@ static FailureOr<report::Workload> planAgain(Compilation &compilation,
     return failure();
   printWorkload((*file)->getStream(), *workload);
   request.traffic = {Traffic::of(std::move(*workload))};
-  request.allowsHardwareTables = false;
+  request.isForCode = true;
   FailureOr<report::Plan> plan = compilation.place(request);
   if (failed(check((*file)->commit())) || failed(plan))
     return failure();

@@ -132,7 +132,7 @@ FailureOr<PlanRequest> driver::adaptForRun(const Options &options,
     return failure();
   request->traffic = {Traffic::of(trace::Estimate())};
   request->goal.algorithm = placement::Algorithm::Static;
-  request->allowsHardwareTables = false;
+  request->isForCode = true;
   const std::optional<report::StoredPlan> &stored = request->stored;
   bool isSteered = stored && stored->steering &&
                    request->steers.value_or(stored->steering->isEnabled);

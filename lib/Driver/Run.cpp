@@ -67,6 +67,7 @@ Error Recorder::commit(const StandInResult &result) {
     if (Error error = file ? file->commit() : Error::success())
       return error;
   raw_ostream &os = isStandardOutputTaken ? llvm::errs() : llvm::outs();
+  llvm::errs() << result.warnings;
   os << result.replies << formatCount(packets, "packet");
   llvm::ListSeparator separator(", ", ": ");
   for (auto [verdict, count] : llvm::enumerate(verdicts))

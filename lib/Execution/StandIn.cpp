@@ -159,6 +159,8 @@ Expected<StandInResult> vela::runOnStandIn(const FileSet &project,
           execute(command, "running the generated C", folder + "/log"))
     return error;
   StandInResult result;
+  result.warnings =
+      expectedToOptional(readTextFile(folder + "/log")).value_or("");
   if (Error error = joinErrors(
           joinErrors(readTextFile(folder + "/replies").moveInto(result.replies),
                      readTextFile(folder + "/counts").moveInto(result.counts)),

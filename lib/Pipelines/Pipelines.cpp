@@ -38,6 +38,7 @@ void vela::buildLowerToLLVMPipeline(OpPassManager &passes, JitOptions options) {
 }
 
 void vela::buildLowerToEmitCPipeline(OpPassManager &passes) {
+  passes.addPass(createMapHardwareKeys());
   passes.addPass(createOutlineSteering());
   passes.addPass(createInsertLocks());
   passes.addPass(createConvertStateToRuntime());

@@ -21,6 +21,8 @@ public:
   /// Whether the runtime has an atomic that a profile may list for `tier`.
   virtual bool hasAtomic(llvm::StringRef tier, llvm::StringRef operation,
                          uint64_t bytes) const = 0;
+  /// How many tables may be placed in hardware.
+  virtual unsigned getHardwareTableLimit() const { return 0; }
   virtual void declare(llvm::raw_ostream &os,
                        llvm::ArrayRef<Storage> all) const = 0;
   /// An expression for the first word, where `v1` is the thread.

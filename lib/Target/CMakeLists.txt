@@ -1,3 +1,3 @@
 vela_library(VelaTarget MLIR Backend.cpp Configuration.cpp Dpa.cpp ExportC.cpp
-  Host.cpp Nfp.cpp
+  HardwareRules.cpp Host.cpp Nfp.cpp
   LINK VelaConversion)

@@ -22,6 +22,15 @@ static StringRef getKindName(const ObjectShape &shape) {
   return shape.masks > 0 ? "VELA_RULES" : "VELA_TABLE";
 }
 
+/// As the control plane sees them; see vela_card.h.
+static uint64_t getKeyWords(const ObjectShape &shape) {
+  return std::max<uint64_t>(shape.getKeyWords(), 1) * (shape.masks > 0 ? 2 : 1);
+}
+
+static uint64_t getValueWords(const ObjectShape &shape) {
+  return shape.getElementWords() + (shape.masks > 0);
+}
+
 static void listObjects(raw_ostream &os, ModuleOp module) {
   // A request may also hold a set of shards, or some of their counters.
   uint64_t mostWords =
@@ -38,14 +47,14 @@ static void listObjects(raw_ostream &os, ModuleOp module) {
         parts.emplace_back(field.getName(), field.getOffset() / 4);
     else
       parts.emplace_back(object.getSymName(), 0);
-    parts.emplace_back("", shape.getElementWords());
+    parts.emplace_back("", getValueWords(shape));
     for (auto [part, next] : llvm::zip(parts, llvm::drop_begin(parts)))
       os << llvm::formatv(" \\\n  X({0}, {1}, {2}, {3}, {4}, {5})",
                           quote(part.first), getKindName(shape), number,
-                          std::max<uint64_t>(shape.getKeyWords(), 1),
-                          part.second, next.second - part.second);
-    if (shape.getElementWords() <= maxControlWords)
-      mostWords = std::max(mostWords, shape.getElementWords());
+                          getKeyWords(shape), part.second,
+                          next.second - part.second);
+    if (getValueWords(shape) <= maxControlWords)
+      mostWords = std::max(mostWords, getValueWords(shape));
   }
   os << "\n#define VELA_CONTROL_WORDS " << llvm::alignTo(mostWords, 2)
      << "\n#define VELA_CACHE_NAMES";
@@ -100,9 +109,8 @@ static void describeShards(raw_ostream &os, ModuleOp module) {
     ObjectShape shape = object.getShape();
     auto own = object->getAttrOfType<DenseI32ArrayAttr>(shardTermsAttrName);
     os << llvm::formatv(" \\\n  X({0}, {1}, {2}, {3}, {4}, {5}, {6})",
-                        getKindName(shape), number,
-                        std::max<uint64_t>(shape.getKeyWords(), 1),
-                        shape.getElementWords(), shape.elementCount,
+                        getKindName(shape), number, getKeyWords(shape),
+                        getValueWords(shape), shape.elementCount,
                         int(bool(own)), int(object->hasAttr(reliedOnAttrName)));
     for (int64_t at = 0; own && at + 3 <= own.size(); at += 3)
       terms += llvm::formatv(" \\\n  X({0}, {1}, {2:x}U, {3})", number, own[at],

@@ -1,6 +1,7 @@
 // C for the BlueField-3's data-path accelerator.
 
 #include "Configuration.h"
+#include "HardwareRules.h"
 #include "vela/Analysis/StorageLayout.h"
 #include "vela/Transforms/Passes.h"
 
@@ -33,6 +34,9 @@ class DpaBackend : public Backend {
     return tier == "heap" &&
            (operation == "read" || operation == "write" || bytes >= 4);
   }
+
+  /// A packet has one tag.
+  unsigned getHardwareTableLimit() const override { return 1; }
 
   /// Only the host can allocate, so each tier is one struct that it provides.
   void declare(raw_ostream &os, ArrayRef<Storage> all) const override {
@@ -67,7 +71,11 @@ class DpaBackend : public Backend {
   }
 
   mlir::LogicalResult finish(mlir::ModuleOp module,
-                             FileSet & /*files*/) const override {
+                             FileSet &files) const override {
+    for (state::ObjectOp table : findHardwareTables(module)) {
+      raw_string_ostream os(files["hardware_rules.h"]);
+      printHardwareRules(os, table);
+    }
     state::SteeringOp steering = findSteering(module);
     if (steering && !steering->hasAttr(flowFieldsAttrName))
       return steering.emitOpError("needs a key that is made of a packet's "
@@ -75,7 +83,7 @@ class DpaBackend : public Backend {
     return mlir::success();
   }
 
-  void configure(raw_ostream &os, mlir::ModuleOp /*module*/,
+  void configure(raw_ostream &os, mlir::ModuleOp module,
                  ArrayRef<Storage> all) const override {
     os << "/* The clock runs at 1.8 GHz. */\n#define VELA_NS_PER_TICK (1 / "
           "1.8)\n";
@@ -85,6 +93,7 @@ class DpaBackend : public Backend {
         bytes += StorageLayout::getAllocatedBytes(storage.words);
       os << "#define VELA_" << tier.upper() << "_BYTES " << bytes << "ULL\n";
     }
+    describeHardwareKey(os, module, all);
   }
 };
 } // namespace

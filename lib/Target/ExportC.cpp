@@ -1,6 +1,7 @@
 #include "vela/Target/ExportC.h"
 
 #include "Configuration.h"
+#include "HardwareRules.h"
 #include "mlir/Dialect/EmitC/IR/EmitC.h"
 #include "mlir/Target/Cpp/CppEmitter.h"
 #include "vela/Support/Error.h"
@@ -26,13 +27,15 @@ static LogicalResult checkTiers(const Backend &backend, ArrayRef<Storage> all) {
   return success();
 }
 
-static LogicalResult checkPlacements(ModuleOp module) {
-  for (auto object : module.getOps<state::ObjectOp>())
-    if (object.getHardwareAttr())
-      return emitError(object.getLoc(), "'")
-             << object.getSymName()
-             << "' is placed in a hardware table, which no back end generates; "
-                "place it with 'hardware-tables=false'";
+static LogicalResult checkPlacements(ModuleOp module, const Backend &backend) {
+  for (auto [earlier, table] : llvm::enumerate(findHardwareTables(module)))
+    if (earlier >= backend.getHardwareTableLimit() ||
+        !table->hasAttr(headerBitsAttrName))
+      return emitError(table.getLoc(), "'")
+             << SymbolTable::getSymbolName(table).getValue()
+             << "' is placed in hardware, but this back end writes rules for "
+             << backend.getHardwareTableLimit()
+             << " tables, whose keys are mapped; place it with 'for-code'";
   state::SteeringOp steering = findSteering(module);
   if (steering &&
       llvm::sum_of(steering.getThreads(), uint64_t(0)) != getThreads(module))
@@ -54,6 +57,8 @@ static void printComment(raw_ostream &os, state::ObjectOp object,
   if (state::CacheAttr cache = object.getCacheAttr())
     lines.back() += llvm::formatv(", {0} of them cached in {1}",
                                   cache.getSlots(), cache.getTier());
+  if (std::optional<StringRef> hardware = object.getHardware())
+    lines.back() += ", searched by the " + hardware->str();
   if (ArrayAttr fields = object.getFieldsAttr())
     for (auto field : fields.getAsRange<state::FieldAttr>())
       lines.push_back(llvm::formatv("{0} is at byte {1}", field.getName(),
@@ -130,6 +135,12 @@ static void printControl(raw_ostream &os, ModuleOp module,
           "  case {0}:\n    return vela_control_table(v1, request, "
           "activity, {1}, {2}, {3});\n",
           number, whole, get(RefKind::Keys), get(RefKind::Locks));
+    else
+      os << llvm::formatv(
+          "  case {0}:\n    return vela_control_rules(v1, request, "
+          "activity, {1}, {2}, {3}, {4});\n",
+          number, whole, get(RefKind::Keys), get(RefKind::Locks),
+          get(RefKind::Masks));
   }
   os << "  default:\n    return VELA_REPLY_UNSUPPORTED;\n  }\n}\n";
 }
@@ -143,13 +154,15 @@ FailureOr<FileSet> vela::exportC(ModuleOp module) {
   if (!backend)
     return emitError(module.getLoc(), "there is no back end called ") << name;
   RuntimeStorage storage(module);
-  if (failed(checkPlacements(module)) ||
+  if (failed(checkPlacements(module, *backend)) ||
       failed(checkTiers(*backend, storage.getAll())))
     return failure();
 
   FileSet files;
   llvm::raw_string_ostream os(files["nf.c"]);
-  os << banner << "#include \"vela_control.h\"\n#include \"vela_redirect.h\"\n"
+  os << banner
+     << "#include \"vela_control_rules.h\"\n#include \"vela_redirect.h\"\n"
+     << (findHardwareTables(module).empty() ? "" : "#include \"vela_tags.h\"\n")
      << "\n/* C89 has no such type. */\n#undef bool\n#define bool uint32_t\n\n";
   printStorage(os, *backend, storage);
   for (auto function : module.getOps<emitc::FuncOp>()) {

@@ -4,7 +4,7 @@ vela_library(VelaTransforms MLIR BitSources.cpp Chain.cpp CheckSupported.cpp For
   GroupObjects.cpp InsertLocks.cpp LayOutRecords.cpp LockedBlocks.cpp
   LockOutliner.cpp MergeAccesses.cpp OutlineSteering.cpp Place.cpp PrintBlocks.cpp
   RemoveRepeatedReads.cpp ShortenSections.cpp Simplify.cpp Staleness.cpp
-  KeyFunction.cpp SplitState.cpp Unplace.cpp
+  HeaderKey.cpp KeyFunction.cpp MapHardwareKeys.cpp SplitState.cpp Unplace.cpp
   Planning/BlockOptions.cpp Planning/BlockSummary.cpp Planning/CacheCosts.cpp
   Planning/GuessedRates.cpp Planning/ObjectCosts.cpp Planning/OtherLimits.cpp
   Planning/Planner.cpp Planning/PlanWriter.cpp Planning/Programs.cpp

@@ -152,7 +152,9 @@ def Place : Vela_Pass<"vela-place"> {
            "Steer packets even if no lock saturates">,
     Option<"caches", "caches", "bool", "true", "Allow software caches">,
     Option<"hardwareTables", "hardware-tables", "bool", "true",
-           "Allow hardware tables">];
+           "Allow hardware tables">,
+    Option<"forCode", "for-code", "bool", "false",
+           "Allow only the hardware tables that the back end writes rules for">];
 }
 
 def OutlineSteering : Vela_Pass<"vela-outline-steering"> {
@@ -160,6 +162,15 @@ def OutlineSteering : Vela_Pass<"vela-outline-steering"> {
   let description = [{
     For a `state.steering`, it copies just what the lock's key is computed from,
     and the branches on the way there. It must run before the locks are inserted.
+  }];
+}
+
+def MapHardwareKeys : Vela_Pass<"vela-map-hardware-keys"> {
+  let summary = "Find the header fields that a hardware table's key is made of";
+  let description = [{
+    It evaluates the key bit by bit for an IPv4 packet without VLAN or options,
+    and notes where each bit comes from. It refuses a table whose key has other
+    bits, or whose rules overlap at one rank.
   }];
 }
 

@@ -60,6 +60,7 @@ llvm::Expected<PlanRequest> PlacePass::readRequest() {
       caches,
       hardwareTables};
   request.traffic.front().shares.assign(shares.begin(), shares.end());
+  request.isForCode = forCode;
   if (steering)
     request.steers = true;
   if (offeredMpps == 0)

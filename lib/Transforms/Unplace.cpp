@@ -33,6 +33,7 @@ class UnplacePass : public vela::impl::UnplaceBase<UnplacePass> {
       object.removeTierAttr();
       object.removeCacheAttr();
       object.removeHardwareAttr();
+      object->removeAttr(headerBitsAttrName);
       object->removeAttr(reasonAttrName);
     }
     if (Operation *function = module.lookupSymbol(packet::steeringKeyName))

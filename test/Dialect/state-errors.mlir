@@ -260,3 +260,9 @@ func.func @f() {
   %0:2 = state.read_words @a : i32, i32
   return
 }
+
+// -----
+
+// expected-error @below {{needs a mask, and no higher rank before}}
+state.object @t : !state.table<4 x i32 -> i32 masks 2>
+    entries [#state.entry<[1] mask [3] rank 2 = [1]>, #state.entry<[1] mask [1] rank 1 = [2]>]

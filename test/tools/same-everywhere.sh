@@ -13,7 +13,7 @@ run=(vela run --target)
 vela run "$program" --trace "$capture" --log "$scratch.jit" "$@"
 [[ -s $scratch.jit ]]
 for target in agilio-cx bluefield3; do
-  for layout in '--sram 64M' '--sram 0' '--sram 64M --cache 3'; do
+  for layout in '--sram 64M' '--sram 0 --no-hardware-tables' '--sram 64M --cache 3'; do
     read -ra flags <<<"$layout"
     "${run[@]}" "$target" "$program" --trace "$capture" --log "$scratch.$target" "${flags[@]}" "$@"
     cmp "$scratch.jit" "$scratch.$target"

@@ -38,6 +38,8 @@ struct StorageLayout {
   /// A rule's key ends in the number of its mask.
   uint64_t storedKeyWords = 0;
   uint64_t maskWords = 0;
+  /// How many masks those can hold.
+  uint64_t maskRoom = 0;
 };
 
 /// Likewise for a software cache; lib/Runtime/common/vela_cache.h explains it.

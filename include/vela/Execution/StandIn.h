@@ -10,6 +10,8 @@ namespace vela {
 struct StandInResult {
   std::string replies;
   std::string counts;
+  /// What the generated programs wrote to standard error.
+  std::string warnings;
 };
 
 /// Builds a card's `project` for this machine against the stand-in SDK of

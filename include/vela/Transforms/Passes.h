@@ -36,6 +36,11 @@ constexpr llvm::StringLiteral reasonAttrName = "vela.reason";
 /// On a `state.steering`, from `vela-outline-steering`: see `SteeringKey`.
 constexpr llvm::StringLiteral flowFieldsAttrName = "vela.flow_fields";
 
+/// On a table, from `vela-map-hardware-keys`: for each bit of its key, a bit of
+/// the frame or one of these constants.
+constexpr llvm::StringLiteral headerBitsAttrName = "vela.header_bits";
+constexpr int32_t constantZero = -1, constantOne = -2;
+
 /// From `vela-split-state`. The module gets the number of shards, and a hash of
 /// the program. A written object gets the terms of vela_sharding.h, three
 /// numbers each, and a mark if the split relies on its values.

@@ -69,6 +69,8 @@ struct PlanRequest {
   /// For some objects, by their names in the source, the only tiers that their
   /// blocks and caches may use.
   std::map<std::string, std::vector<std::string>> pins = {};
+  /// Allows only the hardware tables that the back end writes rules for.
+  bool isForCode = false;
 };
 
 struct ObjectLayout {

@@ -27,7 +27,7 @@ public:
   AccessLowering(RuntimeBuilder &builder, StateAccessOpInterface access,
                  const LearnedValues &learned, state::ObjectOp object)
       : builder(builder), access(access), learned(learned),
-        isCached(object.getCacheAttr()),
+        isCached(object.getCacheAttr()), isTagged(object.getHardwareAttr()),
         bytes(int64_t(access.getByteRange().size)) {}
 
   Values lower();
@@ -85,6 +85,8 @@ private:
   StateAccessOpInterface access;
   const LearnedValues &learned;
   bool isCached;
+  /// Whether hardware has searched the table before the packet arrives.
+  bool isTagged;
   int64_t bytes;
   /// Where the element is in its cache; null for the store.
   Value slot;
@@ -213,13 +215,14 @@ Value AccessLowering::exists(Value index) {
 
 Values AccessLowering::lower(state::LookupOp op) {
   builder.setKey(op.getKey());
-  return finishSearch(callOnTable("lookup", /*takesElements=*/true, {}));
+  return finishSearch(callOnTable(isTagged ? "tagged_lookup" : "lookup",
+                                  /*takesElements=*/true, {}));
 }
 
 Values AccessLowering::lower(state::MatchOp op) {
   builder.setKey(op.getKey());
-  return finishSearch(
-      builder.call("match", 32, {ref(RefKind::Keys), ref(RefKind::Masks)}));
+  return finishSearch(builder.call(isTagged ? "tagged_match" : "match", 32,
+                                   {ref(RefKind::Keys), ref(RefKind::Masks)}));
 }
 
 Values AccessLowering::finishSearch(Value index) {

@@ -150,11 +150,14 @@ state::ObjectOp p4::declareTable(OpBuilder &builder, Location loc,
   for (size_t at : order) {
     DenseI32ArrayAttr value = builder.getDenseI32ArrayAttr(
         encodeValue(table, at, table.rules[at].decision));
+    auto rank = int32_t(
+        std::clamp<int64_t>(table.rules[at].rank, INT32_MIN, INT32_MAX));
     for (const MaskedValue &rule : expand(table, table.rules[at])) {
       DenseI32ArrayAttr key = toAttribute(rule.first);
       DenseI32ArrayAttr mask = hasMasks ? toAttribute(rule.second) : nullptr;
       if (keys.insert({key, mask}).second)
-        entries.push_back(builder.getAttr<state::EntryAttr>(key, mask, value));
+        entries.push_back(builder.getAttr<state::EntryAttr>(
+            key, mask, value, hasMasks ? rank : 0));
       masks.insert(mask);
     }
   }

@@ -124,7 +124,8 @@ Type MapDescriber::getTrie(uint64_t size, Type value) {
     mask.append(prefix);
     auto entry = builder.getAttr<state::EntryAttr>(
         builder.getDenseI32ArrayAttr(key), builder.getDenseI32ArrayAttr(mask),
-        builder.getDenseI32ArrayAttr(toWords(element->value)));
+        builder.getDenseI32ArrayAttr(toWords(element->value)),
+        -2 * int32_t(length));
     if (seen.insert({entry.getKey(), entry.getMask()}).second)
       entries.push_back(entry);
     lengths.insert(length);

@@ -48,7 +48,7 @@ VELA_INLINE uint32_t vela_cached_lookup(vela_context t, VELA_KEYS_PARAMETERS,
       VELA_ON_CACHE_VISIT(number, 1);
       vela_note_hit(&t->caches[number], VELA_SLOT_USES(first + way));
       /* The table's own choice of victims must not depend on the cache. */
-      if (evicts) {
+      if (note == VELA_MARK) {
         vela_memory_write32(keys + VELA_NODE_AT(index) + 1 + key_words,
                             key_engine, 1);
       }

@@ -45,6 +45,20 @@ enum vela_insert_mode { VELA_ALWAYS, VELA_IF_ABSENT, VELA_IF_PRESENT };
 /* The bits of an insert's outcome. */
 enum vela_outcome { VELA_EXISTED = 1, VELA_STORED = 2 };
 
+/* What a table's nodes end in. */
+enum vela_note { VELA_NO_NOTE, VELA_MARK, VELA_RANK };
+
+/* Between a signed rank and the stored one, which compares as unsigned. */
+#define VELA_FLIP_RANK(rank) ((uint32_t)(rank) ^ 0x80000000U)
+
+/* A switch matches fields within a frame's first bytes, has tags of 24 bits,
+ * and has priorities for the ranks that are at most this far from 0. */
+enum vela_switch_limits {
+  VELA_MATCHED_FRAME_BYTES = 38,
+  VELA_HARDWARE_TAGS = 1 << 24,
+  VELA_HARDWARE_RANK = 32767
+};
+
 /* The words of a table's header. Its buckets share so many locks. */
 enum { VELA_BUCKET_LOCKS = 256 };
 enum vela_table_header {
@@ -72,12 +86,14 @@ enum vela_cache_geometry {
  * end of a packet, and its idle ticks take two words. */
 enum vela_activity {
   VELA_PHASE,
-  VELA_IDLE_TICKS = 2,
+  /* Odd while a table in hardware may differ from its copy in memory. */
+  VELA_RULE_CHANGES,
+  VELA_IDLE_TICKS,
   VELA_ACTIVITY_WORDS = 16
 };
 
 /* The words of a request to the control plane. The value follows the longest
- * key. */
+ * key and its mask. */
 enum vela_request {
   VELA_REQUEST_STATUS,
   VELA_REQUEST_OPERATION,
@@ -88,10 +104,12 @@ enum vela_request {
    */
   VELA_REQUEST_BUCKET,
   VELA_REQUEST_SKIP,
-  VELA_REQUEST_KEY
+  VELA_REQUEST_KEY,
+  /* For an entry, those two hold the index that it had, and a rule's rank. */
+  VELA_REQUEST_INDEX = VELA_REQUEST_BUCKET,
+  VELA_REQUEST_RANK = VELA_REQUEST_SKIP
 };
-#define VELA_REQUEST_VALUE_AT(key_words)                                       \
-  ((VELA_REQUEST_KEY + (key_words) + 1) & ~1)
+#define VELA_REQUEST_VALUE_AT ((VELA_REQUEST_KEY + 2 * VELA_KEY_WORDS + 1) & ~1)
 
 enum vela_operation {
   VELA_GET,

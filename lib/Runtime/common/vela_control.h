@@ -10,7 +10,7 @@
 #include "vela_sharding.h"
 
 #define VELA_REQUEST(word) vela_memory_read32(request + (word), VELA_ATOMIC)
-#define VELA_REQUEST_VALUE (request + VELA_REQUEST_VALUE_AT(VELA_KEY_WORDS))
+#define VELA_REQUEST_VALUE (request + VELA_REQUEST_VALUE_AT)
 
 /* The compiler writes this. It gives a `vela_reply`. */
 uint32_t vela_control(vela_context t, vela_memory request,
@@ -136,7 +136,7 @@ VELA_INLINE int vela_scan_chain(vela_context t, vela_memory request,
   for (; link != 0; link = t->node[0]) {
     uint32_t bits;
     vela_read_words(t->node, keys + VELA_NODE_AT(link - 1), key_engine,
-                    1 + key_words + evicts);
+                    1 + key_words + VELA_NOTE_WORDS);
     bits = VELA_SHARD_BITS;
     if (vela_names_shard(request, VELA_FOLD_SHARD(bits)) && skip-- == 0) {
       break;
@@ -181,23 +181,26 @@ VELA_INLINE uint32_t vela_scan_table(vela_context t, vela_memory request,
   return has_key ? VELA_REPLY_DONE : VELA_REPLY_ABSENT;
 }
 
-VELA_INLINE uint32_t vela_control_table(vela_context t, vela_memory request,
-                                        vela_memory activity,
-                                        VELA_CACHE_PARAMETERS,
-                                        VELA_KEYS_PARAMETERS,
-                                        VELA_HEADER_PARAMETERS) {
+VELA_INLINE void vela_take_key(vela_context t, vela_memory request,
+                               uint32_t key_words) {
+  uint32_t word;
+  for (word = 0; word < key_words; ++word) {
+    t->key[word] = VELA_REQUEST(VELA_REQUEST_KEY + word);
+  }
+}
+
+/* Serves the entry of the thread's key. */
+VELA_INLINE uint32_t vela_serve_entry(vela_context t, vela_memory request,
+                                      vela_memory activity,
+                                      VELA_CACHE_PARAMETERS,
+                                      VELA_KEYS_PARAMETERS,
+                                      VELA_HEADER_PARAMETERS) {
   uint32_t operation = VELA_REQUEST(VELA_REQUEST_OPERATION);
   uint32_t reply = VELA_REPLY_ABSENT;
   uint32_t index;
   int changes_chain;
   vela_memory bucket_lock;
   (void)table;
-  if (VELA_SHARDS > 0 && operation == VELA_SCAN) {
-    return vela_scan_table(t, request, VELA_KEYS_ARGUMENTS, locks, mask, mutex);
-  }
-  for (index = 0; index < key_words; ++index) {
-    t->key[index] = VELA_REQUEST(VELA_REQUEST_KEY + index);
-  }
   bucket_lock = header + VELA_FIRST_BUCKET_LOCK +
                 (vela_hash_key(t, key_words) & bucket_mask) % VELA_BUCKET_LOCKS;
   if (mutex != VELA_NONE) {
@@ -205,6 +208,10 @@ VELA_INLINE uint32_t vela_control_table(vela_context t, vela_memory request,
   }
   vela_memory_acquire(bucket_lock);
   index = vela_search(t, VELA_KEYS_ARGUMENTS);
+  vela_memory_write32(request + VELA_REQUEST_INDEX, VELA_ATOMIC, index);
+  if (note == VELA_RANK && index != VELA_NONE) {
+    vela_memory_write32(request + VELA_REQUEST_RANK, VELA_ATOMIC, VELA_NOTE);
+  }
   changes_chain =
       operation == VELA_OVERWRITE ? index == VELA_NONE : operation != VELA_GET;
   if (changes_chain) {
@@ -231,6 +238,19 @@ VELA_INLINE uint32_t vela_control_table(vela_context t, vela_memory request,
     (void)vela_header_add(header + VELA_ENTRY_COUNT, VELA_NONE);
   }
   return reply;
+}
+
+VELA_INLINE uint32_t vela_control_table(vela_context t, vela_memory request,
+                                        vela_memory activity,
+                                        VELA_CACHE_PARAMETERS,
+                                        VELA_KEYS_PARAMETERS,
+                                        VELA_HEADER_PARAMETERS) {
+  if (VELA_SHARDS > 0 && VELA_REQUEST(VELA_REQUEST_OPERATION) == VELA_SCAN) {
+    return vela_scan_table(t, request, VELA_KEYS_ARGUMENTS, locks, mask, mutex);
+  }
+  vela_take_key(t, request, key_words);
+  return vela_serve_entry(t, request, activity, VELA_CACHE_ARGUMENTS,
+                          VELA_KEYS_ARGUMENTS, VELA_HEADER_ARGUMENTS);
 }
 
 /* Afterwards no packet goes by the old owner. */

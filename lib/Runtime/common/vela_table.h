@@ -12,7 +12,8 @@
  * Adding an entry takes its bucket's lock, and reusing a node that of the free
  * list. These are the last locks that a thread takes.
  *
- * In a table that evicts, a node ends in a mark that a search sets. The victim
+ * A node may end in a note. In a table of rules that is the rule's rank. In a
+ * table that evicts it is a mark that a search sets. The victim
  * is the oldest unmarked node of the new key's own chain, and choosing it
  * clears the marks. So no other chain, and no other lock, is involved.
  *
@@ -32,14 +33,18 @@
 #define VELA_KEYS_PARAMETERS                                                   \
   vela_memory keys, uint32_t key_engine, uint32_t key_words,                   \
       uint32_t bucket_mask, uint32_t bucket_stride, uint32_t node_stride,      \
-      uint32_t evicts
+      uint32_t note
 #define VELA_KEYS_ARGUMENTS                                                    \
-  keys, key_engine, key_words, bucket_mask, bucket_stride, node_stride, evicts
+  keys, key_engine, key_words, bucket_mask, bucket_stride, node_stride, note
 
 /* What it takes to change a table, besides its keys. */
 #define VELA_HEADER_PARAMETERS                                                 \
   vela_memory header, uint32_t capacity, uint32_t table
 #define VELA_HEADER_ARGUMENTS header, capacity, table
+
+#define VELA_NOTE_WORDS (note != VELA_NO_NOTE)
+/* Of the node that the thread has read or is writing. */
+#define VELA_NOTE t->node[1 + key_words]
 
 #define VELA_BUCKET_AT(bucket) ((vela_size)(bucket) * bucket_stride)
 #define VELA_NODE_AT(index)                                                    \
@@ -72,12 +77,12 @@ VELA_INLINE uint32_t vela_search(vela_context t, VELA_KEYS_PARAMETERS) {
     uint32_t difference = 0;
     uint32_t word;
     vela_read_words(t->node, keys + VELA_NODE_AT(link - 1), key_engine,
-                    1 + key_words + evicts);
+                    1 + key_words + VELA_NOTE_WORDS);
     for (word = 0; word < key_words; ++word) {
       difference |= t->node[1 + word] ^ t->key[word];
     }
     if (difference == 0) {
-      if (evicts && t->node[1 + key_words] == 0) {
+      if (note == VELA_MARK && VELA_NOTE == 0) {
         vela_memory_write32(keys + VELA_NODE_AT(link - 1) + 1 + key_words,
                             key_engine, 1);
       }
@@ -106,7 +111,7 @@ VELA_INLINE uint32_t vela_header_add(vela_memory word, uint32_t amount) {
 VELA_INLINE uint32_t vela_allocate_node(VELA_KEYS_PARAMETERS,
                                         vela_memory header) {
   uint32_t link = vela_header_read(header + VELA_FREE_LIST);
-  (void)key_words, (void)evicts;
+  (void)key_words, (void)note;
   if (link != 0) {
     vela_memory_acquire(header + VELA_FREE_LIST_LOCK);
     link = vela_header_read(header + VELA_FREE_LIST);
@@ -123,7 +128,7 @@ VELA_INLINE uint32_t vela_allocate_node(VELA_KEYS_PARAMETERS,
 
 VELA_INLINE void vela_free_node(VELA_KEYS_PARAMETERS, vela_memory header,
                                 uint32_t index) {
-  (void)key_words, (void)evicts;
+  (void)key_words, (void)note;
   vela_memory_acquire(header + VELA_FREE_LIST_LOCK);
   vela_memory_write32(keys + VELA_NODE_AT(index), key_engine,
                       vela_header_read(header + VELA_FREE_LIST));
@@ -151,9 +156,9 @@ VELA_INLINE void vela_link_node(vela_context t, VELA_KEYS_PARAMETERS,
   for (word = 0; word < key_words; ++word) {
     t->node[1 + word] = t->key[word];
   }
-  t->node[1 + key_words] = 0;
+  VELA_NOTE = note == VELA_RANK ? t->rank : 0;
   vela_write_words(keys + VELA_NODE_AT(index), key_engine, t->node,
-                   1 + key_words + evicts);
+                   1 + key_words + VELA_NOTE_WORDS);
   vela_write_words(elements + (vela_size)index * stride, engine, t->value,
                    (size + 3) / 4);
   vela_memory_write_ordered(keys + link_at, key_engine, index + 1);
@@ -187,13 +192,13 @@ VELA_INLINE void vela_evict(vela_context t, VELA_KEYS_PARAMETERS,
   for (link = t->first; link != 0; link = t->node[0]) {
     vela_memory node = keys + VELA_NODE_AT(link - 1);
     vela_read_words(t->node, node, key_engine, 2 + key_words);
-    if (t->node[1 + key_words] <= victim_mark) {
+    if (VELA_NOTE <= victim_mark) {
       victim = link - 1;
       victim_at = link_at;
       after_victim = t->node[0];
-      victim_mark = t->node[1 + key_words];
+      victim_mark = VELA_NOTE;
     }
-    if (t->node[1 + key_words] != 0) {
+    if (VELA_NOTE != 0) {
       vela_memory_write32(node + 1 + key_words, key_engine, 0);
     }
     link_at = VELA_NODE_AT(link - 1);
@@ -268,11 +273,12 @@ VELA_INLINE uint32_t vela_finish_insert(vela_context t, VELA_KEYS_PARAMETERS,
     if (mode == VELA_IF_PRESENT) {
       return VELA_NONE;
     }
-    return evicts ? vela_add_evicting(t, VELA_KEYS_ARGUMENTS,
-                                      VELA_ELEMENTS_ARGUMENTS,
-                                      VELA_HEADER_ARGUMENTS)
-                  : vela_add_entry(t, VELA_KEYS_ARGUMENTS,
-                                   VELA_ELEMENTS_ARGUMENTS, header, capacity);
+    return note == VELA_MARK
+               ? vela_add_evicting(t, VELA_KEYS_ARGUMENTS,
+                                   VELA_ELEMENTS_ARGUMENTS,
+                                   VELA_HEADER_ARGUMENTS)
+               : vela_add_entry(t, VELA_KEYS_ARGUMENTS, VELA_ELEMENTS_ARGUMENTS,
+                                header, capacity);
   }
   t->outcome = VELA_EXISTED;
   if (mode == VELA_IF_ABSENT) {
@@ -308,8 +314,8 @@ VELA_INLINE uint32_t vela_erase(vela_context t, VELA_KEYS_PARAMETERS,
   return old;
 }
 
-/* Fills a table before the first packet. `contents` has `entries` runs of a key
- * and a whole value. */
+/* Fills a table before the first packet. `contents` has `entries` runs of a
+ * key, a rank if it is a rule, and a whole value. */
 VELA_INLINE void vela_load_table(vela_context t, VELA_KEYS_PARAMETERS,
                                  VELA_ELEMENTS_PARAMETERS,
                                  VELA_HEADER_PARAMETERS, vela_contents contents,
@@ -318,6 +324,9 @@ VELA_INLINE void vela_load_table(vela_context t, VELA_KEYS_PARAMETERS,
   for (; entries > 0; --entries) {
     for (word = 0; word < key_words; ++word) {
       t->key[word] = *contents++;
+    }
+    if (note == VELA_RANK) {
+      t->rank = *contents++;
     }
     for (word = 0; 4 * word < size; ++word) {
       t->value[word] = *contents++;

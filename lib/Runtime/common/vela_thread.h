@@ -47,6 +47,7 @@ struct vela_thread {
   /* The operands and the outcome of a table operation or a burst. */
   uint32_t key[VELA_KEY_WORDS];
   uint32_t value[VELA_VALUE_WORDS];
+  uint32_t rank;
   uint32_t outcome;
   /* The last search: its bucket's first link, the node that it read last, and
    * where the link to that node is. */

@@ -30,22 +30,31 @@ enum vela_reply vela_access(struct vela_card *card,
                             const struct vela_object *object,
                             enum vela_operation operation, const uint32_t *key,
                             uint32_t *value) {
-  if (object->kind == VELA_RULES || object->words > VELA_CONTROL_WORDS ||
+  if (object->words > VELA_CONTROL_WORDS ||
       (object->kind == VELA_ARRAY && operation == VELA_DELETE)) {
     return VELA_REPLY_UNSUPPORTED;
   }
+  uint32_t ranks = object->kind == VELA_RULES;
+  uint32_t words = object->words - ranks;
   _Alignas(8) uint32_t request[VELA_REQUEST_WORDS] = {
-      [VELA_REQUEST_OPERATION] = operation,
+      /* A rule's rank cannot change in place. */
+      [VELA_REQUEST_OPERATION] =
+          ranks && operation == VELA_OVERWRITE ? VELA_SET : operation,
       [VELA_REQUEST_OBJECT] = object->number,
       [VELA_REQUEST_FIRST_WORD] = object->first_word,
-      [VELA_REQUEST_WORD_COUNT] = object->words};
+      [VELA_REQUEST_WORD_COUNT] = words};
   memcpy(request + VELA_REQUEST_KEY, key, object->key_words * sizeof *key);
+  for (uint32_t word = 0; ranks && word < object->key_words / 2; ++word) {
+    request[VELA_REQUEST_KEY + word] &= key[object->key_words / 2 + word];
+  }
   if (operation == VELA_SET || operation == VELA_OVERWRITE) {
-    memcpy(request + VELA_VALUE_AT, value, object->words * sizeof *value);
+    request[VELA_REQUEST_RANK] = ranks ? VELA_FLIP_RANK(value[0]) : 0;
+    memcpy(request + VELA_VALUE_AT, value + ranks, words * sizeof *value);
   }
   vela_card_request(card, request);
   if (operation == VELA_GET) {
-    memcpy(value, request + VELA_VALUE_AT, object->words * sizeof *value);
+    value[0] = VELA_FLIP_RANK(request[VELA_REQUEST_RANK]);
+    memcpy(value + ranks, request + VELA_VALUE_AT, words * sizeof *value);
   }
   return (enum vela_reply)request[VELA_REQUEST_STATUS];
 }

@@ -29,13 +29,40 @@ static int read_words(char **rest, uint32_t *words, uint32_t count) {
   return 1;
 }
 
+/* A signed number, or `prefix` for the rank that lets a longer mask win. */
+static int read_rank(char **rest, const uint32_t *mask, uint32_t words,
+                     uint32_t *rank) {
+  const char *text = strtok_r(NULL, spaces, rest);
+  if (!text) {
+    return 0;
+  }
+  if (strcmp(text, "prefix") == 0) {
+    for (*rank = 0; words > 0; --words) {
+      *rank -= (uint32_t)__builtin_popcount(mask[words - 1]);
+    }
+    return 1;
+  }
+  char *end = NULL;
+  long long number = strtoll(text, &end, 10);
+  *rank = (uint32_t)number;
+  return *end == '\0' && number >= INT32_MIN && number <= INT32_MAX;
+}
+
 static int is_at_end(char **rest) { return !strtok_r(NULL, spaces, rest); }
+
+static int read_value(char **rest, const struct vela_object *object,
+                      const uint32_t *key, uint32_t *value) {
+  uint32_t ranks = object->kind == VELA_RULES;
+  uint32_t half = object->key_words / 2;
+  return (!ranks || read_rank(rest, key + half, half, value)) &&
+         read_words(rest, value + ranks, object->words - ranks);
+}
 
 static const char *access_state(struct vela_card *card,
                                 enum vela_operation operation, char **rest,
                                 FILE *output) {
   static uint32_t value[VELA_CONTROL_WORDS];
-  uint32_t key[VELA_KEY_WORDS];
+  uint32_t key[2 * VELA_KEY_WORDS];
   const char *name = strtok_r(NULL, spaces, rest);
   const struct vela_object *object = name ? vela_find_object(name) : NULL;
   if (!object) {
@@ -45,9 +72,12 @@ static const char *access_state(struct vela_card *card,
     return "its elements are too large for the control plane";
   }
   if (!read_words(rest, key, object->key_words) ||
-      !read_words(rest, value, operation == VELA_SET ? object->words : 0) ||
+      (operation == VELA_SET && !read_value(rest, object, key, value)) ||
       !is_at_end(rest)) {
-    return "expected the words of a key and, to set it, of a value";
+    return object->kind == VELA_RULES
+               ? "expected the words of a key and of a mask and, to set the "
+                 "rule, a rank and the words of a value"
+               : "expected the words of a key and, to set it, of a value";
   }
   if (operation == VELA_SET && vela_split_relies_on(object)) {
     return "the split of the state relies on the program writing these values";
@@ -58,7 +88,10 @@ static const char *access_state(struct vela_card *card,
     fprintf(output, "%s:%s", name, reply == VELA_REPLY_ABSENT ? " absent" : "");
     for (uint32_t word = 0; reply == VELA_REPLY_DONE && word < object->words;
          ++word) {
-      fprintf(output, " %" PRIu32, value[word]);
+      fprintf(output, " %" PRId64,
+              object->kind == VELA_RULES && word == 0
+                  ? (int64_t)(int32_t)value[word]
+                  : (int64_t)value[word]);
     }
     fputc('\n', output);
     return NULL;
@@ -67,7 +100,9 @@ static const char *access_state(struct vela_card *card,
       [VELA_REPLY_ABSENT] = "there is no such element",
       [VELA_REPLY_FULL] = "the table is full",
       [VELA_REPLY_UNSUPPORTED] = "that state cannot be reached this way"};
-  return problems[reply];
+  return reply == VELA_REPLY_FULL && object->kind == VELA_RULES
+             ? "the table has no room for another rule, or for another mask"
+             : problems[reply];
 }
 
 static int read_address(char **rest, uint32_t *address) {

@@ -129,7 +129,7 @@ int vela_import(struct vela_card *card, const struct vela_shards *shards,
     const struct vela_part *part = &vela_parts[state[at++]];
     const struct vela_object *whole = &part->whole;
     size_t count = state[at++];
-    if (whole->kind == VELA_TABLE) {
+    if (whole->kind != VELA_ARRAY) {
       delete_others(card, part, shards, state + at, count);
     }
     for (; count > 0; --count, at += whole->key_words + whole->words) {

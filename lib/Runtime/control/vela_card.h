@@ -2,7 +2,8 @@
  * packets go on. One thread may use it at a time.
  *
  * Keys and values are 32-bit words, the first byte of the program's own layout
- * being the least significant. An array's key is its index. */
+ * being the least significant. An array's key is its index. A rule's key is
+ * followed by its mask, and its value follows its signed rank. */
 
 #ifndef VELA_CARD_H
 #define VELA_CARD_H
@@ -47,7 +48,7 @@ void vela_card_request(struct vela_card *card, uint32_t *request);
 void vela_card_steer(struct vela_card *card, const struct vela_flow *flow);
 
 enum {
-  VELA_VALUE_AT = VELA_REQUEST_VALUE_AT(VELA_KEY_WORDS),
+  VELA_VALUE_AT = VELA_REQUEST_VALUE_AT,
   VELA_REQUEST_WORDS = VELA_VALUE_AT + VELA_CONTROL_WORDS
 };
 

@@ -8,7 +8,7 @@ FLEXIO ?= /opt/mellanox/flexio
 
 DEVICE_FLAGS = -O2,-ffreestanding,-mcmodel=medany,-DE_MODE_LE,-DFLEXIO_DEV_ALLOW_EXPERIMENTAL_API
 
-nfctl: $(CONTROL) card.c steering.c nf_dev.a
+nfctl: $(CONTROL) card.c hardware.c steering.c nf_dev.a
 	$(CC) $(CFLAGS) -DFLEXIO_ALLOW_EXPERIMENTAL_API -I$(FLEXIO)/include $^ \
 		-L$(FLEXIO)/lib -lflexio -libverbs -lmlx5 -pthread -o $@
 

@@ -12,7 +12,7 @@
 /* dpacc makes these from main.c. */
 extern struct flexio_app *nf_app;
 extern flexio_func_t vela_event_handler, vela_worker_bytes, vela_start,
-    vela_serve, vela_read_pair, vela_find_worker;
+    vela_serve, vela_count_rule_change, vela_read_pair, vela_find_worker;
 
 enum {
   LINE_BYTES = 64,
@@ -253,25 +253,32 @@ void vela_card_close(struct vela_card *card) {
   }
 }
 
-/* FlexIO has no copy to the host, so the reply comes 8 bytes a call. */
-void vela_card_request(struct vela_card *card, uint32_t *request) {
+/* FlexIO has no copy to the host, so a reply comes 8 bytes a call. */
+static void read_back(struct vela_card *card, uint32_t *request, size_t first,
+                      size_t end) {
+  for (size_t at = first & ~(size_t)1; at < end; at += 2) {
+    uint64_t pair = call(card, vela_read_pair, card->message + 4 * at);
+    memcpy(request + at, &pair, sizeof pair);
+  }
+}
+
+void vela_exchange(struct vela_card *card, uint32_t *request) {
   VELA_SUCCEEDS(flexio_host2dev_memcpy(card->process, request,
                                        sizeof(uint32_t[VELA_REQUEST_WORDS]),
                                        card->message));
   request[VELA_REQUEST_STATUS] =
       (uint32_t)call(card, vela_serve, card->controller);
   uint32_t operation = request[VELA_REQUEST_OPERATION];
-  size_t at = VELA_REQUEST_VALUE_AT(VELA_KEY_WORDS);
-  size_t end = at;
-  if (operation == VELA_SCAN) {
-    at = VELA_REQUEST_BUCKET & ~1U;
-  } else if (operation == VELA_GET || operation == VELA_GET_ACTIVITY) {
-    end += request[VELA_REQUEST_WORD_COUNT];
+  read_back(card, request, VELA_REQUEST_BUCKET,
+            operation == VELA_SCAN ? VELA_VALUE_AT : VELA_REQUEST_KEY);
+  if (operation == VELA_GET || operation == VELA_GET_ACTIVITY) {
+    read_back(card, request, VELA_VALUE_AT,
+              VELA_VALUE_AT + request[VELA_REQUEST_WORD_COUNT]);
   }
-  for (; at < end; at += 2) {
-    uint64_t pair = call(card, vela_read_pair, card->message + 4 * at);
-    memcpy(request + at, &pair, sizeof pair);
-  }
+}
+
+void vela_toggle_tags(struct vela_card *card) {
+  call(card, vela_count_rule_change, 0);
 }
 
 uint32_t vela_ask_for_worker(struct vela_card *card, uint8_t *frame) {

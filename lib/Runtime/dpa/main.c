@@ -3,6 +3,7 @@
 #include "vela_control.h"
 #include "vela_redirect.h"
 #include "vela_setup.h"
+#include "vela_tags.h"
 
 #include <libflexio-dev/flexio_dev_err.h>
 #include <libflexio-dev/flexio_dev_queue_access.h>
@@ -13,6 +14,8 @@ enum {
   VELA_PACKETS_PER_ACTIVATION = 4096,
   VELA_SEGMENTS_PER_SEND = 4,
   VELA_OPCODE_RECEIVED = 2,
+  /* FlexIO has no accessor for these 3 bytes. */
+  VELA_COMPLETION_TAG_AT = 57,
   VELA_ERROR_NO_WINDOW = 128
 };
 
@@ -27,6 +30,10 @@ struct vela_worker {
   uint32_t has_started;
   uint32_t received[VELA_PORTS];
   uint32_t sent[VELA_SEND_QUEUES];
+  /* For each port: the VELA_RULE_CHANGES that it saw last, and how many
+   * packets may still have tags from before. */
+  uint32_t rule_changes[VELA_PORTS];
+  uint32_t doubtful[VELA_PORTS];
   struct vela_thread thread;
 };
 
@@ -74,18 +81,40 @@ static void vela_send(struct vela_worker *worker, uint32_t queue) {
   flexio_dev_qp_sq_ring_db((uint16_t)worker->sent[queue], send->number);
 }
 
+/* The tag that the switch gave a packet, or VELA_NONE if it may be stale. */
+VELA_INLINE uint32_t vela_get_tag(struct vela_worker *worker, uint32_t port,
+                                  const struct flexio_dev_cqe64 *completion) {
+  const uint8_t *tag = (const uint8_t *)completion + VELA_COMPLETION_TAG_AT;
+  uint32_t changes = vela_memory_read_ordered(
+      vela_activity + (vela_size)worker->thread.number * VELA_ACTIVITY_WORDS +
+          VELA_RULE_CHANGES,
+      VELA_ATOMIC);
+  if (changes != worker->rule_changes[port] || changes % 2 != 0) {
+    worker->rule_changes[port] = changes;
+    worker->doubtful[port] = VELA_QUEUE_DEPTH;
+  }
+  if (worker->doubtful[port] > 0) {
+    --worker->doubtful[port];
+    return VELA_NONE;
+  }
+  return (uint32_t)tag[0] << 16 | (uint32_t)tag[1] << 8 | tag[2];
+}
+
 static void vela_receive(struct vela_worker *worker, uint32_t port,
                          struct flexio_dev_cqe64 *completion) {
   vela_context t = &worker->thread;
   struct flexio_dev_wqe_rcv_data_seg *entry =
       (struct flexio_dev_wqe_rcv_data_seg *)worker->setup.receive[port].ring +
       flexio_dev_cqe_get_wqe_counter(completion) % VELA_QUEUE_DEPTH;
+  uint32_t length = flexio_dev_cqe_get_byte_cnt(completion);
   uint32_t verdict;
   vela_begin_packet(t, vela_activity, __dpa_thread_cycles());
   t->device.buffer = (uint8_t *)flexio_dev_rwqe_get_addr(entry) - VELA_ORIGIN;
   t->device.time_ns = VELA_ARRIVAL_TIME_NS();
-  verdict = vela_process_own(t, vela_activity,
-                             flexio_dev_cqe_get_byte_cnt(completion), port);
+#if VELA_HARDWARE_KEY_WORDS > 0
+  vela_take_tag(t, length, vela_get_tag(worker, port, completion));
+#endif
+  verdict = vela_process_own(t, vela_activity, length, port);
   if (verdict >= VELA_PASS) {
     vela_send(worker, vela_wire_port(t, verdict));
   }
@@ -151,6 +180,17 @@ __dpa_rpc__ uint64_t vela_serve(uint64_t argument) {
   vela_memory request = (vela_memory)worker->setup.message;
   vela_serve_request(&worker->thread, request, vela_activity);
   return request[VELA_REQUEST_STATUS];
+}
+
+__dpa_rpc__ uint64_t vela_count_rule_change(uint64_t unused) {
+  (void)unused;
+  for (vela_size thread = 0; thread < VELA_THREADS; ++thread) {
+    vela_memory_update(vela_activity + thread * VELA_ACTIVITY_WORDS +
+                           VELA_RULE_CHANGES,
+                       4, VELA_ADD, 1);
+  }
+  vela_await_packets(vela_activity);
+  return 0;
 }
 
 __dpa_rpc__ uint64_t vela_read_pair(uint64_t address) {

@@ -13,19 +13,14 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Byte offsets among the outer headers that a matcher sees. */
+/* The levels of a port's tables. A table in hardware comes before the stages,
+ * behind one that lets packets in once it is filled. */
 enum {
-  MATCH_BYTES = 64,
-  MATCH_ETHER_TYPE = 6,
-  MATCH_PROTOCOL = 16,
-  MATCH_TCP_PORTS = 20,
-  MATCH_UDP_PORTS = 28,
-  MATCH_SOURCE = 44,
-  MATCH_DESTINATION = 60,
-  OUTER_HEADERS = 1
+  HARDWARE_LEVEL = 1,
+  FIRST_STAGE = VELA_HARDWARE_KEY_WORDS > 0 ? HARDWARE_LEVEL + 1 : 0,
+  SECOND_STAGE
 };
 
-enum { ETHER_TYPE_IPV4 = 0x0800, TCP = 6, UDP = 17 };
 enum { WIRE_VPORT = 0xffff, HOST_VPORT = 0 };
 
 /* The device's commands, with the byte offsets of their words. */
@@ -107,10 +102,13 @@ static struct mlx5dv_devx_obj *make_tir(struct vela_card *card, uint32_t port,
   return object;
 }
 
-static struct mlx5dv_flow_match_parameters *make_match(struct vela_card *card,
-                                                       const uint8_t *bytes) {
+/* The caller frees it. */
+static struct mlx5dv_flow_match_parameters *make_match(const uint8_t *bytes) {
   struct mlx5dv_flow_match_parameters *match =
-      vela_allocate(card, sizeof *match + MATCH_BYTES);
+      calloc(1, sizeof *match + MATCH_BYTES);
+  if (!match) {
+    vela_fail("out of memory");
+  }
   match->match_sz = MATCH_BYTES;
   if (bytes) {
     memcpy(match->match_buf, bytes, MATCH_BYTES);
@@ -118,22 +116,51 @@ static struct mlx5dv_flow_match_parameters *make_match(struct vela_card *card,
   return match;
 }
 
+struct mlx5dv_dr_matcher *vela_make_matcher(struct mlx5dv_dr_table *table,
+                                            uint16_t priority,
+                                            const uint8_t *mask) {
+  const uint8_t outer_headers = 1;
+  struct mlx5dv_flow_match_parameters *match = make_match(mask);
+  struct mlx5dv_dr_matcher *matcher = mlx5dv_dr_matcher_create(
+      table, priority, mask ? outer_headers : 0, match);
+  free(match);
+  return matcher;
+}
+
+struct mlx5dv_dr_rule *vela_make_rule(struct mlx5dv_dr_matcher *matcher,
+                                      const uint8_t *value, size_t count,
+                                      struct mlx5dv_dr_action **actions) {
+  struct mlx5dv_flow_match_parameters *match = make_match(value);
+  struct mlx5dv_dr_rule *rule =
+      mlx5dv_dr_rule_create(matcher, match, count, actions);
+  free(match);
+  return rule;
+}
+
 /* Without a mask it matches every packet, but only after those with one. */
 static struct mlx5dv_dr_matcher *add_matcher(struct vela_card *card,
                                              struct mlx5dv_dr_table *table,
                                              const uint8_t *mask) {
-  return vela_own(card,
-                  mlx5dv_dr_matcher_create(table, mask ? 0 : 1,
-                                           mask ? OUTER_HEADERS : 0,
-                                           make_match(card, mask)),
+  return vela_own(card, vela_make_matcher(table, mask ? 0 : UINT16_MAX, mask),
                   release_matcher, "cannot make a matcher");
 }
 
 static void add_rule(struct vela_card *card, struct mlx5dv_dr_matcher *matcher,
                      const uint8_t *value, struct mlx5dv_dr_action *action) {
-  vela_own(card,
-           mlx5dv_dr_rule_create(matcher, make_match(card, value), 1, &action),
-           release_rule, "cannot add a rule");
+  vela_own(card, vela_make_rule(matcher, value, 1, &action), release_rule,
+           "cannot add a rule");
+}
+
+/* What a table does with the packets that no other rule matches. */
+static void add_default(struct vela_card *card, struct mlx5dv_dr_table *table,
+                        struct mlx5dv_dr_action *action) {
+  add_rule(card, add_matcher(card, table, NULL), NULL, action);
+}
+
+static struct mlx5dv_dr_action *lead_to(struct vela_card *card,
+                                        struct mlx5dv_dr_table *table) {
+  return vela_own(card, mlx5dv_dr_action_create_dest_table(table),
+                  release_action, "cannot make an action");
 }
 
 static struct mlx5dv_dr_table *add_table(struct vela_card *card,
@@ -148,10 +175,9 @@ static struct mlx5dv_dr_action *
 add_second_stage(struct vela_card *card, struct mlx5dv_dr_domain *domain,
                  struct mlx5dv_dr_action *action) {
   vela_own(card, action, release_action, "cannot make an action");
-  struct mlx5dv_dr_table *table = add_table(card, domain, 1);
-  add_rule(card, add_matcher(card, table, NULL), NULL, action);
-  return vela_own(card, mlx5dv_dr_action_create_dest_table(table),
-                  release_action, "cannot make an action");
+  struct mlx5dv_dr_table *table = add_table(card, domain, SECOND_STAGE);
+  add_default(card, table, action);
+  return lead_to(card, table);
 }
 
 static struct mlx5dv_dr_action *add_group(struct vela_card *card,
@@ -196,13 +222,12 @@ void vela_add_rules(struct vela_card *card) {
         card, domain,
         mlx5dv_dr_action_create_dest_vport(
             domain, device == VELA_HOST_QUEUE ? HOST_VPORT : WIRE_VPORT));
-    add_rule(card, add_matcher(card, add_table(card, domain, 0), NULL), NULL,
-             out);
+    add_default(card, add_table(card, domain, 0), out);
   }
   for (uint32_t port = 0; port < VELA_PORTS; ++port) {
     struct mlx5dv_dr_domain *domain =
         add_domain(card, port, MLX5DV_DR_DOMAIN_TYPE_NIC_RX);
-    struct mlx5dv_dr_table *first_stage = add_table(card, domain, 0);
+    struct mlx5dv_dr_table *first_stage = add_table(card, domain, FIRST_STAGE);
 #define ADD_GROUP(group, first, threads)                                       \
   card->to_group[port][first] = add_group(card, domain, port, first, threads);
     VELA_GROUPS(ADD_GROUP)
@@ -215,7 +240,21 @@ void vela_add_rules(struct vela_card *card) {
     }
     struct mlx5dv_dr_action *to_all =
         add_group(card, domain, port, 0, VELA_THREADS);
-    add_rule(card, add_matcher(card, first_stage, NULL), NULL, to_all);
+    add_default(card, first_stage, to_all);
+    if (VELA_HARDWARE_KEY_WORDS > 0) {
+      struct vela_hardware_table *own = &card->hardware[port];
+      *own = (struct vela_hardware_table){
+          domain, add_table(card, domain, HARDWARE_LEVEL),
+          lead_to(card, first_stage)};
+      add_default(card, own->table, own->onwards);
+    }
+  }
+  vela_load_hardware(card);
+  for (uint32_t port = 0; VELA_HARDWARE_KEY_WORDS > 0 && port < VELA_PORTS;
+       ++port) {
+    const struct vela_hardware_table *own = &card->hardware[port];
+    struct mlx5dv_dr_action *in = lead_to(card, own->table);
+    add_default(card, add_table(card, own->domain, 0), in);
   }
 }
 

@@ -31,6 +31,11 @@ struct vela_device {
   uint64_t time_ns;
   struct vela_heap *heap;
   struct vela_window *window;
+#if VELA_HARDWARE_KEY_WORDS > 0
+  /* See vela_tags.h. */
+  uint32_t tag;
+  uint32_t tagged_key[VELA_HARDWARE_KEY_WORDS];
+#endif
 };
 
 #endif

@@ -82,11 +82,11 @@ VELA_INLINE uint32_t scout_lookup(vela_context t, VELA_KEYS_PARAMETERS,
                                   VELA_ELEMENTS_PARAMETERS) {
   const uint32_t *link;
   uint32_t step;
-  (void)engine, (void)size, (void)evicts;
+  (void)engine, (void)size, (void)note;
   if ((uint64_t)count * (stride + node_stride) <= SCOUT_CACHED_WORDS) {
     /* As a table that does not evict, so that no node is marked. */
     return vela_search(t, keys, key_engine, key_words, bucket_mask,
-                       bucket_stride, node_stride, 0);
+                       bucket_stride, node_stride, VELA_NO_NOTE);
   }
   link = keys + VELA_BUCKET_AT(vela_hash_key(t, key_words) & bucket_mask);
   for (step = 1; step <= t->device.step; ++step) {

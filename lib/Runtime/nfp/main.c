@@ -20,8 +20,8 @@ enum {
 };
 
 __declspec(shared scope(global) export emem aligned(8)) uint32_t vela_is_loaded;
-__declspec(shared scope(global) export emem aligned(64)) uint32_t
-    vela_mailbox[VELA_REQUEST_VALUE_AT(VELA_KEY_WORDS) + VELA_CONTROL_WORDS];
+__declspec(shared scope(global) export emem aligned(
+    64)) uint32_t vela_mailbox[VELA_REQUEST_VALUE_AT + VELA_CONTROL_WORDS];
 /* In CTM, so that it loads none of the engines that the plan counts. */
 __declspec(shared scope(global) export i32.ctm aligned(
     64)) uint32_t vela_activity[VELA_ACTIVITY_SIZE];

@@ -23,6 +23,7 @@ struct harness_packet {
   unsigned verdict;
   /* What the SDK keeps with it. */
   void *attachment;
+  unsigned tag;
   struct harness_packet *next;
   unsigned char bytes[VELA_CARD_BUFFER_BYTES];
 };

@@ -1,5 +1,6 @@
 #include "BlockOptions.h"
 
+#include "../HeaderKey.h"
 #include "CacheCosts.h"
 #include "common/vela_constants.h"
 #include "vela/Analysis/SteeringKey.h"
@@ -197,5 +198,20 @@ std::optional<Option> BlockOptions::getInHardware(unsigned table) const {
           : StorageLayout::getAllocatedBytes(layout.getElementWords());
   costs.addTo(option);
   addLock(option, std::vector(option.loads), tier);
+  return option;
+}
+
+std::optional<Option> BlockOptions::getWithRules(unsigned table) const {
+  const model::HardwareTable &hardware = profile.hardwareTables[table];
+  std::optional<Option> option = getInHardware(table);
+  if (!option || profile.backend != "dpa" || table > 0 || hardware.tier ||
+      option->hardwareEntries > hardware.capacityEntries ||
+      llvm::errorToBool(findHeaderKey(*getOnlyObject()).takeError()))
+    return std::nullopt;
+  // A packet has one tag, so one table takes all the room. The keys stay in
+  // memory too, for the packets whose tags cannot be believed.
+  option->hardwareEntries =
+      std::min<uint64_t>(hardware.capacityEntries, VELA_HARDWARE_TAGS);
+  option->bytes = getPlain().bytes;
   return option;
 }

@@ -30,6 +30,8 @@ public:
   std::optional<placement::Option> getCached() const;
   /// With one of the profile's hardware tables doing the searches.
   std::optional<placement::Option> getInHardware(unsigned table) const;
+  /// The same, as the back end can build it.
+  std::optional<placement::Option> getWithRules(unsigned table) const;
 
 private:
   const AtomicBlock &getBlock() const { return blocks.getBlocks()[block]; }

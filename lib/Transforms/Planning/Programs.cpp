@@ -62,7 +62,8 @@ static void addOptions(const BlockOptions &ways, const PlanRequest &request,
   for (unsigned table = 0; request.allowsHardwareTables &&
                            table < request.profile.hardwareTables.size();
        ++table)
-    if (auto option = ways.getInHardware(table))
+    if (auto option = request.isForCode ? ways.getWithRules(table)
+                                        : ways.getInHardware(table))
       options.push_back(std::move(*option));
 }
 

@@ -66,6 +66,8 @@ static int post_frame(void) {
   *completion = (struct flexio_dev_cqe64){
       .standin_bytes = packet->length,
       .standin_counter = (uint16_t)receives->produced++,
+      .standin_tag = {(uint8_t)(packet->tag >> 16), (uint8_t)(packet->tag >> 8),
+                      (uint8_t)packet->tag},
       .standin_opcode_and_owner =
           OPCODE_RECEIVED << 4 |
           (completions->produced++ / completions->size & 1)};
@@ -221,6 +223,7 @@ flexio_dev_status_t flexio_dev_dbr_cq_set_ci(uint32_t *cq_dbr, uint32_t ci) {
                   __func__, "the index or the doorbell is wrong");
   *cq_dbr = htonl(ci & 0xffffff);
   thread.completion = NULL;
+  __atomic_fetch_sub(&thread.receives->waiting, 1, __ATOMIC_RELEASE);
   harness_finish(thread.destination);
   if (++thread.packets % PACKETS_PER_BURST != 0) {
     post_frame();

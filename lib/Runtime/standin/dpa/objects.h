@@ -30,7 +30,8 @@ enum kind {
   TABLE,
   MATCHER,
   RULE,
-  ACTION
+  ACTION,
+  TAG
 };
 
 enum { MATCH_BYTES = 64, DEVICES = VELA_PORTS + 1 };
@@ -55,10 +56,14 @@ struct object {
   /* Bytes of that memory, or entries of a ring or of `queues`. */
   uint64_t size;
   uint64_t doorbell;
-  /* A table's level, a matcher's priority, an action's vport. */
+  /* A table's level, a matcher's priority, an action's vport, the tag of a
+   * tag or a rule. */
   uint32_t value;
   /* How many entries a queue has had. */
   uint32_t produced;
+  /* How many packets a receive queue holds. */
+  uint32_t waiting;
+  /* Whether a completion queue is armed, or a rule has reached the switch. */
   int is_armed;
   void (*function)(void);
   struct harness_queue inbox;

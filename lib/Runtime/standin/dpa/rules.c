@@ -7,6 +7,7 @@
 
 #include <infiniband/mlx5dv.h>
 
+#include <sched.h>
 #include <string.h>
 
 enum { TCP = 6, UDP = 17, WIRE_VPORT = 0xffff, COMMAND_BYTES = 0x110 };
@@ -95,10 +96,14 @@ struct mlx5dv_dr_rule *
 mlx5dv_dr_rule_create(struct mlx5dv_dr_matcher *matcher,
                       struct mlx5dv_flow_match_parameters *value, size_t count,
                       struct mlx5dv_dr_action *actions[]) {
-  harness_require(count == 1, __func__, "only one action is modelled");
+  harness_require(count == 1 || count == 2, __func__,
+                  "only a destination, or a tag and then one, is modelled");
   struct object *rule =
       make_object(RULE, get_object(__func__, matcher, MATCHER),
-                  get_object(__func__, actions[0], ACTION));
+                  get_object(__func__, actions[count - 1], ACTION));
+  rule->value = count == 2 ? get_object(__func__, actions[0], TAG)->value : 0;
+  /* Steering may come late, but a tag that does is wrong. */
+  rule->is_armed = count == 1;
   memcpy(rule->match, value->match_buf, MATCH_BYTES);
   for (size_t at = 0; at < MATCH_BYTES; ++at) {
     harness_require((rule->match[at] & ~rule->parent->match[at]) == 0, __func__,
@@ -126,7 +131,36 @@ mlx5dv_dr_action_create_dest_vport(struct mlx5dv_dr_domain *domain,
   return (void *)action;
 }
 
-/* The action of the rule that matches with the lowest priority. */
+struct mlx5dv_dr_action *mlx5dv_dr_action_create_tag(uint32_t tag) {
+  harness_require(tag < VELA_HARDWARE_TAGS, __func__, "the tag is too large");
+  struct object *action = make_object(TAG, NULL, NULL);
+  action->value = tag;
+  return (void *)action;
+}
+
+/* Only now do rules with tags come and go. */
+static void apply_rules(struct object *object) {
+  struct object **link = &object->latest_child;
+  while (*link) {
+    struct object *child = *link;
+    if (child->is_destroyed) {
+      *link = child->sibling;
+      continue;
+    }
+    child->is_armed = 1;
+    apply_rules(child);
+    link = &child->sibling;
+  }
+}
+
+int mlx5dv_dr_domain_sync(struct mlx5dv_dr_domain *domain, uint32_t flags) {
+  if (flags & MLX5DV_DR_DOMAIN_SYNC_FLAGS_HW) {
+    apply_rules(get_object(__func__, domain, RX_DOMAIN));
+  }
+  return 0;
+}
+
+/* The rule that matches with the lowest priority. */
 static struct object *search(const struct object *table,
                              const uint8_t *headers) {
   struct object *best = NULL;
@@ -138,18 +172,18 @@ static struct object *search(const struct object *table,
     }
     for (struct object *rule = matcher->latest_child; rule;
          rule = rule->sibling) {
-      if (memcmp(rule->match, masked, MATCH_BYTES) == 0 &&
+      if (rule->is_armed && memcmp(rule->match, masked, MATCH_BYTES) == 0 &&
           (!best || matcher->value < best->parent->value)) {
         best = rule;
       }
     }
   }
   harness_require(best != NULL, "steering", "no rule matches a packet");
-  return best->target;
+  return best;
 }
 
 static struct object *follow_rules(unsigned device, enum kind kind,
-                                   const uint8_t *headers) {
+                                   const uint8_t *headers, unsigned *tag) {
   struct object *table = get_device(device)->latest_child;
   while (table && table->kind != kind) {
     table = table->sibling;
@@ -159,19 +193,23 @@ static struct object *follow_rules(unsigned device, enum kind kind,
     table = table->sibling;
   }
   harness_require(table != NULL, "steering", "a device has no first table");
-  struct object *action = search(table, headers);
-  for (; action->target && action->target->kind == TABLE;
-       action = search(table, headers)) {
+  for (*tag = 0;;) {
+    const struct object *rule = search(table, headers);
+    struct object *action = rule->target;
+    *tag = rule->value != 0 ? rule->value : *tag;
+    if (!action->target || action->target->kind != TABLE) {
+      return action;
+    }
     harness_require(action->target->value > table->value, "steering",
                     "a rule must lead to a later level");
     table = action->target;
   }
-  return action;
 }
 
 unsigned find_destination(unsigned device) {
   static const uint8_t headers[MATCH_BYTES];
-  return follow_rules(device, FDB_DOMAIN, headers)->value == WIRE_VPORT
+  unsigned tag = 0;
+  return follow_rules(device, FDB_DOMAIN, headers, &tag)->value == WIRE_VPORT
              ? device
              : HARNESS_TO_HOST;
 }
@@ -185,29 +223,46 @@ static void parse(const struct harness_packet *packet, uint8_t *headers) {
   }
   size_t ports = 14 + 4 * (size_t)(bytes[14] & 15);
   uint8_t protocol = headers[16] = bytes[23];
+  memcpy(headers, bytes + 6, 6);
+  memcpy(headers + 8, bytes, 6);
+  headers[27] = bytes[22];
   memcpy(headers + 44, bytes + 26, 4);
   memcpy(headers + 60, bytes + 30, 4);
-  if ((protocol == TCP || protocol == UDP) && ports + 4 <= packet->length) {
+  if ((protocol == TCP || protocol == UDP) &&
+      (get(bytes, 20, 2) & 0x1fff) == 0 && ports + 4 <= packet->length) {
     memcpy(headers + (protocol == TCP ? 20 : 28), bytes + ports, 4);
   }
+}
+
+/* Gives 0 if the packet's queue is full. That is modelled only for tags, whose
+ * age it bounds. */
+static int deliver(struct harness_packet *packet, const uint8_t *headers) {
+  harness_hold_control(1);
+  const struct object *table =
+      follow_rules(packet->port % VELA_PORTS, RX_DOMAIN, headers, &packet->tag)
+          ->target->target;
+  uint32_t hash = (get(headers, 44, 4) ^ get(headers, 60, 4) * 3) * 0x9e3779b1U;
+  struct object *queue = table->queues[(hash >> 16) % table->size];
+  int has_room =
+      VELA_HARDWARE_KEY_WORDS == 0 ||
+      __atomic_load_n(&queue->waiting, __ATOMIC_ACQUIRE) < queue->size;
+  harness_hold_control(0);
+  if (has_room) {
+    __atomic_fetch_add(&queue->waiting, 1, __ATOMIC_RELAXED);
+    packet->attachment = queue;
+    harness_put(&queue->parent->parent->inbox);
+  }
+  return has_room;
 }
 
 static void run_wire(unsigned unused) {
   (void)unused;
   while (harness_receive()) {
-    struct harness_packet *packet = harness_current();
     uint8_t headers[MATCH_BYTES] = {0};
-    parse(packet, headers);
-    harness_hold_control(1);
-    const struct object *table =
-        follow_rules(packet->port % VELA_PORTS, RX_DOMAIN, headers)
-            ->target->target;
-    harness_hold_control(0);
-    uint32_t hash =
-        (get(headers, 44, 4) ^ get(headers, 60, 4) * 3) * 0x9e3779b1U;
-    struct object *queue = table->queues[(hash >> 16) % table->size];
-    packet->attachment = queue;
-    harness_put(&queue->parent->parent->inbox);
+    parse(harness_current(), headers);
+    while (!deliver(harness_current(), headers)) {
+      sched_yield();
+    }
   }
 }
 

@@ -9,7 +9,9 @@
 struct flexio_dev_cqe64 {
   uint32_t standin_bytes;
   uint16_t standin_counter;
-  uint8_t standin_reserved[57];
+  uint8_t standin_reserved[51];
+  uint8_t standin_tag[3];
+  uint8_t standin_more_reserved[3];
   uint8_t standin_opcode_and_owner;
 };
 

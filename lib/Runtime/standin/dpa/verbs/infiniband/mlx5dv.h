@@ -24,6 +24,11 @@ enum mlx5dv_dr_domain_type {
   MLX5DV_DR_DOMAIN_TYPE_FDB
 };
 
+enum mlx5dv_dr_domain_sync_flags {
+  MLX5DV_DR_DOMAIN_SYNC_FLAGS_SW = 1,
+  MLX5DV_DR_DOMAIN_SYNC_FLAGS_HW = 2
+};
+
 struct ibv_mr {
   uint32_t lkey;
 };
@@ -72,6 +77,8 @@ mlx5dv_dr_action_create_dest_table(struct mlx5dv_dr_table *table);
 struct mlx5dv_dr_action *
 mlx5dv_dr_action_create_dest_vport(struct mlx5dv_dr_domain *domain,
                                    uint32_t vport);
+struct mlx5dv_dr_action *mlx5dv_dr_action_create_tag(uint32_t tag);
+int mlx5dv_dr_domain_sync(struct mlx5dv_dr_domain *domain, uint32_t flags);
 
 #define ibv_close_device standin_destroy
 #define ibv_dereg_mr standin_destroy
