@@ -21,14 +21,14 @@ static uint64_t getElementStride(const ObjectShape &shape) {
 }
 
 StorageLayout::StorageLayout(const ObjectShape &shape, uint64_t granuleBytes,
-                             uint64_t spares, uint64_t maxBuckets)
+                             uint64_t spares,
+                             std::optional<uint64_t> ownBuckets)
     : slots(shape.elementCount) {
   uint64_t granule = granuleBytes / 4;
   elementStride = llvm::alignTo(getElementStride(shape), granule);
   if (!shape.isTable())
     return;
-  buckets = shape.evicts ? getBucketCount(shape)
-                         : std::min(getBucketCount(shape), maxBuckets);
+  buckets = ownBuckets && !shape.evicts ? *ownBuckets : getBucketCount(shape);
   // A key whose chain is empty has no victim, and is let in all the same.
   // The control plane has a spare of its own.
   slots += spares + 1 + (shape.evicts ? buckets : 0);

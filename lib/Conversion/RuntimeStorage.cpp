@@ -82,10 +82,14 @@ static std::vector<uint32_t> encodeContents(ArrayAttr entries,
 static StorageLayout getLayout(state::ObjectOp object) {
   if (state::TierAttr tier = object.getTierAttr())
     return {object.getShape(), tier.getGranuleBytes(), tier.getSpares()};
-  // For the JIT's one thread. Buckets are touched at random, so a table that is
-  // huge but nearly empty would otherwise cost a page for each entry.
-  constexpr uint64_t maxBuckets = 1 << 22;
-  return {object.getShape(), 4, 1, maxBuckets};
+  // For the JIT's one thread. Short chains spare it cache misses and wrong
+  // guesses. But buckets are touched at random, so a table that is huge and
+  // nearly empty would cost a page for each entry.
+  constexpr uint64_t bucketsPerEntry = 4, maxBuckets = 1 << 22;
+  ObjectShape shape = object.getShape();
+  return {shape, 4, 1,
+          std::min(bucketsPerEntry * StorageLayout::getBucketCount(shape),
+                   maxBuckets)};
 }
 
 static void set(Storage &storage, std::optional<vela_engine> engine,

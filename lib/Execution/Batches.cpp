@@ -4,7 +4,7 @@
 #include "llvm/Support/ThreadPool.h"
 
 #include <array>
-#include <cstring>
+#include <semaphore>
 
 using namespace llvm;
 using namespace vela;
@@ -14,7 +14,8 @@ constexpr size_t batchBytes = size_t(2) << 20;
 constexpr size_t batchPackets = 16384;
 constexpr size_t prefetchBytes = 2048;
 constexpr size_t prefetchPackets = 32;
-static_assert(batchBytes >= trace::maxFrameBytes);
+static_assert(batchBytes >= trace::maxFrameBytes &&
+              prefetchBytes >= VELA_JIT_COPY_BYTES);
 
 namespace {
 struct Batch {
@@ -23,13 +24,16 @@ struct Batch {
   std::vector<uint8_t> bytes = std::vector<uint8_t>(batchBytes + prefetchBytes);
   size_t usedBytes = 0;
   std::vector<vela_jit_packet> packets;
-  /// Ready once the sink is done with it.
-  std::shared_future<void> consumed;
+  /// Released once the sink is done with it.
+  std::binary_semaphore isFree{1};
 };
 
 class Batcher {
 public:
-  explicit Batcher(BatchSink sink) : sink(sink) {}
+  Batcher(BatchSink sink, function_ref<void()> useIdleTime)
+      : sink(sink), useIdleTime(useIdleTime) {
+    batches.front().isFree.acquire();
+  }
 
   Error add(const trace::Frame &frame);
   /// Waits for every frame that has been added.
@@ -39,7 +43,8 @@ private:
   void submit();
 
   BatchSink sink;
-  std::array<Batch, 3> batches;
+  function_ref<void()> useIdleTime;
+  std::array<Batch, 4> batches;
   size_t current = 0;
   /// Written by the worker, and read once `hasFailed` is set or it is idle.
   std::string failure;
@@ -50,22 +55,25 @@ private:
 
 void Batcher::submit() {
   Batch &full = batches[current];
-  full.consumed = worker.async([this, &full] {
-    if (hasFailed)
-      return;
-    if (Error error = sink(full.packets)) {
+  worker.async([this, &full] {
+    if (Error error = hasFailed ? Error::success() : sink(full.packets)) {
       failure = toString(std::move(error));
       hasFailed = true;
     }
+    full.isFree.release();
   });
   current = (current + 1) % batches.size();
+  useIdleTime();
   Batch &next = batches[current];
-  if (next.consumed.valid())
-    next.consumed.wait();
+  next.isFree.acquire();
   next.packets.clear();
   next.usedBytes = 0;
 }
 
+// Without this a prefetch only shares a line, and the store must still wait.
+#ifdef __x86_64__
+[[gnu::target("prfchw")]]
+#endif
 Error Batcher::add(const trace::Frame &frame) {
   if (frame.bytes.size() > trace::maxFrameBytes)
     return makeError("a frame is longer than the limit of {0} bytes",
@@ -86,7 +94,7 @@ Error Batcher::add(const trace::Frame &frame) {
   llvm::copy(frame.bytes, copy);
   batch.usedBytes += frame.bytes.size();
   batch.packets.push_back(
-      {copy, frame.timeNs, uint32_t(frame.bytes.size()), frame.port, 0, 0, 0});
+      {copy, frame.timeNs, uint32_t(frame.bytes.size()), frame.port});
   return Error::success();
 }
 
@@ -96,8 +104,9 @@ Error Batcher::finish() {
   return hasFailed ? createStringError(failure) : Error::success();
 }
 
-Error vela::forEachBatch(trace::FrameSource traffic, BatchSink sink) {
-  Batcher batcher(sink);
+Error vela::forEachBatch(trace::FrameSource traffic, BatchSink sink,
+                         function_ref<void()> useIdleTime) {
+  Batcher batcher(sink, useIdleTime);
   Error readError =
       traffic([&](const trace::Frame &frame) { return batcher.add(frame); });
   if (Error runError = batcher.finish()) {

@@ -11,8 +11,9 @@ using BatchSink =
 
 /// Gives `traffic` to `sink` in batches and in order. The sink runs on a second
 /// thread while the next batch is read. The first error, in the order of the
-/// packets, ends both.
-llvm::Error forEachBatch(trace::FrameSource traffic, BatchSink sink);
+/// packets, ends both. The reader calls `useIdleTime` between batches.
+llvm::Error forEachBatch(trace::FrameSource traffic, BatchSink sink,
+                         llvm::function_ref<void()> useIdleTime);
 
 } // namespace vela
 

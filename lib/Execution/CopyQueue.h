@@ -3,6 +3,7 @@
 
 #include "jit/vela_jit.h"
 
+#include <algorithm>
 #include <cstddef>
 #include <vector>
 
@@ -20,10 +21,12 @@ public:
     boundary.fork = [](void *owner, const vela_jit_packet *copy,
                        const uint32_t *carried, uint32_t words) {
       auto *queue = static_cast<CopyQueue *>(owner);
-      if (!queue->hasOverflowed())
-        queue->copies.push_back({*copy,
-                                 {copy->bytes, copy->bytes + copy->length},
-                                 {carried, carried + words}});
+      if (queue->hasOverflowed())
+        return;
+      std::vector<uint8_t> bytes(copy->length + VELA_JIT_COPY_BYTES);
+      std::copy_n(copy->bytes, copy->length, bytes.begin());
+      queue->copies.push_back(
+          {*copy, std::move(bytes), {carried, carried + words}});
     };
   }
   CopyQueue(const CopyQueue &) = delete;

@@ -59,9 +59,9 @@ public:
   trace::Profile getProfile() override;
 
 private:
-  /// Runs the handler once; gives false if it faults.
-  bool process(vela_jit_packet &packet, trace::OutcomeSink sink);
-  Error explainFault(const vela_jit_packet &packet) const;
+  /// Deals with the outcome of a packet, and runs its copies.
+  Error finishPacket(vela_jit_outcome &outcome, trace::OutcomeSink sink);
+  Error explainFault(const vela_jit_outcome &outcome) const;
 
   ProfileCollector collector;
   CopyQueue copies;
@@ -100,7 +100,7 @@ Error CompiledProgram::allocate(ModuleOp module,
         !object.shape.isTable())
       writtenArrays[name] = {start, words.words};
   }
-  symbols["vela_jit_profile"] = collector.getCounters();
+  collector.addSymbols(symbols);
   symbols["vela_jit_copies"] = copies.getBoundary();
   return Error::success();
 }
@@ -115,46 +115,52 @@ Error CompiledProgram::load(ModuleOp lowered) {
   return Error::success();
 }
 
-bool CompiledProgram::process(vela_jit_packet &packet,
-                              trace::OutcomeSink sink) {
-  code->process(&packet);
-  if (packet.fault != VELA_NO_FAULT)
-    return false;
-  if (sink && packet.verdict != VELA_FORKED)
-    sink({packets,
-          trace::Verdict(packet.verdict),
-          {{packet.bytes, packet.length}, packet.time_ns, packet.port}});
-  return true;
-}
-
-Error CompiledProgram::explainFault(const vela_jit_packet &packet) const {
+Error CompiledProgram::explainFault(const vela_jit_outcome &outcome) const {
   return makeError(
       "{0}: on packet {1}, the program {2}",
-      packet.fault == VELA_ENDLESS_PASSES ? place : sites[packet.fault_site],
-      packets, describeFault(packet.fault));
+      outcome.fault == VELA_ENDLESS_PASSES ? place : sites[outcome.fault_site],
+      packets, describeFault(outcome.fault));
+}
+
+Error CompiledProgram::finishPacket(vela_jit_outcome &outcome,
+                                    trace::OutcomeSink sink) {
+  while (true) {
+    if (outcome.fault != VELA_NO_FAULT)
+      return explainFault(outcome);
+    vela_jit_packet packet = outcome.packet;
+    if (sink && outcome.verdict != VELA_FORKED)
+      sink({packets,
+            trace::Verdict(outcome.verdict),
+            {{packet.bytes, packet.length}, packet.time_ns, packet.port}});
+    if (copies.hasOverflowed())
+      return makeError("{0}: packet {1} is copied more than {2} times", place,
+                       packets, CopyQueue::maxCopies);
+    if (!copies.takeNext(packet))
+      break;
+    code->run(&packet, 1, &outcome);
+  }
+  // A packet that was copied counts under its last copy's verdict.
+  if (options.count)
+    collector.endPacket(trace::Verdict(outcome.verdict));
+  ++packets;
+  return Error::success();
 }
 
 Error CompiledProgram::run(trace::FrameSource traffic,
                            trace::OutcomeSink sink) {
-  return forEachBatch(traffic, [&](ArrayRef<vela_jit_packet> batch) -> Error {
-    for (const vela_jit_packet &next : batch) {
-      if (batch.end() - &next > VELA_JIT_LOOK_AHEAD)
-        code->lookAhead(&next);
-      vela_jit_packet packet = next;
-      do {
-        if (!process(packet, sink))
-          return explainFault(packet);
-        if (copies.hasOverflowed())
-          return makeError("{0}: packet {1} is copied more than {2} times",
-                           place, packets, CopyQueue::maxCopies);
-      } while (copies.takeNext(packet));
-      // A packet that was copied counts under its last copy's verdict.
-      if (options.count)
-        collector.endPacket(trace::Verdict(packet.verdict));
-      ++packets;
+  collector.letCodeCountPaths(options.count && !sink);
+  auto runBatch = [&](ArrayRef<vela_jit_packet> batch) -> Error {
+    while (!batch.empty()) {
+      vela_jit_outcome outcome;
+      uint32_t earlier = code->run(batch.data(), batch.size(), &outcome);
+      packets += earlier;
+      batch = batch.drop_front(earlier + 1);
+      if (Error error = finishPacket(outcome, sink))
+        return error;
     }
     return Error::success();
-  });
+  };
+  return forEachBatch(traffic, runBatch, [&] { collector.countFullLogs(); });
 }
 
 void CompiledProgram::continueFrom(const JitProgram &earlier) {

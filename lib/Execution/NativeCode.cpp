@@ -19,8 +19,7 @@ using namespace llvm;
 using namespace vela;
 
 constexpr StringLiteral startName = "vela_jit_start";
-constexpr StringLiteral lookAheadName = "vela_jit_look_ahead";
-constexpr StringLiteral processName = "vela_jit_process";
+constexpr StringLiteral runName = "vela_jit_run";
 
 /// Defines `scout_handle` as lib/Runtime/jit/scout.h describes.
 static void defineScout(Module &module) {
@@ -88,8 +87,7 @@ static Expected<std::unique_ptr<Module>> linkWithRuntime(mlir::ModuleOp handler,
     for (StringRef attribute : {"target-cpu", "target-features", "tune-cpu"})
       function.removeFnAttr(attribute);
     if (!function.isDeclaration() &&
-        !is_contained({startName, lookAheadName, processName},
-                      function.getName()))
+        !is_contained({startName, runName}, function.getName()))
       function.setLinkage(GlobalValue::InternalLinkage);
   }
   return runtime;
@@ -152,9 +150,7 @@ NativeCode::compile(mlir::ModuleOp module, const StringMap<void *> &symbols) {
   };
   if (Error error = find(startName, code->start))
     return error;
-  if (Error error = find(lookAheadName, code->lookAhead))
-    return error;
-  if (Error error = find(processName, code->process))
+  if (Error error = find(runName, code->run))
     return error;
   return code;
 }

@@ -1,12 +1,11 @@
 #ifndef VELA_LIB_EXECUTION_NATIVECODE_H
 #define VELA_LIB_EXECUTION_NATIVECODE_H
 
+#include "jit/vela_jit.h"
 #include "mlir/IR/BuiltinOps.h"
 #include "llvm/ADT/StringMap.h"
 
 #include <memory>
-
-struct vela_jit_packet;
 
 namespace llvm::orc {
 class LLJIT;
@@ -22,10 +21,10 @@ public:
   compile(mlir::ModuleOp module, const llvm::StringMap<void *> &symbols);
   ~NativeCode();
 
+  /// See lib/Runtime/jit/runtime.c.
   void (*start)() = nullptr;
-  /// Prefetches for the packets up to VELA_JIT_LOOK_AHEAD after this one.
-  void (*lookAhead)(const vela_jit_packet *) = nullptr;
-  void (*process)(vela_jit_packet *) = nullptr;
+  uint32_t (*run)(const vela_jit_packet *, uint32_t,
+                  vela_jit_outcome *) = nullptr;
 
 private:
   NativeCode();

@@ -6,6 +6,8 @@
 #include "vela/Analysis/StateInventory.h"
 #include "vela/Trace/Workload.h"
 
+#include <mutex>
+
 namespace vela {
 
 /// Owns the counters that instrumented code writes, and turns them into a
@@ -16,7 +18,12 @@ public:
   ProfileCollector(const ProfileCollector &) = delete;
   ProfileCollector &operator=(const ProfileCollector &) = delete;
 
-  vela_jit_profile *getCounters() { return &counters; }
+  /// Where the code finds the counters.
+  void addSymbols(llvm::StringMap<void *> &symbols);
+  /// Whether the code may end packets without `endPacket`, if it can.
+  void letCodeCountPaths(bool may);
+  /// Takes work off the thread that runs the code. Any thread may call it.
+  void countFullLogs();
   /// Notes the path of the packet that has just ended.
   void endPacket(trace::Verdict verdict);
   trace::Profile getProfile();
@@ -26,8 +33,8 @@ private:
     std::string name;
     /// Into `accesses`, with their kinds.
     std::vector<std::pair<size_t, AccessKind>> sites;
-    /// By index, for an array that is small enough.
-    std::vector<uint64_t> dense;
+    /// How many of the dense counters are its own.
+    uint64_t denseElements = 0;
     ElementCounter sparse;
     std::vector<uint64_t> misses;
   };
@@ -35,7 +42,11 @@ private:
   /// verdict.
   using PathKey = std::vector<uint64_t>;
 
-  void drain();
+  using Log = std::vector<uint64_t>;
+
+  void turnLog();
+  void count(llvm::ArrayRef<uint64_t> log);
+  std::map<trace::Path, uint64_t> getPaths() const;
 
   vela_jit_profile counters{};
   std::vector<vela_jit_access> accesses;
@@ -43,7 +54,18 @@ private:
   /// One for each `packet.event`, in the order of the program.
   std::vector<std::string> eventTexts;
   std::vector<uint64_t> events;
-  uint64_t packets = 0;
+  /// By index, for the arrays that are small enough.
+  std::vector<uint64_t> dense;
+
+  Log currentLog = Log(VELA_JIT_LOG_ENTRIES);
+  std::mutex logsMutex;
+  std::vector<Log> fullLogs;
+  std::vector<Log> spareLogs;
+  /// Guards the objects' sparse counters and misses.
+  std::mutex countingMutex;
+
+  /// Those that the code counts, and those that `endPacket` does.
+  std::vector<uint64_t> densePaths;
   std::map<PathKey, uint64_t> paths;
   /// Entries of `paths`, by a hash of their keys.
   std::array<std::pair<const PathKey, uint64_t> *, 256> recentPaths{};

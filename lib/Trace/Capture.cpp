@@ -84,7 +84,9 @@ Expected<size_t> FrameMaker::addEthernetHeader(const Record &record) {
 
 Error FrameMaker::make(const Record &record, Frame &frame) {
   frame.timeNs = record.timeNs;
-  frame.bytes = record.bytes;
+  // Field by field: one wide load of two fresh stores would wait for all
+  // earlier ones.
+  frame.bytes = {record.bytes.data(), record.bytes.size()};
   size_t missingBytes =
       std::max<size_t>(record.wireBytes, record.bytes.size()) -
       record.bytes.size();

@@ -10,9 +10,10 @@ namespace vela {
 /// lib/Runtime/common/vela_table.h explains a table's parts.
 struct StorageLayout {
   /// `granuleBytes` aligns whatever may be written; `spares` are a table's
-  /// elements beyond its capacity.
+  /// elements beyond its capacity. `ownBuckets`, a power of two, is for a table
+  /// that does not evict.
   StorageLayout(const ObjectShape &shape, uint64_t granuleBytes,
-                uint64_t spares, uint64_t maxBuckets = UINT64_MAX);
+                uint64_t spares, std::optional<uint64_t> ownBuckets = {});
 
   static uint64_t getBucketCount(const ObjectShape &shape);
 

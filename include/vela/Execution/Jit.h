@@ -19,9 +19,8 @@ public:
   virtual ~JitProgram() = default;
 
   /// Runs `traffic`, numbering its packets on from any earlier call. `sink` may
-  /// be
-  /// null; it is called from another thread, and an outcome's bytes last only
-  /// for the call. Fails, naming the packet and the line, if the program
+  /// be null; it is called from another thread, and an outcome's bytes last
+  /// only for the call. Fails, naming the packet and the line, if the program
   /// faults.
   virtual llvm::Error run(trace::FrameSource traffic,
                           trace::OutcomeSink sink) = 0;

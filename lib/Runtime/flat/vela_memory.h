@@ -16,15 +16,23 @@ typedef uint64_t __attribute__((may_alias)) vela_alias64;
 #define VELA_ON_ACCESS(at, engine, is_write) (void)(at), (void)(is_write)
 #endif
 
+/* Code that only one thread ever runs needs neither atomics nor locks. */
+#ifndef VELA_SINGLE_THREADED
+#define VELA_SINGLE_THREADED 0
+#endif
+
 /* Without a lock, these are all that orders one access after another. */
 #define VELA_IS_RACED(engine)                                                  \
-  ((engine) == VELA_ATOMIC || (engine) == VELA_SHARED)
+  (!VELA_SINGLE_THREADED &&                                                    \
+   ((engine) == VELA_ATOMIC || (engine) == VELA_SHARED))
 #define VELA_LOAD(at, engine)                                                  \
-  (VELA_IS_RACED(engine) ? __atomic_load_n(at, __ATOMIC_ACQUIRE)               \
-                         : __atomic_load_n(at, __ATOMIC_RELAXED))
+  (VELA_SINGLE_THREADED    ? *(at)                                             \
+   : VELA_IS_RACED(engine) ? __atomic_load_n(at, __ATOMIC_ACQUIRE)             \
+                           : __atomic_load_n(at, __ATOMIC_RELAXED))
 #define VELA_STORE(at, engine, value)                                          \
-  (VELA_IS_RACED(engine) ? __atomic_store_n(at, value, __ATOMIC_RELEASE)       \
-                         : __atomic_store_n(at, value, __ATOMIC_RELAXED))
+  (VELA_SINGLE_THREADED    ? (void)(*(at) = (value))                           \
+   : VELA_IS_RACED(engine) ? __atomic_store_n(at, value, __ATOMIC_RELEASE)     \
+                           : __atomic_store_n(at, value, __ATOMIC_RELAXED))
 
 /* A store needs a fresh line too: it is written back as a whole. */
 VELA_INLINE void vela_before_access(vela_memory at, uint32_t engine,
@@ -54,7 +62,7 @@ VELA_INLINE uint64_t vela_memory_read64(vela_memory at, uint32_t engine) {
 /* Sees whatever was written before the vela_memory_write_ordered it reads. */
 VELA_INLINE uint32_t vela_memory_read_ordered(vela_memory at, uint32_t engine) {
   vela_before_access(at, engine, 0);
-  return __atomic_load_n(at, __ATOMIC_ACQUIRE);
+  return VELA_LOAD(at, VELA_ATOMIC);
 }
 
 VELA_INLINE void vela_memory_read_burst(vela_local to, vela_memory from,
@@ -87,7 +95,7 @@ VELA_INLINE void vela_memory_write64(vela_memory at, uint32_t engine,
 VELA_INLINE void vela_memory_write_ordered(vela_memory at, uint32_t engine,
                                            uint32_t value) {
   vela_before_access(at, engine, 1);
-  __atomic_store_n(at, value, __ATOMIC_RELEASE);
+  VELA_STORE(at, VELA_ATOMIC, value);
   vela_after_write(engine);
 }
 
@@ -118,6 +126,22 @@ VELA_INLINE void vela_memory_write_burst(vela_memory to, uint32_t engine,
   vela_after_write(engine);
 }
 
+VELA_INLINE uint64_t vela_updated(uint64_t old, uint32_t update,
+                                  uint64_t operand) {
+  switch (update) {
+  case VELA_ADD:
+    return old + operand;
+  case VELA_AND:
+    return old & operand;
+  case VELA_OR:
+    return old | operand;
+  case VELA_XOR:
+    return old ^ operand;
+  default:
+    return operand;
+  }
+}
+
 #define VELA_RETURN_FETCH_UPDATE(at, update, operand)                          \
   switch (update) {                                                            \
   case VELA_ADD:                                                               \
@@ -136,6 +160,15 @@ VELA_INLINE uint64_t vela_memory_fetch_update(vela_memory at, uint32_t bytes,
                                               uint32_t update,
                                               uint64_t operand) {
   vela_before_access(at, VELA_ATOMIC, 1);
+  if (VELA_SINGLE_THREADED) {
+    uint64_t old = bytes == 8 ? *(vela_alias64 *)at : *at;
+    if (bytes == 8) {
+      *(vela_alias64 *)at = vela_updated(old, update, operand);
+    } else {
+      *at = (uint32_t)vela_updated(old, update, operand);
+    }
+    return old;
+  }
   if (bytes == 8) {
     VELA_RETURN_FETCH_UPDATE((vela_alias64 *)at, update, operand)
   }
@@ -161,13 +194,16 @@ VELA_INLINE uint64_t vela_memory_compare_exchange(vela_memory at,
 VELA_INLINE void vela_memory_back_off(void) { VELA_WHILE_SPINNING(); }
 
 VELA_INLINE void vela_memory_acquire(vela_memory lock) {
-  while (vela_memory_fetch_update(lock, 4, VELA_EXCHANGE, 1) != 0) {
+  while (!VELA_SINGLE_THREADED &&
+         vela_memory_fetch_update(lock, 4, VELA_EXCHANGE, 1) != 0) {
     vela_memory_back_off();
   }
 }
 
 VELA_INLINE void vela_memory_release(vela_memory lock) {
-  vela_memory_write32(lock, VELA_ATOMIC, 0);
+  if (!VELA_SINGLE_THREADED) {
+    vela_memory_write32(lock, VELA_ATOMIC, 0);
+  }
 }
 
 #endif

@@ -5,10 +5,16 @@
 #include "vela_jit.h"
 
 extern struct vela_jit_profile vela_jit_profile;
+extern struct vela_jit_access vela_jit_accesses[];
+extern uint64_t vela_jit_events[];
+extern uint64_t vela_jit_dense[];
 extern struct vela_jit_copies vela_jit_copies;
 
 static struct vela_thread thread;
-static uint8_t buffer[VELA_ORIGIN + VELA_JIT_FRAME_BYTES];
+/* Packets take turns. A frame that is copied just before it is read would stall
+ * the loads that straddle two of the copy's stores. */
+static uint8_t buffers[2][VELA_ORIGIN + VELA_JIT_FRAME_BYTES]
+    __attribute__((aligned(VELA_JIT_COPY_BYTES)));
 
 void vela_jit_start(void) { vela_load_state(&thread); }
 
@@ -27,46 +33,75 @@ scout(const struct vela_jit_packet *packet, uint32_t step) {
   (void)scout_handle(&own);
 }
 
-void vela_jit_look_ahead(const struct vela_jit_packet *packets) {
-  scout(packets + VELA_JIT_LOOK_AHEAD, 0);
-  scout(packets + VELA_JIT_LOOK_AHEAD * 2 / 3, 1);
-  scout(packets + VELA_JIT_LOOK_AHEAD / 3, 2);
+static inline __attribute__((always_inline)) void
+copy_frame(uint8_t *buffer, const struct vela_jit_packet *packet) {
+  if (packet->length <= VELA_JIT_COPY_BYTES) {
+    __builtin_memcpy(buffer + VELA_ORIGIN, packet->bytes, VELA_JIT_COPY_BYTES);
+  } else {
+    __builtin_memcpy(buffer + VELA_ORIGIN, packet->bytes, packet->length);
+  }
 }
 
-void vela_jit_process(struct vela_jit_packet *packet) {
-  __builtin_memcpy(buffer + VELA_ORIGIN, packet->bytes, packet->length);
-  thread.device.buffer = buffer;
-  thread.device.time_ns = packet->time_ns;
-  thread.device.iterations = 0;
+static inline __attribute__((always_inline)) void
+look_ahead(const struct vela_jit_packet *packet) {
+  /* Another core has written these, and they are read once. */
+  __builtin_prefetch(packet + VELA_JIT_LOOK_AHEAD * 2, 0, 0);
+  __builtin_prefetch(packet[VELA_JIT_LOOK_AHEAD].bytes, 0, 0);
+  scout(packet + VELA_JIT_LOOK_AHEAD * 3 / 4, 0);
+  scout(packet + VELA_JIT_LOOK_AHEAD / 2, 1);
+  scout(packet + VELA_JIT_LOOK_AHEAD / 4, 2);
+}
+
+/* Handles the first of `count` packets, and more if there is nothing for the
+ * host to do between them. Gives how many came before the last, and that one's
+ * outcome. */
+uint32_t vela_jit_run(const struct vela_jit_packet *packets, uint32_t count,
+                      struct vela_jit_outcome *outcome) {
   if (vela_jit_copies.carried_words > 0) {
     __builtin_memcpy(thread.scratch, vela_jit_copies.carried,
                      sizeof(uint32_t) * vela_jit_copies.carried_words);
   }
-  packet->verdict =
-      vela_process(&thread, packet->length, packet->port, vela_jit_copies.pass);
-  packet->bytes = buffer + thread.start;
-  packet->length = vela_length(&thread);
-  packet->port = thread.egress_port;
-  packet->fault = thread.fault;
-  packet->fault_site = thread.device.fault_site;
+  copy_frame(buffers[0], packets);
+  for (uint32_t done = 0;; ++done) {
+    const struct vela_jit_packet *packet = &packets[done];
+    uint8_t *buffer = buffers[done % 2];
+    if (count - done > VELA_JIT_LOOK_AHEAD) {
+      look_ahead(packet);
+    }
+    if (count - done > 1 && vela_jit_profile.paths) {
+      copy_frame(buffers[1 - done % 2], packet + 1);
+    }
+    thread.device.buffer = buffer;
+    thread.device.time_ns = packet->time_ns;
+    thread.device.iterations = 0;
+    uint32_t verdict = vela_process(&thread, packet->length, packet->port,
+                                    vela_jit_copies.pass);
+    if (done + 1 == count || !vela_jit_profile.paths || thread.has_forked ||
+        thread.fault != VELA_NO_FAULT) {
+      *outcome =
+          (struct vela_jit_outcome){{buffer + thread.start, packet->time_ns,
+                                     vela_length(&thread), thread.egress_port},
+                                    verdict,
+                                    thread.fault,
+                                    thread.device.fault_site};
+      return done;
+    }
+    ++vela_jit_profile
+          .paths[vela_jit_profile.visited[0] << VELA_JIT_VERDICT_BITS |
+                 verdict];
+    vela_jit_profile.visited[0] = 0;
+  }
 }
 
 /* The carried scratch is the thread's first `words`. */
 VELA_INLINE void vela_fork(vela_context t, uint32_t words) {
-  struct vela_jit_packet copy = {t->device.buffer + t->start,
-                                 t->device.time_ns,
-                                 vela_length(t),
-                                 t->ingress_port,
-                                 0,
-                                 0,
-                                 0};
+  struct vela_jit_packet copy = {t->device.buffer + t->start, t->device.time_ns,
+                                 vela_length(t), t->ingress_port};
   t->has_forked = 1;
   vela_jit_copies.fork(vela_jit_copies.owner, &copy, t->scratch, words);
 }
 
-VELA_INLINE void vela_count_event(uint32_t event) {
-  ++vela_jit_profile.events[event];
-}
+VELA_INLINE void vela_count_event(uint32_t event) { ++vela_jit_events[event]; }
 
 VELA_INLINE void vela_count_instructions(uint32_t instructions) {
   vela_jit_profile.instructions += instructions;
@@ -87,14 +122,14 @@ VELA_INLINE uint32_t vela_iterate(vela_context t) {
 
 VELA_INLINE void vela_count_access(uint32_t object, uint32_t access) {
   vela_jit_profile.visited[object / 64] |= (uint64_t)1 << (object % 64);
-  ++vela_jit_profile.accesses[access].count;
+  ++vela_jit_accesses[access].count;
 }
 
 static inline void log_element(uint64_t object, int missed, uint64_t id) {
   vela_jit_profile.log[vela_jit_profile.logged] =
       ((object * 2 + (uint64_t)missed) << VELA_JIT_ID_BITS) | id;
   if (++vela_jit_profile.logged == VELA_JIT_LOG_ENTRIES) {
-    vela_jit_profile.drain(vela_jit_profile.owner);
+    vela_jit_profile.turn_log(vela_jit_profile.owner);
   }
 }
 
@@ -103,7 +138,7 @@ VELA_INLINE void vela_count_index(uint32_t object, uint32_t count,
   if (count > VELA_JIT_DENSE_ELEMENTS) {
     log_element(object, 0, index);
   } else if (index < count) {
-    ++vela_jit_profile.dense[object][index];
+    ++vela_jit_dense[vela_jit_profile.dense_at[object] + index];
   }
 }
 
@@ -117,8 +152,8 @@ VELA_INLINE void vela_count_key(vela_context t, uint32_t object,
     /* 2^64 over the golden ratio. */
     id = (id ^ (id >> 29) ^ t->key[word]) * 0x9e3779b97f4a7c15ULL;
   }
-  vela_jit_profile.accesses[access].hits += (outcome & VELA_EXISTED) != 0;
-  vela_jit_profile.accesses[access].stores += (outcome & VELA_STORED) != 0;
+  vela_jit_accesses[access].hits += (outcome & VELA_EXISTED) != 0;
+  vela_jit_accesses[access].stores += (outcome & VELA_STORED) != 0;
   /* An id's low bits choose a lock, as an index's do. */
   id = ((id >> (64 - VELA_JIT_ID_BITS)) & ~(uint64_t)(VELA_MAX_LOCKS - 1)) |
        (vela_hash_key(t, key_words) & (VELA_MAX_LOCKS - 1));

@@ -9,23 +9,31 @@ enum {
   VELA_JIT_FRAME_BYTES = 262144,
   /* As many as the kernel lets bpf_loop run. */
   VELA_JIT_ITERATIONS = 1 << 23,
-  /* How many packets ahead vela_jit_look_ahead reads. */
-  VELA_JIT_LOOK_AHEAD = 18,
+  /* How many packets ahead frames are prefetched. */
+  VELA_JIT_LOOK_AHEAD = 32,
   VELA_JIT_LOG_ENTRIES = 8192,
   /* A log entry is an object's number, a bit for a miss, and an element's id.
    * An id has few enough bits for JSON readers that use doubles. */
   VELA_JIT_ID_BITS = 48,
   VELA_JIT_OBJECTS = 4096,
   /* Arrays up to this size have a counter for every element. */
-  VELA_JIT_DENSE_ELEMENTS = 1 << 16
+  VELA_JIT_DENSE_ELEMENTS = 1 << 16,
+  /* With up to this many objects, there is a counter for every path. */
+  VELA_JIT_PATH_OBJECTS = 16,
+  VELA_JIT_VERDICT_BITS = 3,
+  /* Frames are copied so many bytes at a time, and may be read that far on. */
+  VELA_JIT_COPY_BYTES = 64
 };
 
-/* A frame on the way in, and then on the way out. */
 struct vela_jit_packet {
   const uint8_t *bytes;
   uint64_t time_ns;
   uint32_t length;
   uint32_t port;
+};
+
+struct vela_jit_outcome {
+  struct vela_jit_packet packet;
   uint32_t verdict;
   uint32_t fault;
   uint32_t fault_site;
@@ -48,19 +56,22 @@ struct vela_jit_access {
   uint64_t stores;
 };
 
+/* Its arrays of counters have symbols of their own, so that the optimiser can
+ * tell them apart. */
 struct vela_jit_profile {
+  uint64_t instructions;
+  /* By the visited objects and the verdict; null to leave paths to the host. */
+  uint64_t *paths;
+  /* Other elements than the dense ones are counted in batches, which keeps
+   * cache misses off the handler's path. `turn_log` starts a new log. */
+  void (*turn_log)(void *owner);
+  void *owner;
+  uint64_t *log;
+  uint32_t logged;
+  /* Where each object's counters start in vela_jit_dense. */
+  uint32_t dense_at[VELA_JIT_OBJECTS];
   /* A bit for each object that the packet has touched. */
   uint64_t visited[VELA_JIT_OBJECTS / 64];
-  struct vela_jit_access *accesses;
-  uint64_t *events;
-  uint64_t instructions;
-  uint64_t *dense[VELA_JIT_OBJECTS];
-  /* Other elements are counted in batches, which keeps cache misses off the
-   * handler's path. `drain` empties the log. */
-  void (*drain)(void *owner);
-  void *owner;
-  uint64_t logged;
-  uint64_t log[VELA_JIT_LOG_ENTRIES];
 };
 
 #endif

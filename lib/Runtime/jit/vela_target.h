@@ -9,6 +9,7 @@
 #define VELA_INLINE __attribute__((always_inline))
 #define VELA_OUTLINE __attribute__((noinline))
 
+#define VELA_SINGLE_THREADED 1
 #define VELA_INVALIDATE_WINDOW()
 #define VELA_WRITE_BACK_WINDOW()
 #define VELA_WHILE_SPINNING()
