@@ -6,25 +6,21 @@ The ideal is the best fixed choice of as many buckets as the cache has slots.
 
 import argparse
 import json
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parent.parent
+from running import BIN, ROOT, run
+
 BUCKET_BYTES = 256
 PERIOD_PACKETS = 100_000
-
-
-def run(*words: object) -> str:
-    return subprocess.run([str(word) for word in words], check=True, stdout=subprocess.PIPE, text=True).stdout
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--table-mib", type=int, default=64, help="the cache gets a sixteenth")
     parser.add_argument("--periods", type=int, default=25, help="of 100,000 packets, before and after the move")
-    parser.add_argument("--binaries", type=Path, default=ROOT / "build/bin")
+    parser.add_argument("--binaries", type=Path, default=BIN)
     options = parser.parse_args()
     table = options.table_mib << 20
     packets = options.periods * PERIOD_PACKETS

@@ -7,18 +7,16 @@ microbenchmarks and the programs take turns, and each figure is the median of it
 
 import argparse
 import json
-import os
 import random
 import statistics
-import subprocess
 import tempfile
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parent.parent
-VELA = ROOT / "build/bin/vela"
+from running import BIN, ROOT, VELA, run
+
 PACKETS = 2_000_000
 THREADS = (1, 2)
 SWEEP = {"ONLY": "no-state|-(read|write|update|scatter)-4-|bulk-(read|write)-32-", "TTLS": "1 3 8 32"}
@@ -44,11 +42,6 @@ class Case:
 
     def get_build(self, folder: Path) -> Path:
         return folder / f"{self.program.stem}-{self.flows}-{self.skew}"
-
-
-def run(*command: object, **environment: str) -> str:
-    return subprocess.run([str(word) for word in command], check=True, text=True,
-                          stdout=subprocess.PIPE, env=os.environ | environment).stdout
 
 
 def write_mix(path: Path, chance: random.Random) -> None:
@@ -85,7 +78,7 @@ def list_cases(folder: Path, seed: int) -> Iterator[Case]:
 def build(case: Case, folder: Path) -> None:
     capture = case.get_capture(folder)
     if not capture.exists():
-        run(ROOT / "build/bin/vela-traffic", "--packets", PACKETS, "--flows", case.flows,
+        run(BIN / "vela-traffic", "--packets", PACKETS, "--flows", case.flows,
             "--zipf", case.skew, "-o", capture)
     run(VELA, "compile", case.program, "--target", "host", "--trace", capture,
         "-o", case.get_build(folder))

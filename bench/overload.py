@@ -16,10 +16,9 @@ from pathlib import Path
 
 from matplotlib.figure import Figure  # type: ignore[import]
 
+from running import BIN, ROOT
 from software_nic import Card, Status, count_drops, run_vela
 
-ROOT = Path(__file__).resolve().parent.parent
-BINARIES = ROOT / "build/bin"
 THREADS, SERVICE_NS = 2, 100_000
 CAPACITY = THREADS * 10**9 // SERVICE_NS
 # Seconds, and the load as a share of the capacity.
@@ -29,7 +28,7 @@ STEPS = [(2, 0.4), (5, 2.0), (5, 0.4)]
 @contextmanager
 def start(scratch: Path, *flags: object) -> Iterator[Card]:
     path = scratch / "socket"
-    with run_vela(path, BINARIES / "vela", "run", ROOT / "examples/natlb/natlb.c", "-DPER_GROUP",
+    with run_vela(path, BIN / "vela", "run", ROOT / "examples/natlb/natlb.c", "-DPER_GROUP",
                   "--trace", scratch / "traffic.pcap", "--loop", "--rate", 0, "--fallback", "--socket", path,
                   "--threads", THREADS, "--service-time", SERVICE_NS, *flags) as card:
         card.await_fallback()
@@ -99,7 +98,7 @@ def main() -> None:
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
-        subprocess.run([BINARIES / "vela-traffic", "--packets", "100000", "--flows", "20000",
+        subprocess.run([BIN / "vela-traffic", "--packets", "100000", "--flows", "20000",
                         "-o", scratch / "traffic.pcap"], check=True)
         if options.quiet_minutes:
             stay_quiet(scratch, options.quiet_minutes)

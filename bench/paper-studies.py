@@ -7,14 +7,14 @@ The traffic is generated; docs/placement.md has the settings.
 
 import argparse
 import json
-import subprocess
 import tempfile
 from pathlib import Path
 from typing import Any
 
 from matplotlib.figure import Figure  # type: ignore[import]
 
-ROOT = Path(__file__).resolve().parent.parent
+from running import BIN, ROOT, VELA, run
+
 EXAMPLES = ROOT / "examples"
 NATLB = [EXAMPLES / "natlb/natlb.c"]
 SERVICE_CHAIN = [*NATLB, EXAMPLES / "service-chain/count_min.c"]
@@ -27,13 +27,8 @@ Plan = dict[str, Any]
 Lines = dict[str, list[float]]
 
 
-def run(tool: str, *arguments: object) -> str:
-    command = [str(word) for word in (ROOT / "build/bin" / tool, *arguments)]
-    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
-
-
 def plan(*arguments: object, target: str = "agilio-cx") -> Plan:
-    result: Plan = json.loads(run("vela", "plan", *arguments, "--target", target, "--json"))
+    result: Plan = json.loads(run(VELA, "plan", *arguments, "--target", target, "--json"))
     return result
 
 
@@ -60,7 +55,7 @@ class Studies:
     def capture(self, frame_bytes: int, memcached: int = 0) -> Path:
         path = self.scratch / f"{frame_bytes}-{memcached}.pcap"
         if not path.exists():
-            run("vela-traffic", "--packets", 500_000, "--memcached", memcached, "--keys", 1 << 18,
+            run(BIN / "vela-traffic", "--packets", 500_000, "--memcached", memcached, "--keys", 1 << 18,
                 "--frame-bytes", frame_bytes, "-o", path)
         return path
 

@@ -7,14 +7,15 @@
 
 enum { COLUMN_BITS = 18 };
 
-struct {
+struct row {
   __uint(type, BPF_MAP_TYPE_ARRAY);
   __uint(max_entries, 1 << COLUMN_BITS);
   __type(key, __u32);
   __type(value, __u32);
 } row0 SEC(".maps"), row1 SEC(".maps"), row2 SEC(".maps"), row3 SEC(".maps");
 
-static __always_inline void count(void *row, __u32 hash, __u32 multiplier) {
+static __always_inline void count(struct row *row, __u32 hash,
+                                  __u32 multiplier) {
   __u32 column = (hash * multiplier) >> (32 - COLUMN_BITS);
   __u32 *counter = bpf_map_lookup_elem(row, &column);
   if (counter)

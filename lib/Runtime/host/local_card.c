@@ -1,6 +1,10 @@
 #define _DEFAULT_SOURCE
 #include "vela_local_card.h"
 
+#if VELA_SINGLE_THREADED
+#error "the control plane runs beside the packets"
+#endif
+
 #include <time.h>
 #include <unistd.h>
 

@@ -165,6 +165,7 @@ int main(int argc, char **argv) {
   uint64_t round_ns = strtoull(argv[3], NULL, 10) * 1000000 / ROUNDS;
   require(threads >= 1 && threads <= MAX_THREADS && round_ns > 0,
           "expected 1 to 256 threads, and some time");
+  require(threads == 1 || !VELA_SINGLE_THREADED, "it was built for one thread");
   load_packets(argv[1], threads);
   struct vela_state *state = vela_make_state();
   require(state != NULL, "out of memory");
