@@ -32,24 +32,34 @@ static bool isInsideLockOn(Operation *op, MutexOp mutex) {
   return false;
 }
 
+/// One walk serves all the mutexes of a module.
+static LogicalResult verifyGuardedAccesses(Block &declarations) {
+  DenseMap<StringAttr, SmallVector<MutexOp, 1>> mutexesOfObject;
+  for (auto mutex : declarations.getOps<MutexOp>())
+    for (auto name : mutex.getGuards().getAsRange<FlatSymbolRefAttr>())
+      mutexesOfObject[name.getAttr()].push_back(mutex);
+  WalkResult walk = declarations.walk([&](StateAccessOpInterface op) {
+    for (MutexOp mutex : mutexesOfObject.lookup(op.getObjectName()))
+      if (!isInsideLockOn(op, mutex)) {
+        op.emitOpError("is outside the lock that guards its object")
+                .attachNote(mutex.getLoc())
+            << "mutex declared here";
+        return WalkResult::interrupt();
+      }
+    return WalkResult::advance();
+  });
+  return failure(walk.wasInterrupted());
+}
+
 LogicalResult MutexOp::verifySymbolUses(SymbolTableCollection &symbols) {
-  DenseSet<StringAttr> guarded;
-  for (auto name : getGuards().getAsRange<FlatSymbolRefAttr>()) {
+  for (auto name : getGuards().getAsRange<FlatSymbolRefAttr>())
     if (!symbols.lookupNearestSymbolFrom<StateObjectOpInterface>(*this, name))
       return emitOpError() << "guards " << name
                            << ", which is not a state object";
-    guarded.insert(name.getAttr());
-  }
-  WalkResult walk =
-      (*this)->getParentOp()->walk([&](StateAccessOpInterface op) {
-        if (!guarded.contains(op.getObjectName()) || isInsideLockOn(op, *this))
-          return WalkResult::advance();
-        op.emitOpError("is outside the lock that guards its object")
-                .attachNote(getLoc())
-            << "mutex declared here";
-        return WalkResult::interrupt();
-      });
-  return failure(walk.wasInterrupted());
+  Block &declarations = *(*this)->getBlock();
+  return *declarations.op_begin<MutexOp>() == *this
+             ? verifyGuardedAccesses(declarations)
+             : success();
 }
 
 LogicalResult LockOp::verifySymbolUses(SymbolTableCollection &symbols) {

@@ -1,28 +1,11 @@
 #include "vela/Analysis/AtomicBlocks.h"
 
-#include "vela/Analysis/Reachability.h"
+#include "Vertex.h"
 #include "llvm/ADT/SCCIterator.h"
 #include "llvm/ADT/StringExtras.h"
 
 using namespace mlir;
 using namespace vela;
-
-namespace {
-struct Vertex {
-  std::vector<const Vertex *> successors;
-};
-} // namespace
-
-template <>
-struct llvm::GraphTraits<const Vertex *> {
-  using NodeRef = const Vertex *;
-  using ChildIteratorType = std::vector<NodeRef>::const_iterator;
-  // NOLINTBEGIN(readability-identifier-naming): LLVM fixes these names.
-  static NodeRef getEntryNode(NodeRef root) { return root; }
-  static auto child_begin(NodeRef node) { return node->successors.begin(); }
-  static auto child_end(NodeRef node) { return node->successors.end(); }
-  // NOLINTEND(readability-identifier-naming)
-};
 
 static std::vector<std::vector<unsigned>>
 findComponents(const StateInventory &inventory, const DependencyGraph &graph) {
@@ -153,9 +136,8 @@ AtomicBlocks::AtomicBlocks(Operation *root)
   for (StateAccessOpInterface access : inventory.getAccesses())
     blocks[blockOfObject[inventory.getObjectOf(access)]].accesses.push_back(
         access);
-  Reachability reachability;
   for (AtomicBlock &block : blocks)
-    decideAtomicity(inventory, block, reachability);
+    decideAtomicity(inventory, block, facts.reachability);
 }
 
 std::vector<std::string>

@@ -42,8 +42,8 @@ private:
   void assignKeys(const AtomicBlock &block, BlockLocking &locking);
 
   const AtomicBlocks &blocks;
-  Reachability reachability;
-  DominanceInfo dominance;
+  Reachability &reachability = blocks.getFacts().reachability;
+  DominanceInfo &dominance = blocks.getFacts().dominance;
 };
 } // namespace
 

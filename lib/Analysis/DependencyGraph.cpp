@@ -1,5 +1,6 @@
 #include "vela/Analysis/DependencyGraph.h"
 
+#include "Vertex.h"
 #include "mlir/Analysis/AliasAnalysis.h"
 #include "mlir/IR/Dominance.h"
 #include "mlir/Interfaces/CallInterfaces.h"
@@ -7,6 +8,9 @@
 #include "mlir/Interfaces/FunctionInterfaces.h"
 #include "mlir/Interfaces/LoopLikeInterface.h"
 #include "vela/Analysis/Reachability.h"
+#include "llvm/ADT/SCCIterator.h"
+
+#include <deque>
 
 using namespace mlir;
 using namespace vela;
@@ -21,6 +25,8 @@ struct BufferEffect {
   Operation *op;
   Value buffer;
   SideEffects::Resource *resource;
+  /// Nothing if it may be any of the bytes.
+  std::optional<ByteRange> range;
 };
 
 /// The program dependence graph: an edge leads from a cause to its effect.
@@ -28,11 +34,15 @@ class ProgramDependences {
 public:
   explicit ProgramDependences(Operation *root);
 
-  /// Everything that `sources` influence, themselves included.
-  DenseSet<Node> getInfluenced(SmallVector<Node> sources) const;
+  /// For each object, those whose writes its results influence.
+  std::vector<BitVector> findInfluences(const StateInventory &inventory);
 
 private:
-  void addEdge(Node cause, Node effect) { effects[cause].push_back(effect); }
+  Vertex &getVertex(Node node);
+  void addEdge(Node cause, Node effect) {
+    Vertex &target = getVertex(effect);
+    getVertex(cause).successors.push_back(&target);
+  }
   void addDataEdges(Operation *op);
   void addBranchEdges(BranchOpInterface branch);
   void addRegionEdges(Operation *op);
@@ -41,7 +51,8 @@ private:
   void collectBufferEffects(Operation *op);
   void addBufferEdges(Operation *root);
 
-  DenseMap<Node, SmallVector<Node, 2>> effects;
+  std::deque<Vertex> vertices;
+  DenseMap<Node, Vertex *> vertexOfNode;
   PostDominanceInfo postDominance;
   std::vector<BufferEffect> bufferReads;
   std::vector<BufferEffect> bufferWrites;
@@ -61,6 +72,15 @@ ProgramDependences::ProgramDependences(Operation *root) {
     collectBufferEffects(op);
   });
   addBufferEdges(root);
+}
+
+Vertex &ProgramDependences::getVertex(Node node) {
+  Vertex *&vertex = vertexOfNode[node];
+  if (!vertex) {
+    vertex = &vertices.emplace_back();
+    vertex->number = vertices.size() - 1;
+  }
+  return *vertex;
 }
 
 void ProgramDependences::addDataEdges(Operation *op) {
@@ -138,7 +158,10 @@ void ProgramDependences::collectBufferEffects(Operation *op) {
   SmallVector<MemoryEffects::EffectInstance> instances;
   withEffects.getEffects(instances);
   for (const MemoryEffects::EffectInstance &instance : instances) {
-    BufferEffect effect{op, instance.getValue(), instance.getResource()};
+    BufferEffect effect{op, instance.getValue(), instance.getResource(),
+                        std::nullopt};
+    if (auto access = dyn_cast<BufferAccessOpInterface>(op))
+      effect.range = access.getByteRange();
     if (isa<MemoryEffects::Read>(instance.getEffect()))
       bufferReads.push_back(effect);
     else if (isa<MemoryEffects::Write>(instance.getEffect()))
@@ -150,7 +173,7 @@ void ProgramDependences::addBufferEdges(Operation *root) {
   // A write that has no range may shift the bytes, so offsets prove nothing.
   DenseSet<Value> shifted;
   for (const BufferEffect &write : bufferWrites)
-    if (!isa<BufferAccessOpInterface>(write.op))
+    if (!write.range)
       shifted.insert(write.buffer);
 
   AliasAnalysis aliases(root);
@@ -158,49 +181,56 @@ void ProgramDependences::addBufferEdges(Operation *root) {
     if (write.buffer != read.buffer)
       return !write.buffer || !read.buffer ||
              !aliases.alias(write.buffer, read.buffer).isNo();
-    auto written = dyn_cast<BufferAccessOpInterface>(write.op);
-    auto wanted = dyn_cast<BufferAccessOpInterface>(read.op);
-    return !written || !wanted || shifted.contains(write.buffer) ||
-           written.getByteRange().mayOverlap(wanted.getByteRange());
+    return !write.range || !read.range ||
+           write.range->mayOverlap(*read.range) ||
+           shifted.contains(write.buffer);
   };
   Reachability reachability;
   for (const BufferEffect &write : bufferWrites)
     for (const BufferEffect &read : bufferReads)
-      if (write.resource == read.resource &&
-          reachability.reaches(write.op, read.op) && mayOverlap(write, read))
+      if (write.resource == read.resource && mayOverlap(write, read) &&
+          reachability.reaches(write.op, read.op))
         addEdge(write.op, read.op);
 }
 
-DenseSet<Node>
-ProgramDependences::getInfluenced(SmallVector<Node> sources) const {
-  DenseSet<Node> influenced(llvm::from_range, sources);
-  while (!sources.empty()) {
-    auto next = effects.find(sources.pop_back_val());
-    if (next == effects.end())
-      continue;
-    for (Node effect : next->second)
-      if (influenced.insert(effect).second)
-        sources.push_back(effect);
+std::vector<BitVector>
+ProgramDependences::findInfluences(const StateInventory &inventory) {
+  ArrayRef<StateObject> objects = inventory.getObjects();
+  // An object stands for the cause of its accesses' results.
+  for (const StateObject &object : objects) {
+    addEdge(&inventory, &object);
+    for (Operation *access : object.accesses)
+      for (Value result : access->getResults())
+        addEdge(&object, toNode(result));
   }
-  return influenced;
+  const Vertex *root = &getVertex(&inventory);
+  std::vector<BitVector> reached(vertices.size());
+  for (auto [index, object] : llvm::enumerate(objects))
+    for (StateAccessOpInterface access : object.accesses)
+      if (isWrite(access.getAccessKind()))
+        reached[getVertex(access.getOperation()).number] =
+            BitVector(objects.size()).set(index);
+  // Components come effects first, and a component's vertices reach the same.
+  for (auto component = llvm::scc_begin(root); !component.isAtEnd();
+       ++component) {
+    BitVector all;
+    for (const Vertex *vertex : *component) {
+      all |= reached[vertex->number];
+      for (const Vertex *effect : vertex->successors)
+        all |= reached[effect->number];
+    }
+    for (const Vertex *vertex : *component)
+      reached[vertex->number] = all;
+  }
+  std::vector<BitVector> influences;
+  for (const StateObject &object : objects)
+    influences.push_back(reached[getVertex(&object).number]);
+  return influences;
 }
 
 DependencyGraph::DependencyGraph(Operation *root,
                                  const StateInventory &inventory) {
-  ProgramDependences program(root);
-  for (const StateObject &source : inventory.getObjects()) {
-    SmallVector<Node> results;
-    for (Operation *access : source.accesses)
-      for (Value result : access->getResults())
-        results.push_back(toNode(result));
-    DenseSet<Node> influenced = program.getInfluenced(std::move(results));
-
-    std::vector<unsigned> &targets = dependents.emplace_back();
-    for (auto [index, target] : llvm::enumerate(inventory.getObjects()))
-      if (llvm::any_of(target.accesses, [&](StateAccessOpInterface access) {
-            return isWrite(access.getAccessKind()) &&
-                   influenced.contains(access.getOperation());
-          }))
-        targets.push_back(index);
-  }
+  for (const BitVector &targets :
+       ProgramDependences(root).findInfluences(inventory))
+    llvm::append_range(dependents.emplace_back(), targets.set_bits());
 }

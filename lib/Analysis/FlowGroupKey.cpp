@@ -122,24 +122,7 @@ std::vector<std::string> vela::describeKeyInputs(ArrayRef<Value> key) {
   return inputs;
 }
 
-bool vela::readsFrameAsItArrived(Operation *op, Reachability &reachability) {
-  if (op->getNumOperands() == 0 || isa<StateAccessOpInterface>(op))
-    return false;
-  Value buffer = op->getOperand(0);
-  auto load = dyn_cast<BufferAccessOpInterface>(op);
-  return isa<BlockArgument>(buffer) &&
-         hasSingleEffect<MemoryEffects::Read>(op, buffer) &&
-         llvm::none_of(buffer.getUsers(), [&](Operation *user) {
-           auto store = dyn_cast<BufferAccessOpInterface>(user);
-           return hasEffect<MemoryEffects::Write>(user, buffer) &&
-                  (!store || (load && store.getByteRange().mayOverlap(
-                                          load.getByteRange()))) &&
-                  reachability.reaches(user, op);
-         });
-}
-
-bool vela::isCopiedFromHeaders(ArrayRef<Value> key) {
-  Reachability reachability;
+bool vela::isCopiedFromHeaders(ArrayRef<Value> key, FlowFacts &facts) {
   WalkContinuation walk = walkSlice(key, [&](Value value) {
     if (auto predecessors = getControlFlowPredecessors(value))
       return WalkContinuation::advanceTo(*predecessors);
@@ -147,8 +130,7 @@ bool vela::isCopiedFromHeaders(ArrayRef<Value> key) {
     if (!op)
       return WalkContinuation::interrupt();
     if (op->hasTrait<OpTrait::ConstantLike>() ||
-        (isa<BufferAccessOpInterface>(op) &&
-         readsFrameAsItArrived(op, reachability)))
+        (isa<BufferAccessOpInterface>(op) && facts.readsFrameAsItArrived(op)))
       return WalkContinuation::skip();
     // By name, so that no dialect need be known here.
     StringRef name = op->getName().stripDialect();

@@ -11,27 +11,29 @@ using namespace vela;
 void Reachability::analyze(Region &region) {
   unsigned count = 0;
   for (Block &block : region)
-    numbers[&block] = count++;
-  for (Block &block : region)
-    reachable[&block].resize(count);
+    rows[&block].number = count++;
   // Components come successors first, and a component's blocks reach the same.
   for (auto component = llvm::scc_begin(&region); !component.isAtEnd();
        ++component) {
     BitVector all(count);
     for (Block *block : *component)
       for (Block *successor : block->getSuccessors()) {
-        all.set(numbers[successor]);
-        all |= reachable[successor];
+        const Row &row = rows.at(successor);
+        all.set(row.number) |= row.reachable;
       }
     for (Block *block : *component)
-      reachable[block] = all;
+      rows[block].reachable = all;
   }
 }
 
 bool Reachability::reaches(Block *from, Block *to) {
-  if (!numbers.contains(from))
+  auto row = rows.find(from);
+  if (row == rows.end()) {
     analyze(*from->getParent());
-  return reachable[from].test(numbers[to]);
+    row = rows.find(from);
+  }
+  const BitVector &reachable = row->second.reachable;
+  return !reachable.empty() && reachable.test(rows.at(to).number);
 }
 
 bool Reachability::reaches(Operation *from, Operation *to) {

@@ -1,18 +1,15 @@
 #include "vela/Analysis/SteeringKey.h"
 
 #include "mlir/Analysis/SliceWalk.h"
-#include "mlir/IR/Dominance.h"
 #include "mlir/Interfaces/ControlFlowInterfaces.h"
-#include "vela/Analysis/Reachability.h"
 
 using namespace mlir;
 using namespace vela;
 
 /// Gives false if `values` depend on anything but the frame as it arrived.
-static bool collectOps(ValueRange values, bool crossesBranches,
-                       DenseSet<Operation *> &ops,
+static bool collectOps(FlowFacts &facts, ValueRange values,
+                       bool crossesBranches, DenseSet<Operation *> &ops,
                        SmallVectorImpl<Block *> *leaves = nullptr) {
-  Reachability reachability;
   WalkContinuation walk = walkSlice(values, [&](Value value) {
     Operation *op = value.getDefiningOp();
     if (!op) {
@@ -25,7 +22,7 @@ static bool collectOps(ValueRange values, bool crossesBranches,
     }
     // The clock is pure within one packet's handling, but not across threads.
     if (op->getNumRegions() > 0 || op->getName().stripDialect() == "time" ||
-        !(isPure(op) || readsFrameAsItArrived(op, reachability)))
+        !(isPure(op) || facts.readsFrameAsItArrived(op)))
       return WalkContinuation::interrupt();
     ops.insert(op);
     return WalkContinuation::advanceTo(op->getOperands());
@@ -74,16 +71,17 @@ static SmallVector<Value> getConditions(Operation *terminator) {
   return conditions;
 }
 
-std::optional<SteeringKey> vela::findSteeringKey(const BlockLocking &locking) {
+std::optional<SteeringKey> vela::findSteeringKey(const BlockLocking &locking,
+                                                 FlowFacts &facts) {
   if (locking.instances == 1 ||
       !llvm::all_equal(llvm::map_range(locking.sections,
                                        std::mem_fn(&CriticalSection::key))))
     return std::nullopt;
-  return findFrameKey(locking.sections.front().key);
+  return findFrameKey(locking.sections.front().key, facts);
 }
 
 std::optional<SteeringKey> vela::findFrameKey(const FlowGroupKey &key,
-                                              Block *needed) {
+                                              FlowFacts &facts, Block *needed) {
   if (key.empty())
     return std::nullopt;
   SteeringKey found;
@@ -91,23 +89,22 @@ std::optional<SteeringKey> vela::findFrameKey(const FlowGroupKey &key,
   Region &body = *found.key.front().getParentRegion();
   SmallVector<Block *> leaves(needed ? 1 : 0, needed);
   DenseSet<Operation *> lastOps;
-  if (!collectOps(found.key, /*crossesBranches=*/false, lastOps, &leaves) ||
-      !collectOps(found.key, /*crossesBranches=*/true, found.ops))
+  if (!collectOps(facts, found.key, /*crossesBranches=*/false, lastOps,
+                  &leaves) ||
+      !collectOps(facts, found.key, /*crossesBranches=*/true, found.ops))
     return std::nullopt;
   found.flowFields = findFlowFields(found.ops);
 
   // They all dominate the key, and so each other.
-  DominanceInfo dominance;
   found.point = &body.front();
   for (Block *leaf : leaves)
-    if (dominance.dominates(found.point, leaf))
+    if (facts.dominance.dominates(found.point, leaf))
       found.point = leaf;
-  Reachability reachability;
   for (Block &block : body)
-    if (dominance.isReachableFromEntry(&block) &&
-        reachability.reaches(&block, found.point) &&
+    if (facts.dominance.isReachableFromEntry(&block) &&
+        facts.reachability.reaches(&block, found.point) &&
         (&block == found.point || !found.before.insert(&block) ||
-         !collectOps(getConditions(block.getTerminator()),
+         !collectOps(facts, getConditions(block.getTerminator()),
                      /*crossesBranches=*/true, found.ops)))
       return std::nullopt;
   return found;

@@ -67,6 +67,11 @@ static FailureOr<report::Plan> placeForCode(Compilation &compilation,
   FailureOr<report::Plan> best = compilation.place(unlimited);
   if (failed(best))
     return failure();
+  if (!request.sweep && !request.requiredMpps &&
+      llvm::all_of(best->blocks, [](const report::PlacedBlock &block) {
+        return block.hardwareTable.empty();
+      }))
+    return best;
   FailureOr<report::Plan> plan = compilation.place(request);
   constexpr double noticeable = 1.005;
   if (succeeded(plan) &&

@@ -19,7 +19,16 @@ double model::countOperations(ArrayRef<Load> loads) {
 void model::addScaled(std::vector<Load> &loads, ArrayRef<Load> more,
                       double factor) {
   for (const Load &load : more)
-    loads.push_back({load.primitive, load.count * factor});
+    loads.push_back({load.primitive, load.count * factor, load.curve});
+}
+
+size_t Predictor::Hash::operator()(const Primitive &primitive) const noexcept {
+  size_t hash = primitive.tier;
+  for (uint64_t part :
+       {uint64_t(primitive.engine), uint64_t(primitive.operation),
+        primitive.transferBytes, primitive.arrayBytes, primitive.spanBytes})
+    hash = hash * 1021 + part;
+  return hash;
 }
 
 /// An access to a sparse array takes at least as long as finding its page.
@@ -48,11 +57,35 @@ Predictor::findCurves(const Primitive &primitive) const {
   return known->second;
 }
 
+std::vector<Load> Predictor::condense(ArrayRef<Load> loads) const {
+  std::vector<Load> condensed;
+  for (const Load &load : loads) {
+    const std::vector<CurveShare> &shares = findCurves(load.primitive);
+    if (shares.empty() || load.curve) {
+      condensed.push_back(load);
+      continue;
+    }
+    for (const CurveShare &share : shares) {
+      auto same = find_if(condensed, [&](const Load &other) {
+        return other.curve == share.curve &&
+               other.primitive.engine == load.primitive.engine;
+      });
+      (same == condensed.end()
+           ? condensed.emplace_back(load.primitive, 0, share.curve)
+           : *same)
+          .count += load.count * share.weight;
+    }
+  }
+  return condensed;
+}
+
 Error Predictor::addToMix(const Load &load, Mix &mix) const {
   if (load.count <= 0)
     return Error::success();
   const Primitive &primitive = load.primitive;
-  const std::vector<CurveShare> &shares = findCurves(primitive);
+  CurveShare whole{load.curve.value_or(0), 1};
+  ArrayRef<CurveShare> shares =
+      load.curve ? ArrayRef(whole) : ArrayRef(findCurves(primitive));
   if (shares.empty())
     return makeError("the profile '{0}' has no curve for {1} {2}s in '{3}'",
                      profile.name, getName(primitive.engine),

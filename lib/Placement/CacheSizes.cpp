@@ -55,7 +55,7 @@ void CacheSizer::resize(Assignment &candidate, unsigned block,
 }
 
 bool CacheSizer::tryOut(const Assignment &candidate) {
-  if (candidate == layout)
+  if (candidate == layout || !search.hasBudget())
     return false;
   Search::Score own = search.evaluate(candidate);
   if (own <= score)
@@ -75,7 +75,7 @@ bool CacheSizer::tryMoves(ArrayRef<unsigned> caches, double bytes) {
       improved |= tryOut(candidate);
     }
     for (unsigned other : caches) {
-      if (other == block)
+      if (other == block || !search.hasBudget())
         continue;
       Assignment candidate = layout;
       resize(candidate, block, -bytes);

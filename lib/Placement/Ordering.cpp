@@ -176,7 +176,15 @@ void placement::orderGlobally(Search &search, Assignment start) {
   for (const Step &step : steps)
     if (take(search, step, start))
       layouts.push_back(start);
+  // Of too many layouts, a sample is tried, and then those around its best.
+  size_t stride = divideCeil(layouts.size(), search.getBudget());
+  size_t best = layouts.size() - 1;
   // Backwards, so that a tie goes to the faster tiers.
-  for (const Assignment &layout : reverse(layouts))
-    search.offer(layout);
+  for (size_t at : reverse(seq(layouts.size())))
+    if ((at == 0 || (layouts.size() - 1 - at) % stride == 0) &&
+        search.offer(layouts[at]))
+      best = at;
+  for (size_t at : reverse(seq(best - std::min(best, stride - 1),
+                               std::min(best + stride, layouts.size()))))
+    search.offer(layouts[at]);
 }

@@ -33,12 +33,18 @@ Problem::getUsage(const Assignment &assignment,
 
 void Cache::addLoads(std::vector<Load> &loads, uint64_t hitSlots,
                      uint64_t missSlots) const {
+  double hitRatio = popularity.getHitRatio(hitSlots);
   size_t first = loads.size();
-  model::addScaled(loads, hitLoads, popularity.getHitRatio(hitSlots));
-  for (Load &hit : drop_begin(loads, first))
+  for (Load hit : hitLoads) {
+    hit.count *= hitRatio;
     if (hit.primitive.tier == tier)
       hit.primitive.arrayBytes =
           std::min(hit.primitive.arrayBytes, hitSlots * slotBytes);
+    if (loads.size() > first && loads.back().primitive == hit.primitive)
+      loads.back().count += hit.count;
+    else
+      loads.push_back(hit);
+  }
   model::addScaled(loads, missLoads, 1 - popularity.getHitRatio(missSlots));
 }
 

@@ -10,10 +10,6 @@ using namespace llvm;
 using namespace vela;
 using namespace vela::placement;
 
-/// For the local search, and as many again for branch and bound. It is a count
-/// and not a time, so that the result is the same everywhere.
-constexpr uint64_t evaluationBudget = 40'000;
-
 namespace {
 class Refiner {
 public:
@@ -22,7 +18,7 @@ public:
   void branchAndBound();
 
 private:
-  bool hasBudget() const { return search.getEvaluations() < lastEvaluation; }
+  bool hasBudget() const { return search.hasBudget(); }
   /// Tries the options of `layout`, whose caches are as small as they can be.
   bool tryOptions(const Assignment &layout);
   Assignment shrinkCaches(Assignment layout) const;
@@ -35,7 +31,6 @@ private:
   SmallVector<unsigned> order;
   size_t pinned = 0;
   std::set<std::vector<unsigned>> tried;
-  uint64_t lastEvaluation = 0;
 };
 } // namespace
 
@@ -86,13 +81,14 @@ bool Refiner::tryChanging(unsigned first, unsigned second) {
 
 /// Changes one block at a time for as long as that helps, and then two.
 void Refiner::climb() {
-  lastEvaluation = search.getEvaluations() + evaluationBudget;
+  search.renewBudget();
   ArrayRef<unsigned> free = ArrayRef(order).drop_front(pinned);
   for (bool improved = true; improved && hasBudget();) {
     improved = false;
     for (unsigned block : free)
       improved |= tryChanging(block, block);
-    for (size_t first = 1; first < free.size() && !improved; ++first)
+    for (size_t first = 1; first < free.size() && !improved && hasBudget();
+         ++first)
       for (unsigned second : free.take_front(first))
         improved |= tryChanging(free[first], second);
   }
@@ -114,7 +110,7 @@ void Refiner::branch(Assignment &layout, size_t depth) {
 }
 
 void Refiner::branchAndBound() {
-  lastEvaluation = search.getEvaluations() + evaluationBudget;
+  search.renewBudget();
   Assignment layout = search.getBest();
   branch(layout, pinned);
 }

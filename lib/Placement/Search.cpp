@@ -25,6 +25,14 @@ Search::Search(ArrayRef<Scenario> scenarios,
   }
 }
 
+/// An evaluation takes time for each block, so large problems get fewer.
+uint64_t Search::getBudget() const {
+  constexpr uint64_t most = 40'000, least = 1000, blockEvaluations = 480'000;
+  return std::clamp(blockEvaluations /
+                        std::max<size_t>(getProblem().blocks.size(), 1),
+                    least, most);
+}
+
 double Search::getWork(unsigned block) const {
   double work = 0;
   for (const Scenario &scenario : scenarios)
@@ -76,7 +84,21 @@ static void addLimits(const model::Prediction &prediction,
   append_range(score, headroom);
 }
 
-Search::Score Search::evaluate(ArrayRef<Scenario> all,
+Search::Prepared Search::prepare(Problem problem) const {
+  Prepared prepared{problem, std::move(problem)};
+  for (Block &block : prepared.condensed.blocks)
+    for (Option &option : block.options) {
+      option.loads = predictor.condense(option.loads);
+      for (Lock &lock : option.locks)
+        lock.section = predictor.condense(lock.section);
+      // Which curves a hit is on depends on the cache's size.
+      if (option.cache)
+        option.cache->missLoads = predictor.condense(option.cache->missLoads);
+    }
+  return prepared;
+}
+
+Search::Score Search::evaluate(ArrayRef<Prepared> all,
                                const Assignment &assignment, size_t caches) {
   ++evaluations;
   Score score;
@@ -86,16 +108,15 @@ Search::Score Search::evaluate(ArrayRef<Scenario> all,
       return append_range(score, results);
     }
     double &sum = score.emplace_back();
-    for (auto [result, scenario] : zip(results, all))
+    for (auto [result, scenario] : zip(results, scenarios))
       sum += result * scenario.weight;
   };
   Score ratios;
   Score ceilings;
   Score limits;
-  for (const Scenario &scenario : all) {
-    const Problem &problem = *scenario.problem;
+  for (const auto &[problem, condensed] : all) {
     auto prediction =
-        cantFail(predictor.predict(problem.getDemand(assignment)));
+        cantFail(predictor.predict(condensed.getDemand(assignment)));
     ceilings.push_back(prediction.throughputMpps);
     addLimits(prediction, limits);
     if (goal.offeredMpps)
@@ -115,9 +136,12 @@ Search::Score Search::evaluate(ArrayRef<Scenario> all,
 }
 
 Search::Score Search::evaluate(const Assignment &assignment) {
-  return evaluate(
-      scenarios, assignment,
-      count_if(assignment, [](Choice choice) { return choice.slots > 0; }));
+  if (exact.empty())
+    for (const Scenario &scenario : scenarios)
+      exact.push_back(prepare(*scenario.problem));
+  return evaluate(exact, assignment, count_if(assignment, [](Choice choice) {
+                    return choice.slots > 0;
+                  }));
 }
 
 /// Gives each cache the fewest hits and the fewest misses that it can have, and
@@ -141,10 +165,7 @@ Search::Score Search::bound(const Assignment &assignment,
                             ArrayRef<unsigned> decided) {
   if (relaxed.empty())
     for (const Scenario &scenario : scenarios)
-      relaxed.push_back(relax(*scenario.problem));
-  SmallVector<Scenario> all;
-  for (auto [problem, scenario] : zip(relaxed, scenarios))
-    all.push_back({&problem, scenario.weight});
+      relaxed.push_back(prepare(relax(*scenario.problem)));
   Assignment partial;
   for (const Block &block : getProblem().blocks)
     partial.push_back({unsigned(block.options.size())});
@@ -153,7 +174,7 @@ Search::Score Search::bound(const Assignment &assignment,
     partial[block].option = assignment[block].option;
     caches += assignment[block].slots > 0;
   }
-  return evaluate(all, partial, caches);
+  return evaluate(relaxed, partial, caches);
 }
 
 bool Search::isNearBest(const Score &score) const {

@@ -45,11 +45,22 @@ public:
   bool isNearBest(const Score &score) const;
   const Assignment &getBest() const { return best; }
   const Score &getBestScore() const { return bestScore; }
-  uint64_t getEvaluations() const { return evaluations; }
+  /// Allows one stage of the search its share of evaluations. That is a count
+  /// and not a time, so that the result is the same everywhere.
+  void renewBudget() { lastEvaluation = evaluations + getBudget(); }
+  bool hasBudget() const { return evaluations < lastEvaluation; }
+  uint64_t getBudget() const;
 
 private:
-  Score evaluate(llvm::ArrayRef<Scenario> all, const Assignment &assignment,
+  /// A scenario's problem, and a copy of it that is quicker to predict for.
+  struct Prepared {
+    Problem whole;
+    Problem condensed;
+  };
+
+  Score evaluate(llvm::ArrayRef<Prepared> all, const Assignment &assignment,
                  size_t caches);
+  Prepared prepare(Problem problem) const;
   Problem relax(Problem problem) const;
 
   llvm::ArrayRef<Scenario> scenarios;
@@ -58,11 +69,13 @@ private:
   std::vector<uint64_t> room;
   /// By block and option.
   std::vector<std::vector<uint64_t>> leastSlots;
-  /// For each scenario, once a bound has been asked for.
-  std::vector<Problem> relaxed;
+  /// For each scenario, once they are needed.
+  std::vector<Prepared> exact;
+  std::vector<Prepared> relaxed;
   Assignment best;
   Score bestScore;
   uint64_t evaluations = 0;
+  uint64_t lastEvaluation = 0;
 };
 
 /// The blocks that are not pinned, those that measure most first.

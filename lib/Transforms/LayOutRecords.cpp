@@ -132,12 +132,16 @@ class LayOutRecordsPass
   void runOnOperation() override {
     auto &blocks = getAnalysis<AtomicBlocks>();
     SymbolTable symbols(getOperation());
+    bool changed = false;
     for (const AtomicBlock &block : blocks.getBlocks())
       if (getOperation().getOps<state::MutexOp>().empty() &&
           canJoin(blocks, block)) {
         join(blocks, block, symbols);
         ++records;
+        changed = true;
       }
+    if (!changed)
+      markAllAnalysesPreserved();
   }
 };
 } // namespace

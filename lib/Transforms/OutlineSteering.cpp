@@ -32,8 +32,9 @@ class OutlineSteeringPass
         blocks.getInventory().findObject(op.getObjectAttr().getAttr()).value());
     for (const BlockLocking &locking :
          findCriticalSections(blocks, findLockedBlocks(blocks))) {
-      auto key =
-          locking.block == block ? findSteeringKey(locking) : std::nullopt;
+      auto key = locking.block == block
+                     ? findSteeringKey(locking, blocks.getFacts())
+                     : std::nullopt;
       if (!key || locking.instances != op.getGroups().size())
         continue;
       buildKeyFunction(handler, *key, packet::steeringKeyName);

@@ -22,17 +22,20 @@ public:
 
   /// Each gives the number of ops moved.
   unsigned hoist();
-  unsigned sink(Block &block);
+  unsigned sink();
 
 private:
+  /// Those of the section, each after the ones that dominate it.
+  SmallVector<Block *> getBlocks() const;
+  unsigned sink(Block &block);
   bool isUnrelated(Operation *op) const;
   bool runsOnceWithEntry(Block *block);
 
   const AtomicBlocks &blocks;
   const CriticalSection &section;
-  Reachability reachability;
-  DominanceInfo dominance;
-  PostDominanceInfo postDominance;
+  Reachability &reachability = blocks.getFacts().reachability;
+  DominanceInfo &dominance = blocks.getFacts().dominance;
+  PostDominanceInfo &postDominance = blocks.getFacts().postDominance;
 };
 } // namespace
 
@@ -68,11 +71,32 @@ bool Shortener::runsOnceWithEntry(Block *block) {
          postDominance.postDominates(block, entry);
 }
 
+SmallVector<Block *> Shortener::getBlocks() const {
+  DenseSet<Block *> own;
+  for (Operation *op : section.ops)
+    own.insert(op->getBlock());
+  // Marked as seen, the blocks around the section keep the walk inside it.
+  llvm::SmallPtrSet<Block *, 8> seen;
+  for (Block *block : own)
+    for (Block *next : block->getSuccessors())
+      if (!own.contains(next))
+        seen.insert(next);
+  SmallVector<Block *> order;
+  for (Block *block : llvm::post_order_ext(section.entry->getBlock(), seen))
+    order.push_back(block);
+  std::ranges::reverse(order);
+  return order;
+}
+
+unsigned Shortener::sink() {
+  return llvm::sum_of(
+      llvm::map_range(getBlocks(), [&](Block *block) { return sink(*block); }));
+}
+
 unsigned Shortener::hoist() {
   unsigned moved = 0;
   auto staying = llvm::filter_to_vector(section.ops, hasEffects);
-  for (Block *block : llvm::ReversePostOrderTraversal<Block *>(
-           &section.entry->getParentRegion()->front()))
+  for (Block *block : getBlocks())
     for (Operation &op : llvm::make_early_inc_range(*block)) {
       if (&op == section.entry || !section.ops.contains(&op) ||
           !isUnrelated(&op) || !runsOnceWithEntry(block) ||
@@ -144,11 +168,8 @@ class ShortenSectionsPass
     };
     for (const CriticalSection &section : findSections())
       moved += Shortener(blocks, section).hoist();
-    for (const CriticalSection &section : findSections()) {
-      Shortener shortener(blocks, section);
-      for (Block &part : *section.entry->getParentRegion())
-        moved += shortener.sink(part);
-    }
+    for (const CriticalSection &section : findSections())
+      moved += Shortener(blocks, section).sink();
   }
 };
 } // namespace

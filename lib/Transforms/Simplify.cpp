@@ -114,37 +114,45 @@ static bool bypassBlockArguments(func::FuncOp function,
 
 /// LLVM keeps such loads, not knowing that a map is never the frame.
 static bool reuseFrameLoads(func::FuncOp function, DominanceInfo &dominance) {
-  SmallVector<Operation *> writers;
+  // A writer without a range may shift the frame, and so change any byte.
+  SmallVector<std::pair<Operation *, ByteRange>> writers;
   llvm::MapVector<std::pair<Value, Type>, SmallVector<packet::LoadOp>> loads;
-  for (Value frame : function.getArguments())
-    for (Operation *user : frame.getUsers()) {
-      if (auto load = dyn_cast<packet::LoadOp>(user))
-        loads[{load.getOffset(), load.getType()}].push_back(load);
-      else if (hasEffect<MemoryEffects::Write>(user, frame))
-        writers.push_back(user);
-    }
+  function.walk([&](Operation *op) {
+    if (op->getNumOperands() == 0 ||
+        !llvm::is_contained(function.getArguments(), op->getOperand(0)))
+      return;
+    auto store = dyn_cast<packet::StoreOp>(op);
+    if (auto load = dyn_cast<packet::LoadOp>(op))
+      loads[{load.getOffset(), load.getType()}].push_back(load);
+    else if (hasEffect<MemoryEffects::Write>(op, op->getOperand(0)))
+      writers.emplace_back(op, store ? store.getByteRange() : ByteRange());
+  });
 
   Reachability reachability;
   auto isStale = [&](packet::LoadOp first, packet::LoadOp second) {
-    // Whatever shifts the frame between the two is such a writer itself.
-    return llvm::any_of(writers, [&](Operation *writer) {
-      auto store = dyn_cast<packet::StoreOp>(writer);
-      return (!store ||
-              store.getByteRange().mayOverlap(first.getByteRange())) &&
-             reachability.reaches(first, writer) &&
-             reachability.reaches(writer, second);
+    ByteRange range = first.getByteRange();
+    return llvm::any_of(writers, [&](const auto &writer) {
+      return writer.second.mayOverlap(range) &&
+             reachability.reaches(first, writer.first) &&
+             reachability.reaches(writer.first, second);
     });
   };
   bool changed = false;
   for (auto &[place, alike] : loads)
-    for (packet::LoadOp first : alike)
-      for (packet::LoadOp second : alike)
-        if (!first->use_empty() && !second->use_empty() &&
-            dominance.properlyDominates(first.getResult(), second) &&
-            !isStale(first, second)) {
-          second.replaceAllUsesWith(first.getResult());
-          changed = true;
-        }
+    for (auto [index, second] : llvm::enumerate(alike))
+      // What spoils the nearest load before it spoils the others too.
+      for (size_t back = 1; back < alike.size() && !second->use_empty();
+           ++back) {
+        packet::LoadOp first =
+            alike[(index + alike.size() - back) % alike.size()];
+        if (first->use_empty() ||
+            !dominance.properlyDominates(first.getResult(), second))
+          continue;
+        if (isStale(first, second))
+          break;
+        second.replaceAllUsesWith(first.getResult());
+        changed = true;
+      }
   return changed;
 }
 

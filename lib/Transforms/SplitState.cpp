@@ -46,11 +46,12 @@ static SmallVector<Bit> findCommonBits(func::FuncOp handler,
     return giveUp(op->getLoc(),
                   "a packet may be handled again with other headers");
   SmallVector<Bit> common;
+  FlowFacts facts;
   DenseMap<Value, bool> isFromFrame;
   for (auto [bit, place] : sources.getSelectorBits(*written.front())) {
     auto [entry, isNew] = isFromFrame.try_emplace(bit.first);
     if (isNew)
-      entry->second = findFrameKey({bit.first}).has_value();
+      entry->second = findFrameKey({bit.first}, facts).has_value();
     if (entry->second)
       common.push_back(bit);
   }
@@ -132,9 +133,11 @@ static LogicalResult outlineShard(func::FuncOp handler, const Objects &written,
   Operation *need = findFirstNeed(handler, written);
   IntegerBuilder builder(need);
   Value shard = buildShard(builder, common);
-  std::optional<SteeringKey> key = findFrameKey({shard}, need->getBlock());
+  FlowFacts facts;
+  std::optional<SteeringKey> key =
+      findFrameKey({shard}, facts, need->getBlock());
   if (!key)
-    key = findFrameKey({shard});
+    key = findFrameKey({shard}, facts);
   if (!key)
     return handler.emitError(
         "a packet's shard cannot be found before it is handled");

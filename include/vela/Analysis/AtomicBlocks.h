@@ -2,6 +2,7 @@
 #define VELA_ANALYSIS_ATOMICBLOCKS_H
 
 #include "vela/Analysis/DependencyGraph.h"
+#include "vela/Analysis/FlowFacts.h"
 
 #include <set>
 #include <string>
@@ -41,6 +42,8 @@ public:
 
   const StateInventory &getInventory() const { return inventory; }
   const DependencyGraph &getGraph() const { return graph; }
+  /// Shared by all who ask about the blocks.
+  FlowFacts &getFacts() const { return facts; }
   /// In the order of their first objects.
   llvm::ArrayRef<AtomicBlock> getBlocks() const { return blocks; }
   unsigned getBlockOf(unsigned object) const { return blockOfObject[object]; }
@@ -50,6 +53,7 @@ public:
   std::string getName(const AtomicBlock &block) const;
 
 private:
+  mutable FlowFacts facts;
   StateInventory inventory;
   DependencyGraph graph;
   std::vector<AtomicBlock> blocks;

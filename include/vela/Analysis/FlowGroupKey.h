@@ -1,7 +1,7 @@
 #ifndef VELA_ANALYSIS_FLOWGROUPKEY_H
 #define VELA_ANALYSIS_FLOWGROUPKEY_H
 
-#include "vela/Analysis/Reachability.h"
+#include "vela/Analysis/FlowFacts.h"
 #include "vela/Dialect/State/StateInterfaces.h"
 
 #include <string>
@@ -21,13 +21,9 @@ inferCommonKey(llvm::ArrayRef<StateAccessOpInterface> accesses);
 /// buffer, or an object's name. Empty for a constant.
 std::vector<std::string> describeKeyInputs(llvm::ArrayRef<mlir::Value> key);
 
-/// Whether `op` only reads the frame, and nothing can have changed what it
-/// reads.
-bool readsFrameAsItArrived(mlir::Operation *op, Reachability &reachability);
-
 /// Whether `key` is only bytes of the frame as it arrived, cut up and joined,
 /// which is all that a switch in front of the program can match.
-bool isCopiedFromHeaders(llvm::ArrayRef<mlir::Value> key);
+bool isCopiedFromHeaders(llvm::ArrayRef<mlir::Value> key, FlowFacts &facts);
 
 } // namespace vela
 

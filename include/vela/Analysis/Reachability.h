@@ -20,8 +20,12 @@ public:
 private:
   void analyze(mlir::Region &region);
 
-  llvm::DenseMap<mlir::Block *, unsigned> numbers;
-  llvm::DenseMap<mlir::Block *, llvm::BitVector> reachable;
+  struct Row {
+    unsigned number = 0;
+    /// Empty if the entry does not lead here.
+    llvm::BitVector reachable;
+  };
+  llvm::DenseMap<mlir::Block *, Row> rows;
 };
 
 } // namespace vela

@@ -30,11 +30,13 @@ struct SteeringKey {
 /// Nothing if `key` or the way to it depends on anything but the frame. Given a
 /// block that `key` dominates, only the packets that get there have the key.
 std::optional<SteeringKey> findFrameKey(const FlowGroupKey &key,
+                                        FlowFacts &facts,
                                         mlir::Block *needed = nullptr);
 
 /// Nothing if there is only one lock, if sections have different keys, or if
 /// the key or the way to it depends on anything but the frame.
-std::optional<SteeringKey> findSteeringKey(const BlockLocking &locking);
+std::optional<SteeringKey> findSteeringKey(const BlockLocking &locking,
+                                           FlowFacts &facts);
 
 } // namespace vela
 

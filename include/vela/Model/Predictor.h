@@ -3,7 +3,7 @@
 
 #include "vela/Model/DeviceProfile.h"
 
-#include <map>
+#include <unordered_map>
 #include <vector>
 
 namespace vela::model {
@@ -12,6 +12,8 @@ namespace vela::model {
 struct Load {
   Primitive primitive;
   double count = 0;
+  /// Set by `Predictor::condense`: all of the count is on this curve.
+  std::optional<unsigned> curve = {};
 };
 
 double countOperations(llvm::ArrayRef<Load> loads);
@@ -106,6 +108,10 @@ public:
 
   llvm::Expected<Prediction> predict(const Demand &demand) const;
 
+  /// Loads that predict the same, but are fewer and need no curves looked up.
+  /// Only this profile's predictors can make sense of them.
+  std::vector<Load> condense(llvm::ArrayRef<Load> loads) const;
+
   const DeviceProfile &getProfile() const { return profile; }
 
 private:
@@ -119,8 +125,13 @@ private:
   llvm::Expected<LockPrediction> predictLock(const LockDemand &lock,
                                              double lockFreeMpps) const;
 
+  struct Hash {
+    size_t operator()(const Primitive &primitive) const noexcept;
+  };
+
   const DeviceProfile &profile;
-  mutable std::map<Primitive, std::vector<CurveShare>> knownCurves;
+  mutable std::unordered_map<Primitive, std::vector<CurveShare>, Hash>
+      knownCurves;
 };
 
 /// The rates with every curve as slow, and as fast, as its uncertainty allows.

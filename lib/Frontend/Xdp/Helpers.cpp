@@ -109,7 +109,8 @@ static void connect(CallInst *call) {
         "unsupported." + name, call->getFunctionType()));
 }
 
-void xdp::localizeHelperVariables(Function &program) {
+bool xdp::localizeHelperVariables(Function &program) {
+  bool changed = false;
   IRBuilder<> builder(&program.getEntryBlock().front());
   for (GlobalVariable &global :
        make_early_inc_range(program.getParent()->globals())) {
@@ -123,7 +124,9 @@ void xdp::localizeHelperVariables(Function &program) {
     Value *local = builder.CreateAlloca(global.getValueType());
     builder.CreateStore(global.getInitializer(), local);
     global.replaceAllUsesWith(local);
+    changed = true;
   }
+  return changed;
 }
 
 mlir::LogicalResult xdp::linkHelpers(Module &module, const Locator &locator) {

@@ -10,11 +10,13 @@
 using namespace llvm;
 using namespace vela;
 
+/// Variables are promoted first, while functions are small and that is cheap.
+constexpr StringLiteral inlining = "function(sroa),always-inline,globaldce";
 /// Not the usual -O2. That would drop state that the program only writes, merge
 /// accesses to different maps behind one pointer, and turn switches into
 /// tables.
-constexpr StringLiteral pipeline =
-    "always-inline,globaldce,function("
+constexpr StringLiteral simplifying =
+    "function("
     "lower-expect,sroa,early-cse<memssa>,simplifycfg,"
     "instcombine<no-verify-fixpoint>,lower-constant-intrinsics,jump-threading,"
     "correlated-propagation,simplifycfg,"
@@ -79,7 +81,8 @@ static void removeObstacles(Function &function) {
   }
 }
 
-void xdp::optimize(Module &module, ArrayRef<GlobalValue *> kept) {
+static void runPipeline(Module &module, ArrayRef<GlobalValue *> kept,
+                        StringRef pipeline) {
   removeFromUsedLists(module, [](Constant *) { return true; });
   for (GlobalValue &global : module.global_values())
     if (!global.isDeclaration())
@@ -107,4 +110,12 @@ void xdp::optimize(Module &module, ArrayRef<GlobalValue *> kept) {
   ModulePassManager passes;
   cantFail(builder.parsePassPipeline(passes, pipeline));
   passes.run(module, modules);
+}
+
+void xdp::inlineAll(Module &module, ArrayRef<GlobalValue *> kept) {
+  runPipeline(module, kept, inlining);
+}
+
+void xdp::optimize(Module &module, ArrayRef<GlobalValue *> kept) {
+  runPipeline(module, kept, (inlining + "," + simplifying).str());
 }

@@ -36,7 +36,9 @@ void resolveRelocations(llvm::Module &module);
 llvm::Function *joinPrograms(llvm::Function &program, const Globals &globals,
                              const Locator &locator);
 
-/// Inlines and simplifies, and drops whatever `kept` do not use.
+/// Inlines, and drops whatever `kept` do not use.
+void inlineAll(llvm::Module &module, llvm::ArrayRef<llvm::GlobalValue *> kept);
+/// The same, and simplifies.
 void optimize(llvm::Module &module, llvm::ArrayRef<llvm::GlobalValue *> kept);
 
 /// Each of these rewrites what it can of `program`, and says whether it did.
@@ -47,7 +49,8 @@ bool rewriteMapCalls(llvm::Function &program, const Globals &globals,
 bool expandMemoryCalls(llvm::Function &program);
 
 /// Turns the variables of helpers.c into locals, once it is all inlined.
-void localizeHelperVariables(llvm::Function &program);
+/// Says whether there were any.
+bool localizeHelperVariables(llvm::Function &program);
 
 /// Builds a call of `xdp.<name>`, which is declared to have `effects`.
 llvm::CallInst *callPrimitive(llvm::IRBuilder<> &builder, llvm::StringRef name,

@@ -83,15 +83,17 @@ static llvm::Function *flatten(llvm::Function &first, const Globals &globals,
   SmallVector<llvm::GlobalValue *> kept = dormant;
   llvm::append_values(kept, &first, module.getFunction("xdp.finish"));
   // Tail calls must be in the programs themselves before those are joined.
-  optimize(module, kept);
+  inlineAll(module, kept);
+  if (module.getFunction("xdp.tail_call_at"))
+    optimize(module, kept);
   llvm::Function *program = joinPrograms(first, globals, locator);
   if (!program)
     return nullptr;
   llvm::erase_if(dormant, llvm::IsaPred<llvm::Function>);
   simplify(*program, dormant, globals, locator);
   llvm::removeFromUsedLists(module, [](llvm::Constant *) { return true; });
-  localizeHelperVariables(*program);
-  simplify(*program, dormant, globals, locator);
+  if (localizeHelperVariables(*program))
+    simplify(*program, dormant, globals, locator);
   llvm::removeFromUsedLists(module, [](llvm::Constant *) { return true; });
   expandIntrinsics(*program);
   return program;

@@ -77,7 +77,7 @@ void BlockOptions::addLock(Option &option, llvm::ArrayRef<model::Load> section,
        llvm::enumerate(rates.objects[rate.object].lockShares))
     lock.instanceRates[key % lock.instances] += rate.visits * share;
   lock.hottestRate = std::ranges::max(lock.instanceRates);
-  std::optional<SteeringKey> key = findSteeringKey(*locking);
+  std::optional<SteeringKey> key = findSteeringKey(*locking, blocks.getFacts());
   if (!key || (profile.steersByFlow && !key->flowFields))
     lock.instanceRates.clear();
   model::addScaled(lock.section, section,
@@ -155,7 +155,7 @@ std::optional<Option> BlockOptions::getCached() const {
 }
 
 static bool canHold(const model::HardwareTable &table,
-                    const StateObject &object) {
+                    const StateObject &object, FlowFacts &facts) {
   const ObjectShape &shape = object.shape;
   return shape.isTable() && (shape.masks == 0 || table.matchesMasks) &&
          shape.getKeyWords() <= table.keyFields &&
@@ -165,7 +165,8 @@ static bool canHold(const model::HardwareTable &table,
            if (isWrite(kind))
              return !isKeyed(kind) && !table.tier;
            return !isKeyed(kind) || !table.needsHeaderKey ||
-                  isCopiedFromHeaders(llvm::to_vector(access.getSelector()));
+                  isCopiedFromHeaders(llvm::to_vector(access.getSelector()),
+                                      facts);
          });
 }
 
@@ -173,7 +174,7 @@ std::optional<Option> BlockOptions::getInHardware(unsigned table) const {
   const model::HardwareTable &hardware = profile.hardwareTables[table];
   const StateObject *object = getOnlyObject();
   if (!object || hardware.tier.value_or(tier) != tier ||
-      !canHold(hardware, *object))
+      !canHold(hardware, *object, blocks.getFacts()))
     return std::nullopt;
   unsigned index = getBlock().objects.front();
   ObjectCosts costs = getCosts(index);

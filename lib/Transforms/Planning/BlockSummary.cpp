@@ -12,8 +12,7 @@ using namespace vela;
 /// Accesses on different paths may use different keys, as long as no packet
 /// does.
 static std::optional<std::vector<std::string>>
-describeKey(const AtomicBlock &block) {
-  Reachability reachability;
+describeKey(const AtomicBlock &block, Reachability &reachability) {
   FlowGroupKey parts;
   for (StateAccessOpInterface first : block.accesses) {
     auto onPath = llvm::filter_to_vector(block.accesses, [&](Operation *other) {
@@ -53,7 +52,7 @@ static report::Block summarize(const AtomicBlocks &blocks,
           ? formatLocation(
                 inventory.getObjects()[block.objects.front()].op->getLoc())
           : summary.accesses.front().location;
-  summary.keyInputs = describeKey(block);
+  summary.keyInputs = describeKey(block, blocks.getFacts().reachability);
   summary.lockReason = getLockReason(block, tier);
   if (!summary.isLocked())
     for (const HardwareAtomic &atomic : block.atomics)

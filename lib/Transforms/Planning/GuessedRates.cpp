@@ -19,9 +19,14 @@ namespace {
 /// runs once.
 class FrequencyGuess {
 public:
-  explicit FrequencyGuess(const StateInventory &inventory) {
-    for (Operation *access : inventory.getAccesses())
-      withAccesses.insert(access->getBlock());
+  explicit FrequencyGuess(const AtomicBlocks &blocks) {
+    SmallVector<Block *> open;
+    for (Operation *access : blocks.getInventory().getAccesses())
+      open.push_back(access->getBlock());
+    while (!open.empty())
+      if (Block *block = open.pop_back_val();
+          leadingToState.insert(block).second)
+        llvm::append_range(open, block->getPredecessors());
   }
 
   double get(Operation *op) {
@@ -40,23 +45,15 @@ private:
       passed.insert(block);
       auto ahead =
           llvm::filter_to_vector(block->getSuccessors(), [&](Block *next) {
-            return !passed.contains(next) && leadsToState(next);
+            return !passed.contains(next) && leadingToState.contains(next);
           });
       for (Block *next : ahead)
         frequencies[next] += frequencies[block] / double(ahead.size());
     }
   }
 
-  bool leadsToState(Block *block) {
-    return llvm::any_of(withAccesses, [&](Block *target) {
-      return target == block || (target->getParent() == block->getParent() &&
-                                 reachability.reaches(block, target));
-    });
-  }
-
-  DenseSet<Block *> withAccesses;
+  DenseSet<Block *> leadingToState;
   DenseMap<Block *, double> frequencies;
-  Reachability reachability;
 };
 } // namespace
 
@@ -107,7 +104,7 @@ static BlockRate guessBlockRate(const AtomicBlocks &blocks,
                                 const AtomicBlock &block,
                                 const TrafficRates &rates,
                                 const trace::Estimate &estimate) {
-  Reachability reachability;
+  Reachability &reachability = blocks.getFacts().reachability;
   double firstAccesses = 0;
   double busiestAccess = 0;
   for (StateAccessOpInterface access : block.accesses) {
@@ -161,8 +158,8 @@ llvm::Expected<TrafficRates> vela::guessRates(const AtomicBlocks &blocks,
   if (!estimate.objects.empty())
     rates.description = "an estimate, with guessed branches and full tables";
   rates.frameBytes = estimate.frameBytes;
-  FrequencyGuess frequencies(inventory);
-  Reachability reachability;
+  FrequencyGuess frequencies(blocks);
+  Reachability &reachability = blocks.getFacts().reachability;
   for (const StateObject &object : inventory.getObjects()) {
     uint64_t elements = object.shape.elementCount;
     assumePopularity(
