@@ -55,9 +55,9 @@ def State_ObjectOp : State_Op<"object", [Symbol,
                        OptionalAttr<State_CacheAttr>:$cache,
                        OptionalAttr<StrAttr>:$hardware);
   let assemblyFormat = [{
-    $sym_name `:` $type
+    $sym_name `:` $type (`learns` $learns^)?
     oilist(`group` $group | `in` qualified($tier) | `entries` $entries |
-           `lenient` $lenient | `learns` $learns | `fields` $fields |
+           `lenient` $lenient | `fields` $fields |
            `cache` qualified($cache) | `hardware` $hardware) attr-dict
   }];
   let builders = [

@@ -137,11 +137,13 @@ static bool reuseFrameLoads(func::FuncOp function, DominanceInfo &dominance) {
              reachability.reaches(writer.first, second);
     });
   };
+  constexpr size_t mostTried = 64;
   bool changed = false;
   for (auto &[place, alike] : loads)
     for (auto [index, second] : llvm::enumerate(alike))
       // What spoils the nearest load before it spoils the others too.
-      for (size_t back = 1; back < alike.size() && !second->use_empty();
+      for (size_t back = 1;
+           back < std::min(alike.size(), mostTried) && !second->use_empty();
            ++back) {
         packet::LoadOp first =
             alike[(index + alike.size() - back) % alike.size()];
@@ -154,6 +156,21 @@ static bool reuseFrameLoads(func::FuncOp function, DominanceInfo &dominance) {
         changed = true;
       }
   return changed;
+}
+
+/// MLIR 22 prints a default such as `^bb3(%6#0)`, but cannot read it back.
+static void keepReadable(cf::SwitchOp choice) {
+  if (llvm::none_of(choice.getDefaultOperands(), [](Value value) {
+        return value.getDefiningOp() &&
+               value.getDefiningOp()->getNumResults() > 1;
+      }))
+    return;
+  OpBuilder builder(choice);
+  Block *detour = builder.createBlock(choice.getDefaultDestination());
+  cf::BranchOp::create(builder, choice.getLoc(), choice.getDefaultDestination(),
+                       choice.getDefaultOperands());
+  choice.getDefaultOperandsMutable().clear();
+  choice->setSuccessor(detour, 0);
 }
 
 void vela::simplify(func::FuncOp function) {
@@ -173,6 +190,9 @@ void vela::simplify(func::FuncOp function) {
     changed |= bypassBlockArguments(function, dominance);
     changed |= reuseFrameLoads(function, dominance);
   }
+  SmallVector<cf::SwitchOp> choices;
+  function.walk([&](cf::SwitchOp choice) { choices.push_back(choice); });
+  llvm::for_each(choices, keepReadable);
 }
 
 namespace {
