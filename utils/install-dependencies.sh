@@ -12,7 +12,7 @@ for extra in "$@"; do
   case $extra in
   --test)
     packages+=(
-      chromium curl ethtool iproute2 libclang-rt-22-dev libdpdk-dev libibverbs-dev pkgconf
+      chromium curl dpkg-dev ethtool file iproute2 libclang-rt-22-dev libdpdk-dev libibverbs-dev pkgconf
       qemu-user spin libc6-dev-{powerpc,riscv64}-cross libgcc-12-dev-{powerpc,riscv64}-cross
     )
     ;;

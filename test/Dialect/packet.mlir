@@ -54,3 +54,12 @@ func.func @escapes() -> !packet.scratch<4> {
   // expected-error @below {{uses scratch other than to load or store}}
   return %0 : !packet.scratch<4>
 }
+
+// -----
+
+func.func @carries_twice() {
+  // expected-error @below {{is not the only buffer that is carried}}
+  %0 = packet.scratch carried : !packet.scratch<4>
+  %1 = packet.scratch carried : !packet.scratch<4>
+  return
+}

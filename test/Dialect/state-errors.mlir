@@ -50,7 +50,7 @@ state.object @a : !state.table<1 x i32 -> i32> entries [#state.entry<[1] = [1]>,
 
 // -----
 
-// expected-error @below {{needs a power of two of instances}}
+// expected-error @below {{needs a power of two of instances, up to 1073741824, not 3}}
 state.mutex @m instances 3 guards []
 
 // -----
@@ -186,7 +186,7 @@ func.func @f(%i: i32, %wide: i64) {
 
 state.mutex @m instances 2 guards []
 func.func @f(%i: i32, %wide: i64) {
-  // expected-error @below {{leaves a lock region without releasing the lock}}
+  // expected-error @below {{leaves a lock region without releasing the lock; use 'state.yield'}}
   state.lock @m[%i] { llvm.unreachable }
   return
 }
@@ -209,7 +209,7 @@ state.mutex @second instances 1 guards []
 func.func @f() {
   // expected-note @below {{enclosing lock}}
   state.lock @second {
-    // expected-error @below {{could deadlock}}
+    // expected-error @below {{could deadlock: its mutex must be declared after that of the enclosing lock}}
     state.lock @first { state.yield }
     state.yield
   }
@@ -223,12 +223,12 @@ state.object @a : !state.scalar<i32> fields [#state.field<"b" at 4>]
 
 // -----
 
-// expected-error @below {{needs a tier behind its cache}}
+// expected-error @below {{needs a tier behind its cache, no masks, and from 1 slot to as many as it has elements}}
 state.object @a : !state.array<4 x i32> cache #state.cache<1 in "imem">
 
 // -----
 
-// expected-error @below {{is in hardware, but not a table}}
+// expected-error @below {{is in hardware, but not a table with a tier and no cache}}
 state.object @a : !state.array<4 x i32> in #state.tier<"imem", bulk> hardware "h"
 
 // -----
@@ -263,6 +263,67 @@ func.func @f() {
 
 // -----
 
-// expected-error @below {{needs a mask, and no higher rank before}}
+// expected-error @below {{needs a mask, and no higher rank before, for}}
 state.object @t : !state.table<4 x i32 -> i32 masks 2>
     entries [#state.entry<[1] mask [3] rank 2 = [1]>, #state.entry<[1] mask [1] rank 1 = [2]>]
+
+// -----
+
+// expected-error @below {{a record's size must be from 1 to}}
+func.func private @f(!state.record<0>)
+
+// -----
+
+// expected-error @below {{a table with masks cannot evict, nor have more masks than entries}}
+state.object @t : !state.table<4 x i32 -> i32 masks 5>
+
+// -----
+
+// expected-error @below {{can learn only if it is a table, and only a value that fits}}
+state.object @t : !state.table<4 x i32 -> i32> learns [1, 2]
+
+// -----
+
+// expected-error @below {{is lenient but not an array}}
+state.object @a : !state.scalar<i32> lenient
+
+// -----
+
+// expected-error @below {{needs a mask that covers the key of}}
+state.object @t : !state.table<4 x i32 -> i32 masks 1> entries [#state.entry<[3] mask [1] = [1]>]
+
+// -----
+
+// expected-error @below {{has room for 1 masks, and none for}}
+state.object @t : !state.table<4 x i32 -> i32 masks 1>
+    entries [#state.entry<[1] mask [1] = [1]>, #state.entry<[1] mask [3] = [1]>]
+
+// -----
+
+// expected-note @below {{object declared here}}
+state.object @a : !state.table<4 x i32 -> i32 masks 1>
+func.func @f(%i: i32) {
+  // expected-error @below {{cannot be used on a table with masks}}
+  %found, %index = state.lookup @a[%i]
+  return
+}
+
+// -----
+
+// expected-note @below {{object declared here}}
+state.object @a : !state.table<4 x i32 -> i32>
+func.func @f(%i: i32) {
+  // expected-error @below {{needs a table with masks}}
+  %found, %index = state.match @a[%i]
+  return
+}
+
+// -----
+
+// expected-note @below {{object declared here}}
+state.object @a : !state.array<4 x i32>
+func.func @f(%i: i32) {
+  // expected-error @below {{reads 'i8' in an object that holds 'i32'}}
+  %0 = state.read @a[%i] : i8
+  return
+}
