@@ -14,11 +14,13 @@ if(NOT CMAKE_BUILD_TYPE)
 endif()
 
 option(VELA_BUILD_TESTS "Build the tests and the benchmarks" ON)
-option(VELA_FUZZ "Instrument everything, and link the fuzzers" OFF)
-if(VELA_FUZZ)
-  add_compile_options(-fsanitize=fuzzer-no-link,address,undefined
-    -fno-sanitize=vptr -fno-sanitize-recover=all)
-  add_link_options(-fsanitize=address,undefined)
+option(VELA_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+option(VELA_FUZZ "Sanitize, and link the fuzzers" OFF)
+if(VELA_SANITIZE OR VELA_FUZZ)
+  set(VELA_SANITIZERS -fsanitize=address,undefined)
+  add_compile_options(${VELA_SANITIZERS} -fno-sanitize=vptr -fno-sanitize-recover=all
+    $<$<BOOL:${VELA_FUZZ}>:-fsanitize=fuzzer-no-link>)
+  add_link_options(${VELA_SANITIZERS})
 endif()
 
 list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)

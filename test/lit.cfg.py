@@ -17,6 +17,11 @@ config.environment["PATH"] = os.pathsep.join(
     [binaries, tools, config.llvm_tools, os.environ["PATH"]]
 )
 
+if config.sanitizers:
+    config.available_features.add("sanitized")
+    # For the projects that tests build against this one.
+    config.environment["LDFLAGS"] = config.sanitizers
+
 # Material that is not part of the project; the tests that use it are skipped without it.
 shared = os.path.join(os.path.dirname(config.vela_source), "shared")
 if os.path.isdir(os.path.join(shared, "captures")):

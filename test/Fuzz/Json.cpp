@@ -1,5 +1,6 @@
-// Workloads, stored plans and device profiles.
+// Workloads, stored plans, placement problems and device profiles.
 
+#include "vela/Placement/Json.h"
 #include "Fuzzer.h"
 #include "vela/Model/DeviceProfile.h"
 #include "vela/Report/Plan.h"
@@ -10,6 +11,9 @@ using namespace vela;
 void tryInput(llvm::StringRef input) {
   llvm::consumeError(model::DeviceProfile::parse(input).takeError());
   llvm::consumeError(report::StoredPlan::parse(input).takeError());
+  static const model::DeviceProfile profile =
+      llvm::cantFail(model::DeviceProfile::load("agilio-cx"));
+  llvm::consumeError(placement::solveJson(input, profile).takeError());
   auto workload = llvm::expectedToOptional(trace::parseWorkload(input));
   if (!workload)
     return;
