@@ -37,6 +37,11 @@ bool Reachability::reaches(Block *from, Block *to) {
 }
 
 bool Reachability::reaches(Operation *from, Operation *to) {
+  Block *start = from->getBlock();
+  Block *end = to->getBlock();
+  if (start != end && start->getParent() == end->getParent() &&
+      reaches(start, end))
+    return true;
   // At each level that holds both, from the innermost out.
   for (Operation *source = from;
        source->getParentRegion() && !isa<FunctionOpInterface>(source);

@@ -12,21 +12,7 @@ using namespace llvm;
 using namespace vela;
 using namespace vela::model;
 
-template <typename Enum>
-static Enum readChoice(const JsonReader &json,
-                       std::initializer_list<Enum> choices) {
-  std::string text = json.getString();
-  std::vector<StringRef> names;
-  for (Enum choice : choices) {
-    if (getName(choice) == text)
-      return choice;
-    names.push_back(getName(choice));
-  }
-  json.fail("'" + text + "' is not one of " + join(names, ", "));
-  return *choices.begin();
-}
-
-static unsigned readTierName(const JsonReader &json,
+unsigned model::readTierName(const JsonReader &json,
                              const DeviceProfile &profile) {
   std::optional<unsigned> tier = profile.findTier(json.getString());
   if (!tier)
@@ -49,7 +35,7 @@ static Tier readTier(const JsonReader &json, DeviceProfile &profile) {
   tier.name = json["name"].getString();
   if (profile.findTier(tier.name))
     json["name"].fail("the tier '" + tier.name + "' is listed twice");
-  tier.kind = readChoice(json["kind"], {TierKind::Sram, TierKind::Dram});
+  tier.kind = json["kind"].getChoice({TierKind::Sram, TierKind::Dram});
   tier.capacityBytes = json["capacity_bytes"].getUnsigned();
   if (JsonReader granule = json["write_granule_bytes"]) {
     tier.writeGranuleBytes = granule.getUnsigned(4096);
@@ -149,18 +135,18 @@ static ProfiledCurve readCurve(const JsonReader &json,
   result.name = json["name"].getString();
   result.tier = readTierName(json["tier"], profile);
   for (const JsonReader &item : json["engines"].getItems())
-    result.engines.push_back(readChoice(item, {Engine::Bulk, Engine::Atomic}));
+    result.engines.push_back(item.getChoice({Engine::Bulk, Engine::Atomic}));
   for (const JsonReader &item : json["operations"].getItems())
     result.operations.push_back(
-        readChoice(item, {Operation::Read, Operation::Write, Operation::Update,
-                          Operation::Scatter}));
+        item.getChoice({Operation::Read, Operation::Write, Operation::Update,
+                        Operation::Scatter}));
   result.transferBytes = json["transfer_bytes"].getUnsigned();
   if (result.transferBytes == 0)
     json["transfer_bytes"].fail("expected at least 1");
   if (json["array_bytes"])
     result.arrayBytes = json["array_bytes"].getUnsigned();
-  result.provenance = readChoice(json["provenance"],
-                                 {Provenance::Measured, Provenance::Derived});
+  result.provenance =
+      json["provenance"].getChoice({Provenance::Measured, Provenance::Derived});
   result.source = json["source"].getString();
 
   if (bool(json["samples"]) + bool(json["scaled"]) + bool(json["latency"]) != 1)

@@ -13,23 +13,6 @@ constexpr uint64_t mostBytes = uint64_t(1) << 48;
 constexpr uint64_t mostElements = uint64_t(1) << 30;
 constexpr uint64_t mostElementBytes = uint64_t(1) << 26;
 
-static unsigned readTier(const JsonReader &json, const DeviceProfile &profile) {
-  std::optional<unsigned> tier = profile.findTier(json.getString());
-  if (!tier)
-    json.fail(profile.name + " has no such tier");
-  return tier.value_or(0);
-}
-
-template <typename Enum>
-static Enum readName(const JsonReader &json,
-                     std::initializer_list<Enum> choices) {
-  for (Enum choice : choices)
-    if (getName(choice) == json.getString())
-      return choice;
-  json.fail("'" + json.getString() + "' is not one of the choices");
-  return *choices.begin();
-}
-
 /// A load is on the array of `bytes` in `tier`, unless it says otherwise.
 static std::vector<model::Load> readLoads(const JsonReader &list,
                                           const DeviceProfile &profile,
@@ -40,10 +23,10 @@ static std::vector<model::Load> readLoads(const JsonReader &list,
     json.allowOnly({"tier", "engine", "operation", "transfer_bytes",
                     "array_bytes", "count"});
     loads.push_back(
-        {{json["tier"] ? readTier(json["tier"], profile) : tier,
-          readName(json["engine"], {Engine::Bulk, Engine::Atomic}),
-          readName(json["operation"],
-                   {Operation::Read, Operation::Write, Operation::Update}),
+        {{json["tier"] ? readTierName(json["tier"], profile) : tier,
+          json["engine"].getChoice({Engine::Bulk, Engine::Atomic}),
+          json["operation"].getChoice(
+              {Operation::Read, Operation::Write, Operation::Update}),
           json["transfer_bytes"].getUnsigned(mostElementBytes),
           json["array_bytes"] ? json["array_bytes"].getUnsigned(mostBytes)
                               : bytes},
@@ -56,7 +39,7 @@ static Cache readCache(const JsonReader &json, const DeviceProfile &profile,
                        const Option &option) {
   json.allowOnly({"tier", "fixed_bytes", "slot_bytes", "elements", "zipf",
                   "hit_loads", "miss_loads"});
-  unsigned tier = readTier(json["tier"], profile);
+  unsigned tier = readTierName(json["tier"], profile);
   uint64_t elements = json["elements"].getUnsigned(mostElements);
   if (elements == 0)
     json["elements"].fail("expected at least 1");
@@ -71,7 +54,7 @@ static Cache readCache(const JsonReader &json, const DeviceProfile &profile,
 
 static Option readOption(const JsonReader &json, const DeviceProfile &profile) {
   json.allowOnly({"tier", "bytes", "loads", "locks", "cache"});
-  Option option{readTier(json["tier"], profile),
+  Option option{readTierName(json["tier"], profile),
                 json["bytes"].getUnsigned(mostBytes),
                 {}};
   option.loads = readLoads(json["loads"], profile, option.tier, option.bytes);

@@ -11,6 +11,10 @@
 #include <string>
 #include <vector>
 
+namespace vela {
+class JsonReader;
+} // namespace vela
+
 namespace vela::model {
 
 /// Whether a figure was observed on a card or worked out from other figures.
@@ -144,6 +148,9 @@ struct DeviceProfile {
   /// curve counts as several. Empty if the profile has no such curve.
   std::vector<CurveShare> findCurves(const Primitive &primitive) const;
 };
+
+/// The number of the tier that `json` names.
+unsigned readTierName(const JsonReader &json, const DeviceProfile &profile);
 
 } // namespace vela::model
 

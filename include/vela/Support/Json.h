@@ -2,6 +2,7 @@
 #define VELA_SUPPORT_JSON_H
 
 #include "llvm/ADT/ArrayRef.h"
+#include "llvm/ADT/StringExtras.h"
 #include "llvm/Support/JSON.h"
 
 #include <cstdint>
@@ -51,6 +52,17 @@ public:
   /// A finite number that is at least zero.
   double getNumber() const;
   double getPositiveNumber() const;
+  /// The one of `choices` whose `getName` this is.
+  template <typename Enum>
+  Enum getChoice(std::initializer_list<Enum> choices) const {
+    std::string text = getString();
+    std::vector<llvm::StringRef> names;
+    for (Enum choice : choices)
+      if (names.emplace_back(getName(choice)) == text)
+        return choice;
+    fail("'" + text + "' is not one of " + llvm::join(names, ", "));
+    return *choices.begin();
+  }
   /// The elements of this array.
   std::vector<JsonReader> getItems() const;
   /// Like `getItems`, but a missing array counts as empty.

@@ -73,6 +73,9 @@ static void removeObstacles(Function &function) {
       load->setVolatile(false);
     } else if (auto *store = dyn_cast<StoreInst>(&instruction)) {
       store->setVolatile(false);
+    } else if (instruction.isLifetimeStartOrEnd()) {
+      // They make promoting each variable cost a walk of the whole function.
+      instruction.eraseFromParent();
     } else if (auto *call = dyn_cast<CallInst>(&instruction)) {
       call->removeFnAttr(Attribute::NoInline);
       if (!matchSignature(*call))
