@@ -17,7 +17,6 @@ public:
 
   /// For whatever does not depend on the workload.
   const Problem &getProblem() const { return *scenarios.front().problem; }
-  llvm::ArrayRef<Scenario> getScenarios() const { return scenarios; }
   /// Its weighted mean over the scenarios, but for a common factor.
   double getWork(unsigned block) const;
   /// `option` with its smallest cache, if it has one.

@@ -36,8 +36,7 @@ static void listObjects(raw_ostream &os, ModuleOp module) {
   uint64_t mostWords =
       module->hasAttr(shardsAttrName) ? 32 : VELA_SHARD_SET_WORDS;
   os << "\n/* A name, a kind, a number, the words of the key, and the first "
-        "word "
-        "and the\n * words of the value. */\n#define VELA_OBJECTS(X)";
+        "word and the\n * words of the value. */\n#define VELA_OBJECTS(X)";
   for (auto [number, op] : llvm::enumerate(module.getOps<state::ObjectOp>())) {
     state::ObjectOp object = op;
     ObjectShape shape = object.getShape();

@@ -16,8 +16,8 @@ enum {
   MAX_LOOPS = 1 << 23,
   /* Keep in step with Maps.cpp, which sizes rings. */
   MAX_RECORD_BYTES = 4096,
-  /* For a redirect to a processor or a socket: no card has such an interface.
-   */
+  /* For a redirect to a processor or a socket: no card has such an
+   * interface. */
   HOST_INTERFACE = 0
 };
 

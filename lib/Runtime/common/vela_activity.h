@@ -25,8 +25,8 @@ VELA_INLINE void vela_end_packet(vela_context t, vela_memory activity,
 
 /* Returns once every packet that was being handled is done, so that none holds
  * an entry that was removed before. Adding 0 orders the read after that
- * removal.
- */
+ *
+ * removal. */
 VELA_OUTLINE void vela_await_packets(vela_memory activity) {
   uint32_t thread;
   for (thread = 0; thread < VELA_THREADS; ++thread) {

@@ -10,8 +10,8 @@
 typedef VELA_LOCAL struct vela_cache_state *vela_cache_view;
 
 enum {
-  /* Until it has met so many full sets in a row, a thread promotes every miss.
-   */
+  /* Until it has met so many full sets in a row, a thread promotes every
+   * miss. */
   VELA_FULL_SETS = 16,
   VELA_MISSES_BETWEEN_PROMOTIONS = 32,
   VELA_FAILURES_BEFORE_FORCING = 3,
@@ -28,8 +28,8 @@ enum {
   ((slots) >= VELA_CACHE_WAYS ? (uint32_t)VELA_CACHE_WAYS                      \
                               : (slots) + ((slots) == 0))
 
-/* Apart from the program's own random numbers, which a cache must not change.
- */
+/* Apart from the program's own random numbers, which a cache must not
+ * change. */
 VELA_INLINE uint32_t vela_roll(vela_cache_view view) {
   return vela_mix(view->random += 0x9e3779b9U);
 }
@@ -75,8 +75,8 @@ VELA_INLINE uint32_t vela_keep_heavy(vela_cache_view view, vela_memory bucket,
 
 /* Whether to promote the element. It must have been counted more often than
  * those that the thread has promoted, on average, or follow three that were
- * not.
- */
+ *
+ * not. */
 VELA_INLINE int vela_note_miss(vela_cache_view view, vela_memory sketch,
                                uint32_t slots, uint32_t index) {
   uint32_t hash = vela_mix(index + 1);

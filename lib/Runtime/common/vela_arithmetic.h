@@ -1,6 +1,6 @@
 /* Arithmetic that C lacks, leaves undefined, or that a card may not have.
- * Division by zero follows eBPF: the quotient is 0, the remainder the dividend.
- */
+ * Division by zero follows eBPF: the quotient is 0, the remainder the
+ * dividend. */
 
 #ifndef VELA_ARITHMETIC_H
 #define VELA_ARITHMETIC_H

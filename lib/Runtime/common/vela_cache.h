@@ -254,8 +254,8 @@ VELA_INLINE void vela_cache_unlock(vela_context t, VELA_CACHE_PARAMETERS) {
   }
 }
 
-/* Takes an element out of the cache. Without a mutex, its entry is left locked.
- */
+/* Takes an element out of the cache. Without a mutex, its entry is left
+ * locked. */
 VELA_INLINE void vela_uncache(vela_context t, VELA_CACHE_PARAMETERS,
                               uint32_t index) {
   uint32_t ticket = mutex == VELA_NONE

@@ -100,8 +100,8 @@ enum vela_request {
   VELA_REQUEST_OBJECT,
   VELA_REQUEST_FIRST_WORD,
   VELA_REQUEST_WORD_COUNT,
-  /* Where a scan goes on: a bucket, and how many of its entries it has given.
-   */
+  /* Where a scan goes on: a bucket, and how many of its entries it has
+   * given. */
   VELA_REQUEST_BUCKET,
   VELA_REQUEST_SKIP,
   VELA_REQUEST_KEY,

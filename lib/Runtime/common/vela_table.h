@@ -20,8 +20,8 @@
  * A removed element stays intact until the same thread removes another from the
  * table, since the handler may still hold its index. So a table that can lose
  * elements has one more node for each thread. Every table has one for the
- * control plane, which has its own way to remove entries; see vela_control.h.
- */
+ * control plane, which has its own way to remove entries; see
+ * vela_control.h. */
 
 #ifndef VELA_TABLE_H
 #define VELA_TABLE_H
@@ -165,8 +165,8 @@ VELA_INLINE void vela_link_node(vela_context t, VELA_KEYS_PARAMETERS,
   t->outcome |= VELA_STORED;
 }
 
-/* Unlinks the node `index`, whose link is at `link_at` and leads on to `next`.
- */
+/* Unlinks the node `index`, whose link is at `link_at` and leads on to
+ * `next`. */
 VELA_INLINE void vela_remove_node(vela_context t, VELA_KEYS_PARAMETERS,
                                   VELA_HEADER_PARAMETERS, uint32_t index,
                                   vela_size link_at, uint32_t next) {

@@ -73,8 +73,8 @@ typedef VELA_LOCAL struct vela_thread *vela_context;
 #define VELA_ON_FAULT(t)
 #endif
 
-/* The handler carries on, so that it releases its locks, and is then aborted.
- */
+/* The handler carries on, so that it releases its locks, and is then
+ * aborted. */
 VELA_INLINE void vela_fault(vela_context t, uint32_t fault) {
   if (t->fault == VELA_NO_FAULT) {
     t->fault = fault;

@@ -10,8 +10,8 @@
 /* Takes over the connection `peer`, and closes it on failure. */
 const char *vela_attach_fallback(struct vela_card *card, int peer,
                                  unsigned long program);
-/* That connection, or -1. Between orders it is readable only if it has ended.
- */
+/* That connection, or -1. Between orders it is readable only if it has
+ * ended. */
 int vela_get_fallback(void);
 /* Its shards come home as they were when they left. */
 void vela_lose_fallback(struct vela_card *card);

@@ -40,8 +40,8 @@ struct vela_fallback_counts {
   uint64_t waiting;
 };
 
-/* The software NIC's queues for the fallback are in a file beside the socket.
- */
+/* The software NIC's queues for the fallback are in a file beside the
+ * socket. */
 #define VELA_LINK_SUFFIX ".link"
 
 struct sockaddr_un vela_make_address(const char *path);

@@ -61,8 +61,8 @@ void vela_export_part(struct vela_card *card, const struct vela_part *part,
                       struct vela_words *state);
 void vela_export(struct vela_card *card, const struct vela_shards *shards,
                  struct vela_words *state);
-/* Replaces what the parts had. Gives 0, with some left out, if a table is full.
- */
+/* Replaces what the parts had. Gives 0, with some left out, if a table is
+ * full. */
 int vela_import(struct vela_card *card, const struct vela_shards *shards,
                 uint32_t *state, size_t words);
 

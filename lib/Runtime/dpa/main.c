@@ -9,8 +9,8 @@
 #include <libflexio-dev/flexio_dev_queue_access.h>
 
 enum {
-  /* An activation has a time limit, and under overload the queue never drains.
-   */
+  /* An activation has a time limit, and under overload the queue never
+   * drains. */
   VELA_PACKETS_PER_ACTIVATION = 4096,
   VELA_SEGMENTS_PER_SEND = 4,
   VELA_OPCODE_RECEIVED = 2,

@@ -27,8 +27,8 @@ struct vela_receive_queue {
   uint64_t completion_ring;
   uint64_t completion_doorbell;
   /* Each entry points VELA_ORIGIN bytes into a buffer of
-   * VELA_CARD_BUFFER_BYTES.
-   */
+   *
+   * VELA_CARD_BUFFER_BYTES. */
   uint64_t ring;
   uint64_t doorbell;
   uint32_t completion_queue;

@@ -76,8 +76,8 @@ VELA_INLINE void scout_update(vela_context t, VELA_ELEMENTS_PARAMETERS,
                      operand);
 }
 
-/* Step 0 fetches the bucket, and each further step one more node of its chain.
- */
+/* Step 0 fetches the bucket, and each further step one more node of its
+ * chain. */
 VELA_INLINE uint32_t scout_lookup(vela_context t, VELA_KEYS_PARAMETERS,
                                   VELA_ELEMENTS_PARAMETERS) {
   const uint32_t *link;

@@ -105,8 +105,8 @@ static void vela_control_card(vela_context t) {
 
 int main(void) {
   __lmem struct vela_thread thread;
-  /* Neighbours get consecutive numbers, so a group keeps to one island, or two.
-   */
+  /* Neighbours get consecutive numbers, so a group keeps to one island, or
+   * two. */
   uint32_t me = (__ISLAND - VELA_FIRST_ISLAND) * VELA_WORKER_MES_PER_ISLAND +
                 (__ME() & 15) - VELA_FIRST_ME_ID;
   vela_start_thread(&thread, me * VELA_THREADS_PER_ME + ctx());

@@ -1,5 +1,5 @@
-/* What the generated code did while it had a packet, as docs/runtime.md's JSON.
- */
+/* What the generated code did while it had a packet, as docs/runtime.md's
+ * JSON. */
 
 #include "harness.h"
 #include "vela_config.h"

@@ -14,8 +14,8 @@
 enum {
   OPCODE_RECEIVED = 2,
   SEGMENTS_PER_SEND = 4,
-  /* The queue runs dry this often, so that both ways out of a poll are taken.
-   */
+  /* The queue runs dry this often, so that both ways out of a poll are
+   * taken. */
   PACKETS_PER_BURST = 61
 };
 

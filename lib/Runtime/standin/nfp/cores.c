@@ -1,5 +1,5 @@
-/* The microengines of the stand-in Agilio, and the host's way to its symbols.
- */
+/* The microengines of the stand-in Agilio, and the host's way to its
+ * symbols. */
 
 #define _DEFAULT_SOURCE
 #include "harness.h"

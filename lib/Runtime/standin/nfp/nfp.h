@@ -24,8 +24,8 @@ int standin_thread_main(void);
 
 size_t standin_check_size(const char *function, size_t size, int is_constant,
                           size_t step, size_t limit);
-/* `size`, once it is found to be a constant multiple of `step` up to `limit`.
- */
+/* `size`, once it is found to be a constant multiple of `step` up to
+ * `limit`. */
 #define STANDIN_SIZE(function, size, step, limit)                              \
   standin_check_size(#function, size, __builtin_constant_p(size), step, limit)
 

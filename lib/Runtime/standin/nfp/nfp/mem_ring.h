@@ -1,5 +1,5 @@
-/* A stand-in for flowenv's work queues. The thread's packet goes with its work.
- */
+/* A stand-in for flowenv's work queues. The thread's packet goes with its
+ * work. */
 
 #ifndef VELA_STANDIN_MEM_RING_H
 #define VELA_STANDIN_MEM_RING_H

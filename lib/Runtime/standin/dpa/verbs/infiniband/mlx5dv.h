@@ -1,6 +1,6 @@
 /* A stand-in for the parts of rdma-core that a DPA's host program uses. It is
- * in a folder of its own, so that a test can put the real header in its place.
- */
+ * in a folder of its own, so that a test can put the real header in its
+ * place. */
 
 #ifndef VELA_STANDIN_MLX5DV_H
 #define VELA_STANDIN_MLX5DV_H
