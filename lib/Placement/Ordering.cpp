@@ -56,8 +56,9 @@ Expected<Assignment> placement::findStart(const Search &search) {
   }
   auto place = [&](unsigned block, bool inHardware) {
     placed.push_back(block);
-    for (unsigned option :
-         reverse(listOptions(problem.blocks[block], inHardware))) {
+    SmallVector<unsigned> options =
+        listOptions(problem.blocks[block], inHardware);
+    for (unsigned option : reverse(options)) {
       assignment[block] = {option};
       if (search.fits(assignment, placed))
         return true;

@@ -26,7 +26,11 @@ static int fail(const llvm::Twine &message) {
 }
 
 static int load(const char *path, const char *name) {
-  bpf_object *object = bpf_object__open(path);
+  // The program lasts only as long as its object.
+  static std::unique_ptr<bpf_object, decltype(&bpf_object__close)> owner(
+      nullptr, bpf_object__close);
+  owner.reset(bpf_object__open(path));
+  bpf_object *object = owner.get();
   if (!object)
     return -1;
   bpf_program *chosen = name ? bpf_object__find_program_by_name(object, name)
@@ -90,6 +94,7 @@ int main(int argc, char **argv) {
   if (program < 0)
     return fail("the kernel does not load the program");
   std::array<char, PCAP_ERRBUF_SIZE> problem{};
-  pcap_t *capture = pcap_open_offline(argv[2], problem.data());
-  return capture ? run(program, capture) : fail(problem.data());
+  std::unique_ptr<pcap_t, decltype(&pcap_close)> capture(
+      pcap_open_offline(argv[2], problem.data()), pcap_close);
+  return capture ? run(program, capture.get()) : fail(problem.data());
 }

@@ -78,9 +78,9 @@ static bool expandComparison(CallInst *call) {
     return false;
   IRBuilder<> builder(call);
   Value *order = Constant::getNullValue(call->getType());
+  auto pieces = cutIntoPieces(call->getContext(), length->getZExtValue());
   // Backwards, so that the first difference has the last word.
-  for (Piece piece :
-       reverse(cutIntoPieces(call->getContext(), length->getZExtValue()))) {
+  for (Piece piece : reverse(pieces)) {
     auto read = [&](unsigned argument) {
       Value *value = load(builder, call->getArgOperand(argument), piece);
       return piece.type->getBitWidth() == 8
