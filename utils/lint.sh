@@ -21,6 +21,8 @@ for target in agilio-cx bluefield3; do
   mv "$generated/all/vela_config.h" "$generated/$target"
 done
 
+build/bin/vela compile examples/p4/natlb.json --target bluefield3 --zipf 1 -o "$generated/hardware" >/dev/null
+
 tidy_c() {
   local files=$1
   shift
@@ -33,11 +35,15 @@ card=(-I "$runtime/common" -I "$runtime/control" -I "$runtime/standin" -include 
 tidy_c "$runtime/jit/*.c" -I "$runtime/common" -I "$runtime/flat" -I "$runtime/jit"
 tidy_c "$runtime/nfp/*.c $runtime/standin/nfp/*.c" "${card[@]}" -I "$generated/agilio-cx" \
   -I "$runtime/nfp" -I "$runtime/standin/nfp"
+tidy_c "$runtime/dpa/hardware.c $runtime/dpa/main.c" "${card[@]}" -I "$generated/hardware" \
+  -I "$runtime/standin/dpa" -I "$runtime/standin/dpa/verbs"
 card+=(-I "$generated/bluefield3" -I "$runtime/flat")
 tidy_c "$runtime/dpa/*.c $runtime/control/*.c $runtime/standin/dpa/*.c :(glob)$runtime/standin/*.c" \
   "${card[@]}" -I "$runtime/dpa" -I "$runtime/standin/dpa" -I "$runtime/standin/dpa/verbs"
 tidy_c "$runtime/host/*.c $runtime/nic/*.c $runtime/standin/host/*.c test/*/host/*.c" "${card[@]}" \
   -D_GNU_SOURCE= -DVELA_STATE_BYTES=64 -I "$runtime/host"
+tidy_c "bench/native/*.c" -I "$runtime/common" -I "$runtime/flat" -I "$runtime/host" -I "$generated/bluefield3" \
+  -DVELA_STATE_BYTES=64 -I examples -DPROGRAM='"natlb/natlb.c"' -DHANDLER=natlb -include bench/native/digest.h
 read -ra dpdk < <(pkg-config --cflags libdpdk | sed 's/-I/-isystem /g')
 tidy_c "$runtime/fallback/*.c" "${card[@]}" -D_GNU_SOURCE= -DVELA_STATE_BYTES=64 -I "$runtime/host" "${dpdk[@]}"
 tidy_c "examples/*.c lib/Frontend/*.c test/*.c :!test/*/host/*" --target=bpfel -I test/Programs \

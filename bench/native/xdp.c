@@ -118,7 +118,7 @@ _Static_assert((int)BPF_NOEXIST == VELA_IF_ABSENT, "the modes must agree");
 #define bpf_redirect(interface, flags)                                         \
   (thread->egress_port = (interface), XDP_REDIRECT)
 
-#include PROGRAM
+#include PROGRAM /* NOLINT(bugprone-suspicious-include) */
 
 __attribute__((flatten)) uint32_t vela_handle(vela_context t) {
   uint32_t buffer = (uint32_t)(uintptr_t)t->device.buffer;
