@@ -149,7 +149,7 @@ placement::Option CacheCosts::finish() {
   if (writes == 0)
     return option;
   placement::Lock &lock =
-      option.locks.emplace_back(("the entry locks of " + object.name).str(),
+      option.locks.emplace_back(("the entry lock of " + object.name).str(),
                                 traffic.popularity.getElements(), writes,
                                 writes * traffic.popularity.getShareOfTop(1));
   lock.section = {getLockTraffic(sram, 1, 1),

@@ -38,6 +38,15 @@ static uint64_t countAll(const trace::Histogram &histogram) {
   return llvm::sum_of(llvm::make_second_range(histogram), uint64_t(0));
 }
 
+/// How often a key of a table was added, on average.
+static double getAddsPerElement(const trace::ObjectCounts &counts) {
+  auto adds = double(countAll(counts.elements));
+  for (const trace::AccessCount &access : counts.accesses)
+    adds -= double(access.hits);
+  return std::max(adds, 0.0) /
+         double(std::max<size_t>(counts.elements.size(), 1));
+}
+
 static ObjectRate getObjectRate(const StateObject &object,
                                 const trace::ObjectCounts &counts,
                                 double visits) {
@@ -55,10 +64,15 @@ static ObjectRate getObjectRate(const StateObject &object,
   // Several searches by one packet are no evidence that a key will come again.
   double eachVisit =
       object.shape.isTable() && visits > 0 ? std::max(total / visits, 1.0) : 1;
+  // The access that adds an entry finds none, and is paid for as such.
+  double eachAdded = object.shape.isTable() ? getAddsPerElement(counts) : 0;
   std::vector<uint64_t> sample;
   sample.reserve(counts.elements.size());
-  for (auto [id, count] : counts.elements)
-    sample.push_back(uint64_t(std::max(double(count) / eachVisit + 0.5, 1.0)));
+  for (auto [id, count] : counts.elements) {
+    double finds = double(count) - eachAdded;
+    sample.push_back(
+        finds < 0.5 ? 0 : uint64_t(std::max(finds / eachVisit + 0.5, 1.0)));
+  }
   rate.popularity =
       model::Ranking::fromSample(sample, object.shape.elementCount);
   return rate;

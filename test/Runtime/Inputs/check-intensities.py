@@ -5,7 +5,6 @@ Usage: check-intensities.py PROFILE PLAN COUNTS
 
 import collections
 import json
-import os
 import sys
 
 profile, plan, counts = (json.load(open(path)) for path in sys.argv[1:])
@@ -17,8 +16,7 @@ for tier in counts["tiers"]:
             counted[engines[tier["name"]][kind]] += tier[kind] / plan["packets"]
 planned = collections.Counter({engine["name"]: engine["intensity"] for engine in plan["engines"]})
 assert counted
-tolerance = float(os.environ.get("TOLERANCE", 0.05))
 pairs = {name: (planned[name], counted[name]) for name in planned | counted}
 for name, (expected, actual) in pairs.items():
     print(f"{plan['program']} {name}: planned {expected:.3f}, counted {actual:.3f}")
-assert all(abs(expected - actual) <= tolerance * actual for expected, actual in pairs.values())
+assert all(abs(expected - actual) <= 0.05 * actual for expected, actual in pairs.values())
