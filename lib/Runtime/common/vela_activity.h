@@ -25,7 +25,6 @@ VELA_INLINE void vela_end_packet(vela_context t, vela_memory activity,
 
 /* Returns once every packet that was being handled is done, so that none holds
  * an entry that was removed before. Adding 0 orders the read after that
- *
  * removal. */
 VELA_OUTLINE void vela_await_packets(vela_memory activity) {
   uint32_t thread;

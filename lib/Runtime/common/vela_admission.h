@@ -75,7 +75,6 @@ VELA_INLINE uint32_t vela_keep_heavy(vela_cache_view view, vela_memory bucket,
 
 /* Whether to promote the element. It must have been counted more often than
  * those that the thread has promoted, on average, or follow three that were
- *
  * not. */
 VELA_INLINE int vela_note_miss(vela_cache_view view, vela_memory sketch,
                                uint32_t slots, uint32_t index) {

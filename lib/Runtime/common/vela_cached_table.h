@@ -1,6 +1,5 @@
 /* A table behind a software cache. A slot also holds its element's key, and
  * lies in the set that the key's hash chooses, so a hit needs nothing from the
- *
  * store. */
 
 #ifndef VELA_CACHED_TABLE_H

@@ -27,7 +27,6 @@ struct vela_receive_queue {
   uint64_t completion_ring;
   uint64_t completion_doorbell;
   /* Each entry points VELA_ORIGIN bytes into a buffer of
-   *
    * VELA_CARD_BUFFER_BYTES. */
   uint64_t ring;
   uint64_t doorbell;
