@@ -7,6 +7,7 @@
 #include "vela/Conversion/RuntimeStorage.h"
 #include "vela/Dialect/IntegerBuilder.h"
 #include "vela/Dialect/Packet/PacketOps.h"
+#include "vela/Dialect/SourceNames.h"
 #include "llvm/ADT/PostOrderIterator.h"
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/ADT/TypeSwitch.h"
@@ -246,7 +247,8 @@ LogicalResult FunctionConverter::convert() {
     Block *twin = builder.createBlock(
         &converted.getBody(), converted.end(),
         convertTypes(block->getArgumentTypes()),
-        SmallVector<Location>(block->getNumArguments(), function.getLoc()));
+        llvm::map_to_vector(block->getArguments(),
+                            [](Value argument) { return argument.getLoc(); }));
     values.map(block, twin);
     values.map(block->getArguments(), twin->getArguments());
   }
@@ -261,8 +263,11 @@ LogicalResult FunctionConverter::convert() {
       FailureOr<Value> result = convertOp(&op);
       if (failed(result))
         return failure();
-      if (*result)
-        values.map(op.getResult(0), *result);
+      if (!*result)
+        continue;
+      values.map(op.getResult(0), *result);
+      // An extension may take no C, and its operand then stands for it.
+      offerSourceName(*result, getSourceName(op.getResult(0)));
     }
   }
   return success();

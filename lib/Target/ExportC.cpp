@@ -2,8 +2,7 @@
 
 #include "Configuration.h"
 #include "HardwareRules.h"
-#include "mlir/Dialect/EmitC/IR/EmitC.h"
-#include "mlir/Target/Cpp/CppEmitter.h"
+#include "NamedFunction.h"
 #include "vela/Support/Error.h"
 #include "vela/Transforms/Passes.h"
 #include "llvm/ADT/StringExtras.h"
@@ -166,8 +165,7 @@ FailureOr<FileSet> vela::exportC(ModuleOp module) {
      << "\n/* C89 has no such type. */\n#undef bool\n#define bool uint32_t\n\n";
   printStorage(os, *backend, storage);
   for (auto function : module.getOps<emitc::FuncOp>()) {
-    if (failed(emitc::translateToCpp(function, os,
-                                     /*declareVariablesAtTop=*/true)))
+    if (failed(printNamedFunction(os, function)))
       return failure();
     os << '\n';
   }

@@ -2,6 +2,7 @@
 #include "vela/Analysis/StateInventory.h"
 #include "vela/Dialect/IntegerBuilder.h"
 #include "vela/Dialect/Packet/PacketOps.h"
+#include "vela/Dialect/SourceNames.h"
 #include "vela/Transforms/Passes.h"
 #include "vela/Transforms/Simplify.h"
 #include "llvm/ADT/TypeSwitch.h"
@@ -99,7 +100,7 @@ static bool formUpdate(state::ReadOp read) {
     return false;
 
   IntegerBuilder builder(isReady ? read.getOperation() : write);
-  builder.setLoc(write.getLoc());
+  builder.setLoc(withSourceName(write.getLoc(), getSourceName(read)));
   Value operand = update.operand;
   if (update.isNegated)
     operand =

@@ -1,6 +1,7 @@
 #include "LockedBlocks.h"
 #include "Staleness.h"
 #include "vela/Dialect/IntegerBuilder.h"
+#include "vela/Dialect/SourceNames.h"
 #include "vela/Transforms/Passes.h"
 #include "vela/Transforms/Simplify.h"
 
@@ -23,7 +24,12 @@ static uint64_t getEnd(Op op) {
 static void replaceByBurst(ArrayRef<state::ReadOp> reads, uint64_t from,
                            uint64_t to) {
   state::ReadOp first = reads.front();
+  SmallVector<StringRef> names((to - from) / 4);
+  for (state::ReadOp read : reads)
+    if (IntegerBuilder::getWidth(read) == 32)
+      names[(read.getOffset() - from) / 4] = getSourceName(read);
   IntegerBuilder builder(first);
+  builder.setLoc(withSourceNames(first.getLoc(), names));
   ValueRange words =
       state::ReadWordsOp::create(
           builder, SmallVector<Type>((to - from) / 4, builder.getI32Type()),

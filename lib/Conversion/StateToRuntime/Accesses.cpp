@@ -2,6 +2,7 @@
 #include "common/vela_constants.h"
 #include "mlir/Dialect/ControlFlow/IR/ControlFlowOps.h"
 #include "vela/Analysis/Revisits.h"
+#include "vela/Dialect/SourceNames.h"
 #include "llvm/ADT/TypeSwitch.h"
 
 using namespace mlir;
@@ -166,11 +167,14 @@ Values AccessLowering::lower(state::WriteOp op) {
 Values AccessLowering::lower(state::ReadWordsOp op) {
   callAt(op, "read_burst", 0, builder.i32(bytes / 4));
   Values words;
-  for (auto [index, word] : llvm::enumerate(op.getWords()))
+  for (auto [index, word] : llvm::enumerate(op.getWords())) {
+    builder.setLoc(withSourceName(op.getLoc(), getSourceName(word)));
     words.push_back(
         word.use_empty()
             ? builder.i32(0)
             : builder.call("get_value", 32, builder.i32(int64_t(index))));
+  }
+  builder.setLoc(op.getLoc());
   return words;
 }
 

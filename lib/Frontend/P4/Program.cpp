@@ -92,6 +92,7 @@ bool Program::usesAny(ArrayRef<StringRef> names) const {
 }
 
 static void readFields(Header &header, const JsonReader &type) {
+  header.valid.name = header.name + "_valid";
   unsigned bits = 0;
   for (const JsonReader &json : type["fields"].getItems()) {
     bool hasSign = json.getItems().size() == 3;

@@ -20,10 +20,11 @@ namespace vela::p4 {
 struct Variable {
   unsigned width = 1;
   mlir::Value slot = nullptr;
+  /// In the source, if it is there.
+  std::string name = {};
 };
 
 struct Field : Variable {
-  std::string name;
   bool isSigned = false;
   /// Not zero for a varbit, whose bytes stay in the frame. The variable then
   /// holds their offset in its low half and their number in its high half.

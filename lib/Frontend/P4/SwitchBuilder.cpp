@@ -4,6 +4,7 @@
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
 #include "mlir/Transforms/Mem2Reg.h"
 #include "mlir/Transforms/RegionUtils.h"
+#include "vela/Dialect/SourceNames.h"
 #include "llvm/Support/FileSystem.h"
 #include "llvm/Support/Path.h"
 
@@ -67,6 +68,8 @@ Value SwitchBuilder::getSlot(Variable &variable) {
     setInsertionPointToStart(&handler.front());
     variable.slot = memref::AllocaOp::create(
         *this, MemRefType::get({}, getIntegerType(variable.width)));
+    // The block arguments that stand for the slot get its location.
+    offerSourceName(variable.slot, shorten(variable.name));
     store(variable, 0);
   }
   return variable.slot;
@@ -78,7 +81,9 @@ Value SwitchBuilder::load(Variable &variable) {
 
 void SwitchBuilder::store(Variable &variable, Value value) {
   Value slot = getSlot(variable);
-  memref::StoreOp::create(*this, resize(value, variable.width), slot);
+  value = resize(value, variable.width);
+  offerSourceName(value, shorten(variable.name));
+  memref::StoreOp::create(*this, value, slot);
 }
 
 void SwitchBuilder::store(Variable &variable, int64_t value) {

@@ -60,7 +60,7 @@ getArguments(llvm::StringRef path, const XdpImportOptions &options,
   std::vector<std::string> arguments{
       VELA_CLANG_PATH, "--target=bpfel", "-mcpu=v3", "-O2", "-g",
       "-fdebug-compilation-dir=.", "-Xclang", "-disable-llvm-passes",
-      "-ferror-limit=20", "-fno-caret-diagnostics",
+      "-fno-discard-value-names", "-ferror-limit=20", "-fno-caret-diagnostics",
       // Packet code breaks these rules daily and means no harm by it.
       "-fno-strict-aliasing", "-fwrapv",
       // Padding ends up in keys and packets.

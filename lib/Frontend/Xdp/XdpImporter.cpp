@@ -1,13 +1,13 @@
 #include "vela/Frontend/XdpImporter.h"
 
 #include "Stages.h"
+#include "ValueNames.h"
 #include "mlir/Dialect/DLTI/DLTI.h"
 #include "mlir/Dialect/LLVMIR/LLVMDialect.h"
 #include "mlir/Target/LLVMIR/Dialect/LLVMIR/LLVMIRToLLVMTranslation.h"
 #include "mlir/Target/LLVMIR/Import.h"
 #include "vela/Dialect/State/StateOps.h"
 #include "llvm/ADT/StringSet.h"
-#include "llvm/IR/DebugInfo.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/Instructions.h"
 #include "llvm/Transforms/Utils/ModuleUtils.h"
@@ -165,7 +165,7 @@ static FailureOr<StateAttributes> takeState(llvm::Module &module,
   return state;
 }
 
-/// Leaves plain source positions and the calls that they were inlined through.
+/// Leaves names, source positions and the calls that they were inlined through.
 static void dropDebugScopes(ModuleOp module, Location fallback) {
   AttrTypeReplacer replacer;
   replacer.addReplacement([](FusedLoc fused) -> Attribute {
@@ -184,6 +184,7 @@ static void dropDebugScopes(ModuleOp module, Location fallback) {
 
 static OwningOpRef<ModuleOp> translate(std::unique_ptr<llvm::Module> llvmModule,
                                        const Globals &globals,
+                                       const ValueNames &names,
                                        const Locator &locator) {
   FailureOr<StateAttributes> state = takeState(*llvmModule, globals);
   if (failed(state))
@@ -196,6 +197,7 @@ static OwningOpRef<ModuleOp> translate(std::unique_ptr<llvm::Module> llvmModule,
       /*dropDICompositeTypeElements=*/true, /*loadAllDialects=*/false);
   if (!module)
     return nullptr;
+  names.restore(*module);
   dropDebugScopes(*module, locator.getFile());
 
   SymbolTable symbols(*module);
@@ -226,11 +228,12 @@ OwningOpRef<ModuleOp> vela::importXdp(StringRef path,
       failed(addEntries(*module, options.entries, globals, locator)))
     return nullptr;
   resolveRelocations(*module);
-  llvm::stripNonLineTableDebugInfo(*module);
+  ValueNames::markFields(*module);
   if (failed(linkHelpers(*module, locator)))
     return nullptr;
   program = flatten(*program, globals, locator);
   if (!program || failed(checkSupported(*program, locator)))
     return nullptr;
-  return translate(std::move(module), globals, locator);
+  ValueNames names(*program);
+  return translate(std::move(module), globals, names, locator);
 }
