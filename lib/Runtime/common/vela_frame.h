@@ -15,6 +15,12 @@ VELA_INLINE void vela_set_egress_port(vela_context t, uint32_t port) {
   t->egress_port = port;
 }
 
+/* As wide as an address. A sum that could wrap would hide from the C compiler
+ * that neighbouring fields are neighbours. */
+VELA_INLINE vela_size vela_position(vela_context t, uint32_t offset) {
+  return (vela_size)t->start + offset;
+}
+
 /* Loads 1, 2 or 4 bytes; the first is the least significant. */
 VELA_INLINE uint32_t vela_load(vela_context t, uint32_t offset,
                                uint32_t bytes) {
@@ -22,7 +28,7 @@ VELA_INLINE uint32_t vela_load(vela_context t, uint32_t offset,
     vela_fault(t, VELA_OUTSIDE_FRAME);
     return 0;
   }
-  return vela_bytes_load(t, t->start + offset, bytes);
+  return vela_bytes_load(t, vela_position(t, offset), bytes);
 }
 
 VELA_INLINE void vela_store(vela_context t, uint32_t offset, uint32_t bytes,
@@ -31,7 +37,7 @@ VELA_INLINE void vela_store(vela_context t, uint32_t offset, uint32_t bytes,
     vela_fault(t, VELA_OUTSIDE_FRAME);
     return;
   }
-  vela_bytes_store(t, t->start + offset, bytes, value);
+  vela_bytes_store(t, vela_position(t, offset), bytes, value);
 }
 
 VELA_OUTLINE void vela_clear_bytes(vela_context t, uint32_t from, uint32_t to) {

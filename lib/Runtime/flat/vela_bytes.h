@@ -8,14 +8,14 @@
 
 /* Header fields are rarely aligned, hence the copies. */
 
-VELA_INLINE uint32_t vela_bytes_load(vela_context t, uint32_t position,
+VELA_INLINE uint32_t vela_bytes_load(vela_context t, vela_size position,
                                      uint32_t bytes) {
   uint32_t value = 0;
   __builtin_memcpy(&value, t->device.buffer + position, bytes);
   return value;
 }
 
-VELA_INLINE void vela_bytes_store(vela_context t, uint32_t position,
+VELA_INLINE void vela_bytes_store(vela_context t, vela_size position,
                                   uint32_t bytes, uint32_t value) {
   __builtin_memcpy(t->device.buffer + position, &value, bytes);
 }
