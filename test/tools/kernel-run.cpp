@@ -2,15 +2,20 @@
 // prints what `vela run --log -` would. It reads the capture with libpcap, so
 // that it shares no more with Vela than the log's format.
 //
-// Usage: kernel-run OBJECT CAPTURE [PROGRAM]
+// With --state it then prints a line for each global, and for each element of a
+// hash or array map: {"object":"NAME","key":"HEX","value":"HEX"}.
+//
+// Usage: kernel-run [--state] OBJECT CAPTURE [PROGRAM]
 //        kernel-run --probe           succeeds if this user may load XDP
 
 #include "vela/Trace/Packet.h"
+#include "llvm/ADT/StringExtras.h"
 #include "llvm/Support/raw_ostream.h"
 
 // libpcap and libbpf both define struct bpf_insn.
 #define PCAP_DONT_INCLUDE_PCAP_BPF_H
 #include <bpf/bpf.h>
+#include <bpf/btf.h>
 #include <bpf/libbpf.h>
 #include <pcap/pcap.h>
 
@@ -25,12 +30,7 @@ static int fail(const llvm::Twine &message) {
   return 1;
 }
 
-static int load(const char *path, const char *name) {
-  // The program lasts only as long as its object.
-  static std::unique_ptr<bpf_object, decltype(&bpf_object__close)> owner(
-      nullptr, bpf_object__close);
-  owner.reset(bpf_object__open(path));
-  bpf_object *object = owner.get();
+static int load(bpf_object *object, const char *name) {
   if (!object)
     return -1;
   bpf_program *chosen = name ? bpf_object__find_program_by_name(object, name)
@@ -79,22 +79,77 @@ static int run(int program, pcap_t *capture) {
   return 0;
 }
 
+static void printElement(llvm::StringRef name, llvm::ArrayRef<uint8_t> key,
+                         llvm::ArrayRef<uint8_t> value) {
+  llvm::outs() << R"({"object":")" << name << R"(","key":")"
+               << llvm::toHex(key, /*LowerCase=*/true) << R"(","value":")"
+               << llvm::toHex(value, /*LowerCase=*/true) << "\"}\n";
+}
+
+/// libbpf keeps a section's globals in the only element of an array map.
+static void printGlobals(const btf *types, const bpf_map *map,
+                         llvm::ArrayRef<uint8_t> bytes) {
+  const btf_type *section =
+      btf__type_by_id(types, bpf_map__btf_value_type_id(map));
+  for (const btf_var_secinfo &global :
+       llvm::ArrayRef(btf_var_secinfos(section), btf_vlen(section)))
+    printElement(btf__name_by_offset(
+                     types, btf__type_by_id(types, global.type)->name_off),
+                 {}, bytes.slice(global.offset, global.size));
+}
+
+static int printState(const bpf_object *object) {
+  const btf *types = bpf_object__btf(object);
+  if (!types)
+    return fail("--state needs an object that was compiled with -g");
+  for (bpf_map *map = nullptr; (map = bpf_object__next_map(object, map));) {
+    if (bpf_map__type(map) != BPF_MAP_TYPE_HASH &&
+        bpf_map__type(map) != BPF_MAP_TYPE_ARRAY)
+      continue;
+    int file = bpf_map__fd(map);
+    std::vector<uint8_t> key(bpf_map__key_size(map));
+    std::vector<uint8_t> value(bpf_map__value_size(map));
+    for (const void *previous = nullptr;
+         bpf_map_get_next_key(file, previous, key.data()) == 0;
+         previous = key.data()) {
+      if (bpf_map_lookup_elem(file, key.data(), value.data()) != 0)
+        return fail(llvm::Twine("cannot read ") + bpf_map__name(map));
+      if (bpf_map__is_internal(map))
+        printGlobals(types, map, value);
+      else
+        printElement(bpf_map__name(map), key, value);
+    }
+  }
+  return 0;
+}
+
 int main(int argc, char **argv) {
   if (argc == 2 && llvm::StringRef(argv[1]) == "--probe")
     return libbpf_probe_bpf_prog_type(BPF_PROG_TYPE_XDP, nullptr) == 1 ? 0 : 1;
+  bool printsState = argc > 1 && llvm::StringRef(argv[1]) == "--state";
+  if (printsState) {
+    --argc;
+    ++argv;
+  }
   if (argc != 3 && argc != 4)
-    return fail("usage: kernel-run OBJECT CAPTURE [PROGRAM]");
+    return fail("usage: kernel-run [--state] OBJECT CAPTURE [PROGRAM]");
   // Per-CPU maps must all be those of one processor.
   cpu_set_t processors;
   CPU_ZERO(&processors);
   CPU_SET(0, &processors);
   sched_setaffinity(0, sizeof(processors), &processors);
 
-  int program = load(argv[1], argc == 4 ? argv[3] : nullptr);
+  // The program lasts only as long as its object.
+  std::unique_ptr<bpf_object, decltype(&bpf_object__close)> object(
+      bpf_object__open(argv[1]), bpf_object__close);
+  int program = load(object.get(), argc == 4 ? argv[3] : nullptr);
   if (program < 0)
     return fail("the kernel does not load the program");
   std::array<char, PCAP_ERRBUF_SIZE> problem{};
   std::unique_ptr<pcap_t, decltype(&pcap_close)> capture(
       pcap_open_offline(argv[2], problem.data()), pcap_close);
-  return capture ? run(program, capture.get()) : fail(problem.data());
+  if (!capture)
+    return fail(problem.data());
+  int status = run(program, capture.get());
+  return status == 0 && printsState ? printState(object.get()) : status;
 }
