@@ -8,6 +8,7 @@ list() { git ls-files --cached --others --exclude-standard "$@"; }
 
 list '*.sh' .ci/run | xargs shellcheck
 list 'bench/*.py' | xargs mypy --strict
+mypy --strict test/tools/oracle
 list '*.c' '*.cpp' '*.h' | xargs clang-format-22 --dry-run --Werror
 
 # C is not part of the build, so each kind is given its flags here. A card's code
@@ -46,7 +47,8 @@ tidy_c "bench/native/*.c" -I "$runtime/common" -I "$runtime/flat" -I "$runtime/h
   -DVELA_STATE_BYTES=64 -I examples -DPROGRAM='"natlb/natlb.c"' -DHANDLER=natlb -include bench/native/digest.h
 read -ra dpdk < <(pkg-config --cflags libdpdk | sed 's/-I/-isystem /g')
 tidy_c "$runtime/fallback/*.c" "${card[@]}" -D_GNU_SOURCE= -DVELA_STATE_BYTES=64 -I "$runtime/host" "${dpdk[@]}"
-tidy_c "examples/*.c lib/Frontend/*.c test/*.c :!test/*/host/*" --target=bpfel -I test/Programs \
+tidy_c "test/tools/oracle/*.c" -I test/tools/oracle/native
+tidy_c "examples/*.c lib/Frontend/*.c test/*.c :!test/*/host/* :!test/tools/*" --target=bpfel -I test/Programs \
   -idirafter "/usr/include/$(uname -m)-linux-gnu"
 
 list '*.cpp' | xargs -P "$(nproc)" -n 1 clang-tidy-22 --quiet -p build

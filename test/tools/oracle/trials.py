@@ -1,0 +1,115 @@
+"""The two ways to try a batch: against the oracles, and under `vela check`."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Protocol
+
+from . import engines, oracles
+from .capture import encode_capture
+from .process import ToolError, execute
+from .program import Batch, write_source
+from .result import Results, find_difference
+
+KERNEL = "kernel"
+DIFFERS = "disagrees with the native build"
+
+
+@dataclass(frozen=True)
+class Failure:
+    engine: str
+    # Shrinking keeps this the same, so that it does not wander off to another kind of fault.
+    symptom: str
+    details: str
+    # The programs that may be to blame.
+    suspects: Batch
+
+
+@dataclass
+class Outcome:
+    failures: list[Failure] = field(default_factory=list)
+    # How many programs ran in the kernel, and how many did not for each reason.
+    counts: Counter[str] = field(default_factory=Counter)
+
+    @contextmanager
+    def blaming(self, engine: str, batch: Batch) -> Iterator[None]:
+        """Records an error of a tool as a failure."""
+        try:
+            yield
+        except ToolError as error:
+            self.failures.append(Failure(engine, f"failed, as {error.summary}", error.output.rstrip(), batch))
+
+    def compare(self, engine: str, batch: Batch, expected: Results, actual: Results) -> None:
+        for program in batch:
+            if program.name in actual and (difference := find_difference(expected[program.name], actual[program.name])):
+                self.failures.append(Failure(engine, DIFFERS, difference, [program]))
+
+
+class Trial(Protocol):
+    def __call__(self, batch: Batch, chosen: Sequence[str], /) -> Outcome: ...
+
+
+@contextmanager
+def _open_folder(batch: Batch) -> Iterator[Path]:
+    with TemporaryDirectory(prefix="oracle-") as name:
+        folder = Path(name)
+        (folder / "capture.pcap").write_bytes(encode_capture([program.packets for program in batch]))
+        yield folder
+
+
+def _compare_kernel(batch: Batch, folder: Path, expected: Results, outcome: Outcome) -> None:
+    names = {name for name, result in expected.items() if not result.outlives_entry}
+    actual = oracles.run_in_kernel(batch, folder, names)
+    outcome.counts["also ran in the kernel"] += len(actual)
+    outcome.counts["use an entry that the kernel may have reused"] += len(batch) - len(names)
+    outcome.counts["were rejected by the verifier"] += len(names) - len(actual)
+    outcome.compare(KERNEL, batch, expected, actual)
+
+
+def compare(naive_maps: Path, batch: Batch, chosen: Sequence[str]) -> Outcome:
+    outcome = Outcome()
+    with _open_folder(batch) as folder:
+        expected = oracles.run_native(batch, folder, naive_maps)
+        outcome.counts["ran natively"] += len(batch)
+        if KERNEL in chosen:
+            with outcome.blaming(KERNEL, batch):
+                _compare_kernel(batch, folder, expected, outcome)
+        if own := [engine for engine in chosen if engine != KERNEL]:
+            with outcome.blaming(own[0], batch):
+                engines.import_batch(batch, folder)
+                queries = engines.list_queries(batch, folder)
+                for engine in own:
+                    with outcome.blaming(engine, batch):
+                        outcome.compare(engine, batch, expected, engines.run_engine(engine, batch, folder, queries))
+    return outcome
+
+
+def check(schedules: int, batch: Batch, chosen: Sequence[str]) -> Outcome:
+    outcome = Outcome()
+    with _open_folder(batch) as folder:
+        (folder / "program.c").write_text(write_source(batch))
+        traffic = ("--zipf", "1", "--trace", "capture.pcap", "--schedules", str(schedules * len(batch)))
+        for card in chosen:
+            with outcome.blaming(card, batch):
+                execute(folder, "vela", "check", "program.c", *traffic, *engines.get_flags(card, batch))
+    return outcome
+
+
+def reproduce(trial: Trial, failure: Failure, batch: Batch) -> Failure | None:
+    """Returns how `batch` fails, if it is in the way of `failure`."""
+    return next((each for each in trial(batch, [failure.engine]).failures if each.symptom == failure.symptom), None)
+
+
+def isolate(trial: Trial, failure: Failure) -> Iterator[Failure]:
+    """Bisects a failure of a whole batch, in the order of its seeds."""
+    middle = len(failure.suspects) // 2
+    is_explained = False
+    for half in (failure.suspects[:middle], failure.suspects[middle:]) if middle else ():
+        if smaller := reproduce(trial, failure, half):
+            is_explained = True
+            yield from isolate(trial, smaller)
+    if not is_explained:
+        yield failure
