@@ -1,6 +1,6 @@
 vela_library(VelaXdpFrontend MLIR Clang.cpp Context.cpp DebugInfo.cpp Globals.cpp
   Helpers.cpp Intrinsics.cpp MapCalls.cpp MapEntries.cpp Maps.cpp MemoryCalls.cpp
-  MissingHeaders.cpp Optimize.cpp Programs.cpp Relocations.cpp TailCalls.cpp
+  MissingHeaders.cpp Optimize.cpp Pairs.cpp Programs.cpp Relocations.cpp TailCalls.cpp
   ValueNames.cpp XdpImporter.cpp LINK VelaStateDialect VelaTrace clang-cpp)
 
 vela_data(xdp headers/*)

@@ -58,6 +58,10 @@ llvm::CallInst *callPrimitive(llvm::IRBuilder<> &builder, llvm::StringRef name,
                               llvm::ArrayRef<llvm::Value *> arguments,
                               llvm::MemoryEffects effects);
 
+/// Replaces joins of pairs, such as the results of a compare-and-swap, by joins
+/// of their fields.
+void splitPairs(llvm::Function &program);
+
 /// Spells out the integer intrinsics that optimisation leaves.
 void expandIntrinsics(llvm::Function &program);
 

@@ -95,6 +95,7 @@ static llvm::Function *flatten(llvm::Function &first, const Globals &globals,
   if (localizeHelperVariables(*program))
     simplify(*program, dormant, globals, locator);
   llvm::removeFromUsedLists(module, [](llvm::Constant *) { return true; });
+  splitPairs(*program);
   expandIntrinsics(*program);
   return program;
 }
