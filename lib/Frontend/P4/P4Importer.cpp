@@ -30,6 +30,7 @@ OwningOpRef<ModuleOp> vela::importBmv2(StringRef json, StringRef path,
   OwningOpRef<ModuleOp> module = ModuleOp::create(file);
   SwitchBuilder builder(*module, program, path);
   buildSwitch(builder);
+  groupAtomicState(builder);
   if (report(builder.getFailureLoc(), document.takeError()))
     return nullptr;
   builder.promoteVariables();

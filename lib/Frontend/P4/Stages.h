@@ -82,6 +82,11 @@ mlir::Value buildLookahead(SwitchBuilder &builder, const JsonReader &json);
 void buildPrimitives(SwitchBuilder &builder,
                      llvm::ArrayRef<JsonReader> primitives);
 
+// AtomicGroups.cpp
+
+/// Runs once the handler is built and its objects are declared.
+void groupAtomicState(SwitchBuilder &builder);
+
 // Calculations.cpp
 
 /// Hashes the "input" of `json` by its "algo".

@@ -40,22 +40,28 @@ SwitchBuilder::SwitchBuilder(ModuleOp module, Program &program, StringRef path)
   frame = handler.getArgument(0);
 }
 
+/// The name is relative to wherever p4c ran, often the JSON's folder.
+StringAttr SwitchBuilder::findSourceFile(StringRef name) {
+  StringAttr &file = sourceFiles[name];
+  if (file)
+    return file;
+  for (StringRef relative : {name, llvm::sys::path::filename(name)}) {
+    SmallString<128> beside(llvm::sys::path::parent_path(path));
+    llvm::sys::path::append(beside, relative);
+    if (!llvm::sys::fs::exists(name) && llvm::sys::fs::exists(beside))
+      return file = getStringAttr(beside);
+  }
+  return file = getStringAttr(name);
+}
+
 void SwitchBuilder::locate(const JsonReader &json) {
   const llvm::json::Object *object = json.getValue().getAsObject();
   const llvm::json::Object *source =
       object ? object->getObject("source_info") : nullptr;
   if (!source || json.hasFailed())
     return;
-  StringRef name = source->getString("filename").value_or(path);
-  StringAttr &file = sourceFiles[name];
-  if (!file) {
-    // The name is relative to wherever p4c ran, often the JSON's folder.
-    SmallString<128> beside(llvm::sys::path::parent_path(path));
-    llvm::sys::path::append(beside, name);
-    bool isBeside =
-        !llvm::sys::fs::exists(name) && llvm::sys::fs::exists(beside);
-    file = getStringAttr(isBeside ? beside.str() : name);
-  }
+  StringAttr file =
+      findSourceFile(source->getString("filename").value_or(path));
   failureLoc = FileLineColLoc::get(
       file, unsigned(source->getInteger("line").value_or(0)),
       unsigned(source->getInteger("column").value_or(0)) + 1);

@@ -59,6 +59,13 @@ public:
                                                mlir::Location, llvm::StringRef)>
                 declare);
 
+  /// Null if no code has used that declaration.
+  state::ObjectOp findObject(const JsonReader &declaration) const {
+    return objects.lookup(declaration.getPath());
+  }
+  /// The path of a file that a "source_info" names.
+  mlir::StringAttr findSourceFile(llvm::StringRef name);
+
   /// Turns the variables into SSA values.
   void promoteVariables();
 
