@@ -15,7 +15,7 @@ vela_export(Placement Options UseLLVM Support Model Placement CAPI Trace Report
   Orchestrator)
 vela_export(MLIR UseMLIR RuntimeHeaders StateInterfaces StateDialect
   PacketDialect IntegerBuilder Analysis Transforms Conversion Pipelines Target)
-vela_export(Compiler XdpFrontend P4Frontend Microbench Execution Driver)
+vela_export(Compiler XdpFrontend P4Frontend Microbench Execution Check Driver)
 
 install(TARGETS vela vela-opt vela-translate vela-traffic vela-lsp-server VelaPlugin
   RUNTIME DESTINATION bin LIBRARY DESTINATION lib)

@@ -30,7 +30,7 @@ LogicalResult ScratchOp::verify() {
         return emitOpError("is not the only buffer that is carried");
   // Passing it on would let two values name the same bytes.
   for (Operation *user : getResult().getUsers())
-    if (!isa<LoadOp, StoreOp>(user))
+    if (!isa<LoadOp, StoreOp, ClearOp>(user))
       return user->emitOpError("uses scratch other than to load or store");
   return success();
 }

@@ -67,6 +67,20 @@ def Packet_ScratchOp : Packet_Op<"scratch"> {
   let hasVerifier = 1;
 }
 
+def Packet_ClearOp : Packet_Op<"clear"> {
+  let summary = "zeroes scratch again";
+  let description = [{
+    It takes the place of a `packet.scratch` that has moved out of a loop.
+
+    ```mlir
+    packet.clear %options : !packet.scratch<40>
+    ```
+  }];
+  let arguments = (ins Arg<Packet_ScratchType, "",
+                           [MemWrite<Packet_Bytes>]>:$buffer);
+  let assemblyFormat = "$buffer attr-dict `:` qualified(type($buffer))";
+}
+
 class Packet_QueryOp<string mnemonic, Type type, list<Trait> traits = [Pure],
                      list<OpVariableDecorator> effects = []>
     : Packet_Op<mnemonic, traits> {
@@ -86,10 +100,20 @@ def Packet_IngressPortOp : Packet_QueryOp<"ingress_port", I32> {
   let description = [{ Ports count from 0. }];
 }
 
-def Packet_TimeOp : Packet_QueryOp<"time", I64> {
-  let summary = "when the packet arrived, in nanoseconds";
+def Packet_Clock : Resource<"::vela::ClockResource">;
+
+def Packet_TimeOp : Packet_QueryOp<"time", I64,
+    [MemoryEffects<[MemRead<Packet_Clock>]>]> {
+  let summary = "reads the clock, in nanoseconds";
   let description = [{
-    A capture's timestamp when a capture is run, and the card's clock on a card.
+    On a card it reads the card's clock. When a capture is run it gives the
+    packet's timestamp, or the latest time read so far if that is later. A
+    reading that is stored in state, or compared with a stored one, is taken
+    under the lock of that state.
+
+    ```mlir
+    %now = packet.time %frame
+    ```
   }];
 }
 

@@ -85,6 +85,15 @@ static FailureOr<ObjectOp> verifyKeyedAccess(StateAccessOpInterface access,
   return object;
 }
 
+/// An ordered read also declares a write, so that no generic pass drops it or
+/// reuses an earlier read across it.
+void ReadOp::getEffects(
+    SmallVectorImpl<MemoryEffects::EffectInstance> &effects) {
+  effects.emplace_back(MemoryEffects::Read::get(), StateResource::get());
+  if (getOrdered())
+    effects.emplace_back(MemoryEffects::Write::get(), StateResource::get());
+}
+
 AccessKind ReadOp::getAccessKind() { return AccessKind::Read; }
 AccessKind WriteOp::getAccessKind() { return AccessKind::Write; }
 AccessKind ReadWordsOp::getAccessKind() { return AccessKind::Read; }

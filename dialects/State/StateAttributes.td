@@ -46,7 +46,7 @@ def State_TierAttr : State_Attr<"Tier", "tier"> {
     engine that serves the elements. With `granule 64`, whatever is written
     starts on a multiple of 64 bytes, for memory that is not coherent. With
     `spares 216`, a table has that many elements beyond its capacity, to keep
-    the ones that threads have just replaced or erased.
+    the ones that packets have replaced or erased and may still point to.
   }];
   let parameters = (ins StringRefParameter<>:$name,
                         EnumParameter<State_Engine>:$engine,

@@ -46,6 +46,10 @@ def StateAccessOpInterface : State_Interface<"StateAccessOpInterface"> {
                     "return {};">,
     InterfaceMethod<"Whether it moves separate words, which no atomic can do.",
                     "bool", "isBurst", (ins), "", "return false;">,
+    InterfaceMethod<[{
+        Whether it is one of the source's own atomics, which no access to any
+        object may cross.
+      }], "bool", "isOrdered", (ins), "", "return false;">,
     InterfaceMethod<"The result that holds the index found for a key, or null.",
                     "::mlir::Value", "getFoundIndex", (ins), "", "return {};">,
   ];

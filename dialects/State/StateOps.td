@@ -79,16 +79,20 @@ def State_MutexOp : State_Op<"mutex",
     that it `guards` must be inside a `state.lock` on it. A key selects a lock
     by its low bits, or by its hash if the mutex guards a table.
 
+    The room in a table is shared by all its keys. With `capacity` the family
+    has one more lock, which a packet holds from the first entry that it adds
+    or erases in the guarded tables until the last.
+
     ```mlir
     state.mutex @least_locks instances 256 guards [@min_load, @min_dip]
     ```
   }];
   let arguments = (ins SymbolNameAttr:$sym_name, I64Attr:$instances,
                        FlatSymbolRefArrayAttr:$guards,
-                       OptionalAttr<State_TierAttr>:$tier);
+                       OptionalAttr<State_TierAttr>:$tier, UnitAttr:$capacity);
   let assemblyFormat = [{
-    $sym_name `instances` $instances `guards` $guards (`in` qualified($tier)^)?
-    attr-dict
+    $sym_name `instances` $instances `guards` $guards (`capacity` $capacity^)?
+    (`in` qualified($tier)^)? attr-dict
   }];
   let extraClassDeclaration = [{
     bool guardsTable();
@@ -121,14 +125,16 @@ def State_SteeringOp
 class State_ElementOp<string mnemonic, list<Trait> traits, dag extraArguments>
     : State_Op<mnemonic, traits # [AttrSizedOperandSegments,
         DeclareOpInterfaceMethods<SymbolUserOpInterface>,
-        DeclareOpInterfaceMethods<StateAccessOpInterface, ["getByteRange"]>]> {
+        DeclareOpInterfaceMethods<StateAccessOpInterface,
+                                  ["getByteRange", "isOrdered"]>]> {
   // Type inference miscounts operands that follow an optional one.
   let arguments = !con(extraArguments,
                        (ins FlatSymbolRefAttr:$object, Optional<I32>:$index,
                             DefaultValuedAttr<I32Attr, "0">:$offset,
-                            Optional<I32>:$dynamicOffset));
+                            Optional<I32>:$dynamicOffset,
+                            UnitAttr:$ordered));
   string place = [{
-    $object (`[` $index^ `]`)? (`at` $offset^)? (`+` $dynamicOffset^)?
+    (`ordered` $ordered^)? $object (`[` $index^ `]`)? (`at` $offset^)? (`+` $dynamicOffset^)?
   }];
   let extraClassDefinition = [{
     ::mlir::StringAttr $cppClass::getObjectName() {
@@ -137,6 +143,7 @@ class State_ElementOp<string mnemonic, list<Trait> traits, dag extraArguments>
     ::mlir::ValueRange $cppClass::getSelector() {
       return ::mlir::OperandRange(getIndexMutable());
     }
+    bool $cppClass::isOrdered() { return getOrdered(); }
     ::vela::ByteRange $cppClass::getByteRange() {
       return detail::getElementRange(getOffset(), getDynamicOffset(),
                                      }] # !if(!eq(mnemonic, "write"),
@@ -149,14 +156,19 @@ class State_ElementOp<string mnemonic, list<Trait> traits, dag extraArguments>
   }];
 }
 
-def State_ReadOp : State_ElementOp<"read", State_Reads, (ins)> {
+def State_ReadOp : State_ElementOp<"read",
+    [DeclareOpInterfaceMethods<MemoryEffectsOpInterface>], (ins)> {
   let summary = "reads an element, or a part of one";
   let description = [{
     A scalar takes no index. The byte offset is the sum of a constant and a
     value, either of which may be left out, and must be a multiple of the size
     of the access. An integer element is accessed whole.
 
+    This and the three ops below may be `ordered`, as the atomics of C are. No
+    access to any object then moves across the op, in either direction.
+
     ```mlir
+    %is_ready = state.read ordered @ready : i32
     %count = state.read @hits[%slot] : i32
     %port = state.read @flows[%found] at 4 + %extra : i16
     ```
@@ -206,6 +218,20 @@ def State_CompareExchangeOp : State_ElementOp<"compare_exchange",
   let results = (outs State_Word:$result);
   let assemblyFormat =
       place # "`,` $expected `,` $value attr-dict `:` type($value)";
+}
+
+def State_FenceOp : State_Op<"fence", State_Updates> {
+  let summary = "orders the accesses before it ahead of those after it";
+  let description = [{
+    No access to any object moves across it, in the compiler or on the card.
+
+    ```mlir
+    state.write @message, %text : i32
+    state.fence
+    state.write @ready, %one : i32
+    ```
+  }];
+  let assemblyFormat = "attr-dict";
 }
 
 class State_WordsOp<string mnemonic, list<Trait> traits, string words>
@@ -317,8 +343,7 @@ def State_InsertOp
     afterwards, or -1 if it has none.
 
     As in the kernel's hash maps, an element is replaced, not overwritten: an
-    index from before still names the old contents, until this packet's next
-    insert or erase on the table.
+    index from before still names the old contents, until the packet ends.
 
     ```mlir
     %existed, %stored, %index = state.insert if_absent @flows[%key] = [%low, %high]
@@ -357,8 +382,8 @@ def State_LockOp : State_Op<"lock", State_Updates # [RecursiveMemoryEffects,
     only way out, so the lock is released on every path. A lock inside another
     must be on a mutex that is declared later, so no two packets can deadlock.
 
-    The lock is taken when control first reaches an access that it guards, or
-    an inner lock. A path that reaches neither pays nothing.
+    The lock is taken when control first reaches an access that it guards, a
+    read of the clock or an inner lock. A path that reaches none pays nothing.
 
     ```mlir
     %old = state.lock @least_locks[%group] -> i32 {

@@ -1,6 +1,7 @@
 #include "vela/Analysis/AtomicBlocks.h"
 
 #include "Vertex.h"
+#include "vela/Analysis/EntryLifetime.h"
 #include "llvm/ADT/SCCIterator.h"
 #include "llvm/ADT/StringExtras.h"
 
@@ -38,8 +39,7 @@ findComponents(const StateInventory &inventory, const DependencyGraph &graph) {
   return components;
 }
 
-/// An update whose order among its like cannot be observed.
-static bool isBlindUpdate(StateAccessOpInterface access) {
+bool vela::isBlindUpdate(StateAccessOpInterface access) {
   return llvm::is_contained({AccessKind::Add, AccessKind::And, AccessKind::Or,
                              AccessKind::Xor},
                             access.getAccessKind()) &&
@@ -125,6 +125,53 @@ static void decideAtomicity(const StateInventory &inventory, AtomicBlock &block,
     decideSingleObject(objects[block.objects.front()], block, reachability);
 }
 
+static void bindClockReads(ArrayRef<ClockUses> usesOfObjects,
+                           AtomicBlock &block, Reachability &reachability) {
+  ClockUses &uses = block.clockUses;
+  for (unsigned object : block.objects) {
+    uses.stored.set_union(usesOfObjects[object].stored);
+    uses.compared.set_union(usesOfObjects[object].compared);
+  }
+  llvm::SetVector<Operation *> all = uses.stored;
+  all.set_union(uses.compared);
+  for (Operation *read : all)
+    if (llvm::any_of(block.accesses, [&](Operation *access) {
+          return reachability.reaches(read, access);
+        }))
+      block.clockReads.push_back(read);
+  if (block.clockReads.empty() || !block.lockReason.empty())
+    return;
+  block.lockReason = "it holds a time, which must never run backwards";
+  block.atomics.clear();
+}
+
+bool vela::usesCapacity(StateAccessOpInterface access,
+                        const ObjectShape &shape) {
+  AccessKind kind = access.getAccessKind();
+  return isKeyed(kind) && isWrite(kind) && !shape.evicts;
+}
+
+/// The count of a table that only grows changes at most once for a key, and one
+/// atomic does that.
+static bool sharesCapacity(const StateInventory &inventory,
+                           const AtomicBlock &block,
+                           Reachability &reachability) {
+  auto changes = llvm::filter_to_vector(block.accesses, [&](auto access) {
+    return usesCapacity(
+        access, inventory.getObjects()[inventory.getObjectOf(access)].shape);
+  });
+  for (StateAccessOpInterface insert : changes)
+    for (StateAccessOpInterface other : changes) {
+      bool erases = other.getAccessKind() == AccessKind::Erase;
+      if (insert.getAccessKind() != AccessKind::Erase &&
+          (insert.getObjectName() == other.getObjectName()
+               ? erases
+               : !erases && reachability.reaches(insert, other)))
+        return true;
+    }
+  return false;
+}
+
 AtomicBlocks::AtomicBlocks(Operation *root)
     : inventory(root), graph(root, inventory),
       blockOfObject(inventory.getObjects().size()) {
@@ -136,8 +183,14 @@ AtomicBlocks::AtomicBlocks(Operation *root)
   for (StateAccessOpInterface access : inventory.getAccesses())
     blocks[blockOfObject[inventory.getObjectOf(access)]].accesses.push_back(
         access);
-  for (AtomicBlock &block : blocks)
+  for (const StateObject &object : inventory.getObjects())
+    retiredEntries.push_back(EntryLifetime(object, facts).retiredEntries);
+  std::vector<ClockUses> clockUses = findClockUses(root, inventory);
+  for (AtomicBlock &block : blocks) {
     decideAtomicity(inventory, block, facts.reachability);
+    bindClockReads(clockUses, block, facts.reachability);
+    block.sharesCapacity = sharesCapacity(inventory, block, facts.reachability);
+  }
 }
 
 std::vector<std::string>

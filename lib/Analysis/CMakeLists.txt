@@ -1,5 +1,5 @@
-vela_library(VelaAnalysis MLIR AtomicBlocks.cpp CriticalSections.cpp
-  DependencyGraph.cpp FlowFacts.cpp FlowGroupKey.cpp InstructionCount.cpp
-  Reachability.cpp Revisits.cpp SourceLocation.cpp
+vela_library(VelaAnalysis MLIR AtomicBlocks.cpp ClockUses.cpp CriticalSections.cpp
+  DependencyGraph.cpp EntryLifetime.cpp FlowFacts.cpp FlowGroupKey.cpp
+  InstructionCount.cpp Reachability.cpp Reordering.cpp Revisits.cpp SourceLocation.cpp
   StateInventory.cpp SteeringKey.cpp StorageLayout.cpp
   LINK VelaStateInterfaces VelaRuntimeHeaders)

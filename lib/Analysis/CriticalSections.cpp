@@ -51,9 +51,12 @@ private:
 std::vector<SectionFinder::OpSet>
 SectionFinder::groupByPath(const AtomicBlock &block) {
   SmallVector<Operation *> ops;
-  for (Operation *access : block.accesses)
-    if (dominance.isReachableFromEntry(getTopLevelOp(access)->getBlock()))
-      ops.push_back(getTopLevelOp(access));
+  auto add = [&](Operation *op) {
+    if (dominance.isReachableFromEntry(getTopLevelOp(op)->getBlock()))
+      ops.push_back(getTopLevelOp(op));
+  };
+  llvm::for_each(block.accesses, add);
+  llvm::for_each(block.clockReads, add);
   llvm::IntEqClasses classes(ops.size());
   for (auto [i, first] : llvm::enumerate(ops))
     for (auto [j, second] : llvm::enumerate(ops))
@@ -184,6 +187,8 @@ BlockLocking SectionFinder::find(unsigned block, ArrayRef<BlockLocking> inner) {
   while (growOnce(locking.sections, inner)) {
   }
   assignKeys(blocks.getBlocks()[block], locking);
+  locking.locksCapacity =
+      locking.instances > 1 && blocks.getBlocks()[block].sharesCapacity;
   return locking;
 }
 

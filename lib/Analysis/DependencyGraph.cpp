@@ -7,7 +7,7 @@
 #include "mlir/Interfaces/ControlFlowInterfaces.h"
 #include "mlir/Interfaces/FunctionInterfaces.h"
 #include "mlir/Interfaces/LoopLikeInterface.h"
-#include "vela/Analysis/Reachability.h"
+#include "vela/Analysis/Reordering.h"
 #include "llvm/ADT/SCCIterator.h"
 
 #include <deque>
@@ -152,7 +152,7 @@ void ProgramDependences::addControlEdges(Region &region) {
 
 void ProgramDependences::collectBufferEffects(Operation *op) {
   auto withEffects = dyn_cast<MemoryEffectOpInterface>(op);
-  if (!withEffects || isa<StateAccessOpInterface>(op) ||
+  if (!withEffects || isa<StateAccessOpInterface>(op) || ordersAccesses(op) ||
       op->getNumRegions() > 0)
     return;
   SmallVector<MemoryEffects::EffectInstance> instances;

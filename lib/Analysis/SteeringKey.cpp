@@ -20,8 +20,7 @@ static bool collectOps(FlowFacts &facts, ValueRange values,
                  ? WalkContinuation::advanceTo(*predecessors)
                  : WalkContinuation::skip();
     }
-    // The clock is pure within one packet's handling, but not across threads.
-    if (op->getNumRegions() > 0 || op->getName().stripDialect() == "time" ||
+    if (op->getNumRegions() > 0 ||
         !(isPure(op) || facts.readsFrameAsItArrived(op)))
       return WalkContinuation::interrupt();
     ops.insert(op);

@@ -38,7 +38,9 @@ def ConvertStateToRuntime
            "Number the ops that can fault, and stop loops that do not end">,
     Option<"count", "count", "bool", "false", "Add the profiler's counters">,
     Option<"learn", "learn", "bool", "false",
-           "On a miss in a table that learns, add an entry; for one thread only">];
+           "On a miss in a table that learns, add an entry; for one thread only">,
+    Option<"reportSteps", "report-steps", "bool", "false",
+           "Number the accesses, locks and inputs, and report each as it runs">];
   let dependentDialects = [
     "::mlir::arith::ArithDialect", "::mlir::cf::ControlFlowDialect",
     "::mlir::func::FuncDialect", "::vela::state::StateDialect"];

@@ -1,6 +1,7 @@
 #include "vela/Conversion/RuntimeStorage.h"
 
 #include "vela/Analysis/StorageLayout.h"
+#include "vela/Transforms/Passes.h"
 #include "llvm/ADT/StringExtras.h"
 
 #include <numeric>
@@ -79,15 +80,24 @@ static std::vector<uint32_t> encodeContents(ArrayAttr entries,
   return words;
 }
 
+static uint64_t getNumber(Operation *op, StringRef name, uint64_t otherwise) {
+  auto number = op->getAttrOfType<IntegerAttr>(name);
+  return number ? number.getValue().getLimitedValue() : otherwise;
+}
+
 static StorageLayout getLayout(state::ObjectOp object) {
+  // IR that an earlier release placed may have too few spares.
+  uint64_t spares = getNumber(object, retiredAttrName, 0) *
+                    getNumber(object->getParentOp(), threadsAttrName, 1);
   if (state::TierAttr tier = object.getTierAttr())
-    return {object.getShape(), tier.getGranuleBytes(), tier.getSpares()};
+    return {object.getShape(), tier.getGranuleBytes(),
+            std::max<uint64_t>(tier.getSpares(), spares)};
   // For the JIT's one thread. Short chains spare it cache misses and wrong
   // guesses. But buckets are touched at random, so a table that is huge and
   // nearly empty would cost a page for each entry.
   constexpr uint64_t bucketsPerEntry = 4, maxBuckets = 1 << 22;
   ObjectShape shape = object.getShape();
-  return {shape, 4, 1,
+  return {shape, 4, std::max<uint64_t>(spares, 1),
           std::min(bucketsPerEntry * StorageLayout::getBucketCount(shape),
                    maxBuckets)};
 }
@@ -103,6 +113,21 @@ static vela_engine getEngine(state::TierAttr tier) {
                                                            : VELA_BULK;
 }
 
+bool vela::isTableHeader(const Storage &storage) {
+  return storage.kind == RefKind::Locks && isa<state::ObjectOp>(storage.owner);
+}
+
+void RuntimeStorage::addHeader(state::ObjectOp table) {
+  uint64_t room = getNumber(table, retiredAttrName, 1);
+  bool keepsAll = table->hasAttr(keepsAllAttrName);
+  set(add(table, RefKind::Locks, table.getTierAttr(), VELA_HEADER_WORDS),
+      std::nullopt,
+      {table.getShape().elementCount, retiredWords, room, keepsAll});
+  // A table that keeps all its retired entries counts them in one more word.
+  retiredWords += room + keepsAll;
+  keptWords = std::max(keptWords, keepsAll ? 0 : room - 1);
+}
+
 void RuntimeStorage::addObject(state::ObjectOp object) {
   ObjectShape shape = object.getShape();
   StorageLayout layout = getLayout(object);
@@ -110,10 +135,12 @@ void RuntimeStorage::addObject(state::ObjectOp object) {
   // See lib/Runtime/jit/vela_target.h.
   bool isPacked = !tier && !shape.isTable() && layout.elementStride >= 8 &&
                   layout.getElementWords() >= 1 << 26;
+  vela_engine engine = isPacked ? VELA_PACKED : getEngine(tier);
+  if (object->hasAttr(postedAttrName))
+    engine = VELA_POSTED;
   set(add(object, RefKind::Elements, tier,
           layout.getElementWords() + (isPacked ? layout.slots + 2 : 0)),
-      isPacked ? VELA_PACKED : getEngine(tier),
-      {layout.slots, layout.elementStride, shape.elementBytes});
+      engine, {layout.slots, layout.elementStride, shape.elementBytes});
   if (shape.isTable()) {
     // Without spares nothing is inserted, and searches, which take no lock,
     // must not mark.
@@ -123,8 +150,7 @@ void RuntimeStorage::addObject(state::ObjectOp object) {
     set(add(object, RefKind::Keys, tier, layout.getKeyWords()), VELA_BULK,
         {layout.storedKeyWords, layout.buckets - 1, layout.bucketStride,
          layout.nodeStride, note});
-    set(add(object, RefKind::Locks, tier, VELA_HEADER_WORDS), std::nullopt,
-        {shape.elementCount, tables++});
+    addHeader(object);
     keyWords = std::max(keyWords, layout.storedKeyWords);
     valueWords = std::max(valueWords, shape.getElementWords());
   }
@@ -178,6 +204,15 @@ const Storage *RuntimeStorage::getMutexOf(StringAttr object) const {
   return mutex ? &get(RefKind::Locks, mutex) : nullptr;
 }
 
+const Storage *RuntimeStorage::getCapacityMutexOf(const Storage &header) const {
+  auto table = cast<state::ObjectOp>(header.owner);
+  const Storage *mutex = getMutexOf(table.getSymNameAttr());
+  return mutex && cast<state::MutexOp>(mutex->owner).getCapacity() &&
+                 !table.getShape().evicts
+             ? mutex
+             : nullptr;
+}
+
 RuntimeStorage::RuntimeStorage(ModuleOp module) {
   for (auto mutex : module.getOps<state::MutexOp>())
     for (auto name : mutex.getGuards().getAsRange<FlatSymbolRefAttr>())
@@ -191,7 +226,8 @@ RuntimeStorage::RuntimeStorage(ModuleOp module) {
         addGroups(object, steering);
   }
   for (auto mutex : module.getOps<state::MutexOp>())
-    add(mutex, RefKind::Locks, mutex.getTierAttr(), mutex.getInstances())
+    add(mutex, RefKind::Locks, mutex.getTierAttr(),
+        mutex.getInstances() + mutex.getCapacity())
         .parameters = {uint32_t(mutex.getInstances() - 1), mutexes++};
   if (auto words = module->getAttrOfType<IntegerAttr>(burstWordsAttrName))
     valueWords = std::max<uint64_t>(valueWords, words.getInt());
@@ -206,6 +242,7 @@ RuntimeStorage::getThreadSizes() const {
           {"VELA_VALUE_WORDS", valueWords},
           {"VELA_SCRATCH_WORDS", scratchWords},
           {"VELA_CACHES", caches},
-          {"VELA_TABLES", std::max(tables, 1U)},
+          {"VELA_RETIRED_WORDS", std::max<uint64_t>(retiredWords, 1)},
+          {"VELA_KEPT_WORDS", keptWords},
           {"VELA_MUTEXES", std::max(mutexes, 1U)}};
 }

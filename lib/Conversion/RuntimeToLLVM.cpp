@@ -37,6 +37,13 @@ static void expandRefs(func::CallOp call, const RuntimeStorage &storage) {
           builder.i32(*words.engine == VELA_PACKED ? VELA_PACKED : VELA_BULK));
     for (uint32_t parameter : words.parameters)
       arguments.push_back(builder.i32(parameter));
+    // The JIT has one thread, so no table has a lock for its capacity.
+    if (isTableHeader(words))
+      llvm::append_values(
+          arguments,
+          LLVM::ZeroOp::create(builder,
+                               builder.getType<LLVM::LLVMPointerType>()),
+          builder.i32(0), builder.i32(-1));
   }
   call->setOperands(arguments);
 }

@@ -1,5 +1,5 @@
-vela_library(VelaDriver MLIR Commands.cpp Compilation.cpp Diagnostics.cpp
+vela_library(VelaDriver MLIR Check.cpp Commands.cpp Compilation.cpp Diagnostics.cpp
   Driver.cpp Import.cpp LiveFlags.cpp LiveRun.cpp ModelCommands.cpp Monitor.cpp
   Options.cpp PlanFlags.cpp
   Request.cpp Run.cpp Translations.cpp
-  LINK VelaExecution VelaMicrobench VelaOrchestrator VelaP4Frontend VelaTarget VelaXdpFrontend)
+  LINK VelaCheck VelaExecution VelaMicrobench VelaOrchestrator VelaP4Frontend VelaTarget VelaXdpFrontend)

@@ -1,6 +1,7 @@
 #include "Compilation.h"
 
 #include "Import.h"
+#include "vela/Check/Check.h"
 #include "vela/Execution/Jit.h"
 #include "vela/Pipelines/Pipelines.h"
 #include "vela/Support/Error.h"
@@ -41,16 +42,12 @@ Compilation::import(size_t index, ArrayRef<trace::SwitchCommand> commands) {
         failed(check(trace::readEntries(file.path, entries))))
       return nullptr;
   llvm::append_range(entries.commands, commands);
-  OwningOpRef<ModuleOp> program =
-      importProgram(options.programs[index], options.xdp, entries, &context);
-  if (!program || failed(runPasses(*program, prepare)))
-    return nullptr;
-  return program;
+  return importProgram(options.programs[index], options.xdp, entries, &context);
 }
 
 /// A group goes to the first branch that has its first object.
-LogicalResult Compilation::groupObjects() {
-  SmallVector<ModuleOp> branches = getPrograms(*module);
+LogicalResult Compilation::groupObjects(ModuleOp whole) {
+  SmallVector<ModuleOp> branches = getPrograms(whole);
   for (const std::vector<std::string> &group : options.groups) {
     auto *owner = llvm::find_if(branches, [&](ModuleOp branch) {
       return !group.empty() && branch.lookupSymbol(group.front());
@@ -59,35 +56,57 @@ LogicalResult Compilation::groupObjects() {
                          [&](PassManager &passes) {
                            passes.addPass(
                                createGroupObjects({llvm::to_vector(group)}));
-                           passes.addPass(createShortenSections());
+                           if (whole != reference.get())
+                             passes.addPass(createShortenSections());
                          })))
       return failure();
   }
   return success();
 }
 
-LogicalResult Compilation::load(ArrayRef<trace::SwitchCommand> commands) {
-  bool isAlone = options.programs.size() == 1;
-  module = ModuleOp::create(UnknownLoc::get(&context));
-  for (size_t index = 0; index < options.programs.size(); ++index) {
-    OwningOpRef<ModuleOp> program = import(index, commands);
-    if (!program)
-      return failure();
-    if (isAlone) {
-      module = std::move(program);
-    } else {
-      program->setName(getProgramLabel(options, index));
-      module->push_back(program.release());
-    }
+OwningOpRef<ModuleOp>
+Compilation::join(std::vector<OwningOpRef<ModuleOp>> programs,
+                  function_ref<void(PassManager &)> build) {
+  if (programs.size() == 1)
+    return std::move(programs.front());
+  OwningOpRef<ModuleOp> whole = ModuleOp::create(UnknownLoc::get(&context));
+  for (auto [index, program] : llvm::enumerate(programs)) {
+    program->setName(getProgramLabel(options, index));
+    whole->push_back(program.release());
   }
-  if (!isAlone && options.splits.empty() &&
-      failed(runPasses(*module, [](PassManager &passes) {
+  if (options.splits.empty() &&
+      failed(runPasses(*whole, [&](PassManager &passes) {
         passes.addPass(createChain());
-        prepare(passes);
+        build(passes);
       })))
+    return nullptr;
+  return whole;
+}
+
+LogicalResult Compilation::load(ArrayRef<trace::SwitchCommand> commands) {
+  bool isCheck = options.command == Command::Check;
+  std::vector<OwningOpRef<ModuleOp>> programs;
+  std::vector<OwningOpRef<ModuleOp>> lifted;
+  uint64_t opNumber = 0;
+  for (size_t index = 0; index < options.programs.size(); ++index) {
+    ModuleOp program = *programs.emplace_back(import(index, commands));
+    if (!program || (isCheck && failed(runPasses(program, buildLiftPipeline))))
+      return failure();
+    if (isCheck) {
+      opNumber = checker::numberOps(program, opNumber);
+      lifted.emplace_back(program.clone());
+    }
+    if (failed(runPasses(program, prepare)))
+      return failure();
+  }
+  module = join(std::move(programs), prepare);
+  if (!module || failed(groupObjects(*module)))
     return failure();
-  if (failed(groupObjects()))
-    return failure();
+  if (isCheck) {
+    reference = join(std::move(lifted), buildLiftPipeline);
+    if (!reference || failed(groupObjects(*reference)))
+      return failure();
+  }
   // `analyze` shows the objects and accesses that the author wrote.
   return success(options.command == Command::Analyze ||
                  llvm::all_of(getPrograms(*module), [](ModuleOp branch) {
@@ -183,9 +202,11 @@ FailureOr<report::Plan> Compilation::place(const PlanRequest &request) {
 
 static FailureOr<FileSet> lowerToC(ModuleOp branch,
                                    const model::DeviceProfile &profile,
-                                   bool isFallback) {
+                                   bool isFallback, bool isForCheck = false) {
   FailureOr<FileSet> files = check(getRuntimeFiles(profile, isFallback));
-  if (failed(files) || failed(runPasses(branch, buildLowerToEmitCPipeline)))
+  if (failed(files) ||
+      failed(runPasses(branch, isForCheck ? buildLowerForCheckPipeline
+                                          : buildLowerToEmitCPipeline)))
     return failure();
   FailureOr<FileSet> generated = exportC(branch);
   if (failed(generated))
@@ -227,5 +248,6 @@ FailureOr<FileSet> Compilation::generateC(ModuleOp branch,
       return failure();
     *fallback = *files;
   }
-  return lowerToC(branch, profile, /*isFallback=*/false);
+  return lowerToC(branch, profile, /*isFallback=*/false,
+                  options.command == Command::Check);
 }

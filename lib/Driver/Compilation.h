@@ -24,6 +24,8 @@ public:
   /// module for a chain, or a nested one for each branch. `commands` come after
   /// those of the files of entries.
   mlir::LogicalResult load(llvm::ArrayRef<trace::SwitchCommand> commands = {});
+  /// For `check`, the programs as they were before any optimisation.
+  mlir::ModuleOp getReference() const { return *reference; }
   mlir::FailureOr<model::DeviceProfile> loadProfile();
   /// Profiles `branch` on the traces among `inputs`, and adds them all up.
   mlir::FailureOr<trace::Workload> getWorkload(mlir::ModuleOp branch,
@@ -43,13 +45,18 @@ public:
 private:
   mlir::OwningOpRef<mlir::ModuleOp>
   import(size_t index, llvm::ArrayRef<trace::SwitchCommand> commands);
-  mlir::LogicalResult groupObjects();
+  /// Joins the imported programs, and runs `passes` on a chain of them.
+  mlir::OwningOpRef<mlir::ModuleOp>
+  join(std::vector<mlir::OwningOpRef<mlir::ModuleOp>> programs,
+       llvm::function_ref<void(mlir::PassManager &)> passes);
+  mlir::LogicalResult groupObjects(mlir::ModuleOp whole);
   mlir::FailureOr<trace::Workload> profile(mlir::ModuleOp branch,
                                            llvm::StringRef path);
 
   const Options &options;
   mlir::MLIRContext context;
   mlir::OwningOpRef<mlir::ModuleOp> module;
+  mlir::OwningOpRef<mlir::ModuleOp> reference;
 };
 
 } // namespace vela::driver

@@ -16,6 +16,8 @@ struct Flags {
                          "Count a program's accesses to state on some traffic"};
   cl::SubCommand plan{"plan", "Choose a layout and predict the packet rate"};
   cl::SubCommand compile{"compile", "Plan, and write C for the card"};
+  cl::SubCommand check{
+      "check", "Hold the generated C, under many schedules, to serial orders"};
   cl::SubCommand run{"run", "Run a program on packets, here"};
   cl::SubCommand monitor{"monitor",
                          "Watch a running card, and shed its overload"};
@@ -29,23 +31,26 @@ struct Flags {
   cl::SubCommand solve{"solve",
                        "Solve a placement problem that is written as JSON"};
 
-  cl::SubCommandGroup commands{&analyze, &profile, &plan,       &compile,
+  cl::SubCommandGroup commands{&analyze, &profile, &plan,    &compile,
+                               &check,   &run,     &monitor, &microbench,
+                               &fit,     &curves,  &predict, &solve};
+  cl::SubCommandGroup withTable{&fit, &predict, &solve};
+  cl::SubCommandGroup all{&analyze, &profile, &plan,   &compile,
+                          &check,   &run,     &monitor};
+  cl::SubCommandGroup targeted{&analyze, &plan,    &compile,    &check,
                                &run,     &monitor, &microbench, &fit,
                                &curves,  &predict, &solve};
-  cl::SubCommandGroup withTable{&fit, &predict, &solve};
-  cl::SubCommandGroup all{&analyze, &profile, &plan, &compile, &run, &monitor};
-  cl::SubCommandGroup targeted{&analyze,    &plan, &compile, &run,     &monitor,
-                               &microbench, &fit,  &curves,  &predict, &solve};
-  cl::SubCommandGroup withPackets{&profile, &plan, &compile, &run};
-  cl::SubCommandGroup withTraffic{&profile, &plan, &compile};
-  cl::SubCommandGroup placing{&plan, &compile, &run};
+  cl::SubCommandGroup withPackets{&profile, &plan, &compile, &check, &run};
+  cl::SubCommandGroup withTraffic{&profile, &plan, &compile, &check};
+  cl::SubCommandGroup placing{&plan, &compile, &check, &run};
   cl::SubCommandGroup planning{&plan, &compile};
   cl::SubCommandGroup reporting{&analyze, &plan, &compile, &predict};
   cl::SubCommandGroup writing{&profile,    &compile, &run,
                               &microbench, &fit,     &curves};
   cl::SubCommandGroup generating{&compile, &run};
+  cl::SubCommandGroup scheduling{&check, &run};
   cl::SubCommandGroup live{&run, &monitor};
-  cl::SubCommandGroup withLayout{&plan, &compile, &run, &monitor};
+  cl::SubCommandGroup withLayout{&plan, &compile, &check, &run, &monitor};
   cl::OptionCategory category{"Options"};
 
   using Text = cl::opt<std::string>;
@@ -167,6 +172,12 @@ struct Flags {
   cl::opt<unsigned> threads{
       "threads", cl::desc("Run the generated C on this many threads"),
       cl::init(1), cl::sub(run), cl::cat(category)};
+  cl::opt<uint64_t> schedule{
+      "schedule", cl::desc("Run the threads in the order that this seed gives"),
+      cl::value_desc("seed"), cl::sub(scheduling), cl::cat(category)};
+  cl::opt<unsigned> schedules{
+      "schedules", cl::desc("How many schedules to explore; 8192 by default"),
+      cl::init(8192), cl::sub(check), cl::cat(category)};
   cl::opt<bool> fallback{
       "fallback",
       cl::desc("Let overload move to a DPDK application on the host"),
@@ -223,6 +234,7 @@ EXAMPLES:
   vela analyze nf.c
   vela plan nf.c --target agilio-cx --trace traffic.pcap --html plan.html
   vela compile nf.c --target bluefield3 --zipf 0.99 -o out
+  vela check nf.c --target agilio-cx --trace traffic.pcap
   vela run nf.c --trace traffic.pcap --log -
 )"};
   cl::opt<bool> json{"json", cl::desc("Print JSON"), cl::sub(reporting),

@@ -32,7 +32,8 @@ static std::string findProblem(const Flags &flags, Command command) {
   if (flags.programs.empty())
     return "give a program";
   if (flags.target.empty() &&
-      (command == Command::Plan || command == Command::Compile))
+      (command == Command::Plan || command == Command::Compile ||
+       command == Command::Check))
     return "give the card with --target";
   if (flags.output.empty() &&
       (command == Command::Profile || command == Command::Compile))
@@ -42,12 +43,18 @@ static std::string findProblem(const Flags &flags, Command command) {
   for (const cl::Option *flag : std::initializer_list<const cl::Option *>{
            &flags.threads, std::addressof(flags.sram),
            std::addressof(flags.storedPlan), std::addressof(flags.steering),
-           &flags.cacheSlots, std::addressof(flags.control),
-           std::addressof(flags.counts)})
+           &flags.cacheSlots, &flags.schedule, std::addressof(flags.counts)})
     if (flags.target.empty() && isGiven(*flag) && !isGiven(flags.rate) &&
         flags.interfaces.empty())
       return "--" + flag->ArgStr.str() + " needs --target";
-  if (flags.learn && command == Command::Run && !flags.target.empty())
+  if (isGiven(flags.schedule) &&
+      (isGiven(flags.rate) || !flags.interfaces.empty()))
+    return "--schedule works on a stand-in, not on the software NIC";
+  if (flags.schedules == 0 ||
+      (isGiven(flags.schedules) && isGiven(flags.schedule)))
+    return "--schedules takes a number, at least 1, and goes without "
+           "--schedule";
+  if (flags.learn && command >= Command::Check && !flags.target.empty())
     return "--learn works in the JIT, not with --target";
   if (flags.html == "-")
     return "--html takes a file";
@@ -81,6 +88,9 @@ static Options getOptions(const Flags &flags, Command command) {
   options.target = flags.target;
   if (isGiven(flags.threads))
     options.threads = flags.threads;
+  if (isGiven(flags.schedule))
+    options.schedule = flags.schedule;
+  options.schedules = flags.schedules;
   options.control = flags.control;
   options.counts = flags.counts;
   options.json = flags.json;

@@ -12,6 +12,7 @@ enum class Command : uint8_t {
   Profile,
   Plan,
   Compile,
+  Check,
   Run,
   Monitor,
   Microbench,
@@ -83,6 +84,9 @@ struct Options {
   std::optional<uint64_t> cacheSlots;
   decltype(PlanRequest::pins) pins;
   std::optional<unsigned> threads;
+  /// The seed of the one schedule to run, and how many `check` runs otherwise.
+  std::optional<uint64_t> schedule;
+  uint64_t schedules = 0;
   std::string control;
   std::string counts;
   bool hasFallback = false;

@@ -62,7 +62,11 @@ static Error readTraffic(const Flags &flags, Options &options) {
       options.traffic.size() + !flags.stf.empty() + !flags.interfaces.empty() !=
           1)
     return makeError("give one --trace or one --stf, or --interface");
-  if (hasZipf && !options.traffic.empty())
+  bool isCheck = options.command == Command::Check;
+  if (isCheck && is_contained(flags.traces, "-"))
+    return makeError("check reads a capture twice, so give a file");
+  if (hasZipf && !options.traffic.empty() &&
+      !(isCheck && flags.workloads.empty()))
     return makeError(
         "--zipf stands in for --trace and --workload; give one or the other");
   if (!hasZipf && options.traffic.empty() && options.command < Command::Run)

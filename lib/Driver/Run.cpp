@@ -52,7 +52,7 @@ Error Recorder::open(const Options &options) {
 }
 
 void Recorder::record(const trace::Outcome &outcome) {
-  packets = outcome.packet + 1;
+  packets = std::max(packets, outcome.packet + 1);
   ++verdicts[size_t(outcome.verdict)];
   if (log)
     printLogLine(log->getStream(), outcome);
@@ -84,7 +84,7 @@ public:
   Runner(Compilation &compilation, trace::OutcomeSink sink)
       : compilation(compilation), sink(sink) {}
 
-  /// Of the last run of generated C.
+  /// Of the last run.
   const StandInResult &getResult() const { return result; }
   LogicalResult run(ArrayRef<trace::SwitchCommand> commands,
                     trace::FrameSource traffic) {
@@ -107,9 +107,15 @@ private:
 };
 } // namespace
 
+static FailureOr<std::string> readControl(const Options &options) {
+  return options.control.empty() ? std::string()
+                                 : check(readTextFile(options.control));
+}
+
 LogicalResult Runner::runInJit(ArrayRef<trace::SwitchCommand> commands,
                                trace::FrameSource traffic) {
-  if (failed(compilation.load(commands)))
+  FailureOr<std::string> control = readControl(compilation.getOptions());
+  if (failed(control) || failed(compilation.load(commands)))
     return failure();
   auto next =
       JitProgram::compile(compilation.getModule(),
@@ -119,7 +125,9 @@ LogicalResult Runner::runInJit(ArrayRef<trace::SwitchCommand> commands,
   if (program)
     next->continueFrom(*program);
   program = std::move(next);
-  return check(program->run(traffic, sink));
+  if (failed(check(program->run(traffic, sink))))
+    return failure();
+  return check(program->answer(*control).moveInto(result.replies));
 }
 
 LogicalResult Runner::runGeneratedC(ArrayRef<trace::SwitchCommand> commands,
@@ -127,9 +135,7 @@ LogicalResult Runner::runGeneratedC(ArrayRef<trace::SwitchCommand> commands,
   const Options &options = compilation.getOptions();
   FailureOr<PlanRequest> request =
       adaptForRun(options, startRequest(compilation));
-  FailureOr<std::string> control = options.control.empty()
-                                       ? std::string()
-                                       : check(readTextFile(options.control));
+  FailureOr<std::string> control = readControl(options);
   if (failed(request) || failed(control) || failed(compilation.load(commands)))
     return failure();
   if (packetsOnCard > 0 &&
@@ -143,12 +149,13 @@ LogicalResult Runner::runGeneratedC(ArrayRef<trace::SwitchCommand> commands,
       compilation.generateC(compilation.getModule(), request->profile);
   if (failed(project))
     return failure();
+  auto renumber = [&, first = packetsOnCard](trace::Outcome outcome) {
+    outcome.packet += first;
+    ++packetsOnCard;
+    sink(outcome);
+  };
   return check(runOnStandIn(*project, request->profile.backend, *control,
-                            traffic,
-                            [&](trace::Outcome outcome) {
-                              outcome.packet = packetsOnCard++;
-                              sink(outcome);
-                            })
+                            traffic, renumber, options.schedule)
                    .moveInto(result));
 }
 

@@ -1,3 +1,4 @@
-vela_library(VelaExecution MLIR Batches.cpp Jit.cpp LazyMemory.cpp NativeCode.cpp ProfileCollector.cpp
+vela_library(VelaExecution MLIR Batches.cpp FinalState.cpp Jit.cpp LazyMemory.cpp
+  NativeCode.cpp ProfileCollector.cpp
   SoftwareNic.cpp StandIn.cpp
   LINK VelaOrchestrator VelaPipelines)

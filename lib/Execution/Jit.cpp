@@ -2,12 +2,14 @@
 
 #include "Batches.h"
 #include "CopyQueue.h"
+#include "FinalState.h"
 #include "LazyMemory.h"
 #include "NativeCode.h"
 #include "ProfileCollector.h"
 #include "common/vela_constants.h"
 #include "jit/vela_config.h"
 #include "mlir/Pass/PassManager.h"
+#include "vela/Analysis/EntryLifetime.h"
 #include "vela/Analysis/SourceLocation.h"
 #include "vela/Conversion/Passes.h"
 #include "vela/Conversion/RuntimeStorage.h"
@@ -23,7 +25,6 @@ using llvm::Error;
 static_assert(4 * uint64_t(VELA_KEY_WORDS) >= state::maxKeyBytes &&
               4 * uint64_t(VELA_VALUE_WORDS) >= state::maxTableElementBytes &&
               4 * uint64_t(VELA_SCRATCH_WORDS) >= packet::maxScratchBytes &&
-              int(VELA_TABLES) >= int(VELA_JIT_OBJECTS) &&
               VELA_JIT_FRAME_BYTES >= trace::maxFrameBytes);
 
 static std::string describeFault(uint32_t fault) {
@@ -36,6 +37,10 @@ static std::string describeFault(uint32_t fault) {
     return "accesses an element that does not exist";
   case VELA_OUTSIDE_ELEMENT:
     return "makes an access that is outside its element or not aligned";
+  case VELA_TOO_MANY_REMOVALS:
+    return llvm::formatv("removes more than {0} entries from a table while it "
+                         "keeps pointers to that table in memory",
+                         EntryLifetime::maxUnfollowedRemovals);
   case VELA_ENDLESS_PASSES:
     return llvm::formatv("resubmits or recirculates more than {0} times",
                          int(VELA_MAX_PASSES));
@@ -50,12 +55,20 @@ public:
   CompiledProgram(ModuleOp module, const StateInventory &inventory,
                   JitOptions options)
       : collector(module, inventory), options(options),
-        place(formatLocation(module.getLoc())) {}
+        place(formatLocation(module.getLoc())) {
+    for (const StateObject &object : inventory.getObjects())
+      if (object.isWritten() && !object.shape.isTable())
+        writtenArrays[object.name] = {};
+  }
 
-  Error allocate(ModuleOp module, const StateInventory &inventory);
+  /// `module` has been lowered to calls of the runtime.
+  Error allocate(ModuleOp module);
   Error load(ModuleOp lowered);
   Error run(trace::FrameSource traffic, trace::OutcomeSink sink) override;
   void continueFrom(const JitProgram &earlier) override;
+  llvm::Expected<std::string> answer(StringRef commands) const override {
+    return finalState.value().answer(commands);
+  }
   trace::Profile getProfile() override;
 
 private:
@@ -73,14 +86,17 @@ private:
   /// By the table's name.
   llvm::StringMap<const uint32_t *> tableHeaders;
   std::vector<std::string> sites;
+  std::optional<FinalState> finalState;
   std::unique_ptr<NativeCode> code;
   uint64_t packets = 0;
 };
 } // namespace
 
-Error CompiledProgram::allocate(ModuleOp module,
-                                const StateInventory &inventory) {
+Error CompiledProgram::allocate(ModuleOp module) {
   RuntimeStorage storage(module);
+  if (storage.getRetiredWords() > VELA_RETIRED_WORDS)
+    return makeError("a packet may hold more than {0} removed entries",
+                     int(VELA_RETIRED_WORDS));
   for (const Storage &words : storage.getAll()) {
     StringRef name = SymbolTable::getSymbolName(words.owner);
     auto allocated = LazyMemory::allocate(4 * words.words);
@@ -91,15 +107,12 @@ Error CompiledProgram::allocate(ModuleOp module,
     symbols["vela_" + words.symbol] = start;
     if (words.kind == state::RefKind::Locks)
       tableHeaders[name] = start;
-    const StateObject &object =
-        inventory.getObjects()[inventory
-                                   .findObject(
-                                       SymbolTable::getSymbolName(words.owner))
-                                   .value()];
-    if (words.kind == state::RefKind::Elements && object.isWritten() &&
-        !object.shape.isTable())
+    if (words.kind == state::RefKind::Elements && writtenArrays.contains(name))
       writtenArrays[name] = {start, words.words};
   }
+  finalState.emplace(module, storage, [&](const Storage &words) {
+    return static_cast<uint32_t *>(symbols["vela_" + words.symbol]);
+  });
   collector.addSymbols(symbols);
   symbols["vela_jit_copies"] = copies.getBoundary();
   return Error::success();
@@ -200,12 +213,14 @@ std::unique_ptr<JitProgram> JitProgram::compile(ModuleOp module,
     return nullptr;
   }
   auto program = std::make_unique<CompiledProgram>(*copy, inventory, options);
-  if (report(program->allocate(*copy, inventory)))
-    return nullptr;
-
-  PassManager lower(module.getContext());
-  buildLowerToLLVMPipeline(lower, options);
-  if (failed(lower.run(*copy)) || report(program->load(*copy)))
+  // The first lowering decides how many spare entries each table needs.
+  PassManager toCalls(module.getContext());
+  toCalls.addPass(createConvertStateToRuntime(
+      {/*trackSites=*/true, options.count, options.learn}));
+  PassManager toLLVM(module.getContext());
+  toLLVM.addPass(createConvertRuntimeToLLVM());
+  if (failed(toCalls.run(*copy)) || report(program->allocate(*copy)) ||
+      failed(toLLVM.run(*copy)) || report(program->load(*copy)))
     return nullptr;
   return program;
 }

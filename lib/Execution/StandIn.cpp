@@ -4,6 +4,7 @@
 #include "common/vela_constants.h"
 #include "vela/Support/Error.h"
 #include "vela/Support/Process.h"
+#include "llvm/ADT/BitVector.h"
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/Support/DataExtractor.h"
 #include "llvm/Support/EndianStream.h"
@@ -104,7 +105,7 @@ static Expected<uint64_t> writeFrames(StringRef path,
   return packets;
 }
 
-static Error readOutcomes(StringRef path, uint64_t packets,
+static Error readOutcomes(StringRef path, uint64_t packets, bool sorts,
                           trace::OutcomeSink sink) {
   auto file = MemoryBuffer::getFile(path, /*IsText=*/false,
                                     /*RequiresNullTerminator=*/false);
@@ -124,47 +125,76 @@ static Error readOutcomes(StringRef path, uint64_t packets,
   }
   if (Error error = cursor.takeError())
     return error;
-  std::ranges::stable_sort(outcomes, {}, &trace::Outcome::packet);
-  uint64_t answered = 0;
+  BitVector isLost(packets, true);
   for (const trace::Outcome &outcome : outcomes)
-    answered += outcome.packet == answered;
-  if (answered != packets)
-    return makeError("the generated C lost packet {0}", answered);
+    if (outcome.packet < packets)
+      isLost.reset(outcome.packet);
+  if (isLost.any())
+    return makeError("the generated C lost packet {0}", isLost.find_first());
+  if (sorts)
+    std::ranges::stable_sort(outcomes, {}, &trace::Outcome::packet);
   for_each(outcomes, sink);
   return Error::success();
 }
 
-Expected<StandInResult> vela::runOnStandIn(const FileSet &project,
-                                           StringRef backend,
-                                           StringRef commands,
-                                           trace::FrameSource traffic,
-                                           trace::OutcomeSink sink) {
+/// Builds and runs the harness in `folder`. Returns the number of frames.
+static Expected<uint64_t> runHarness(const std::string &folder,
+                                     const FileSet &project, FileSet inputs,
+                                     StringRef backend, StringRef mode,
+                                     trace::FrameSource traffic) {
+  inputs.insert(project.begin(), project.end());
+  if (Error error = writeFolder(folder, inputs))
+    return error;
+  auto packets = writeFrames(folder + "/frames", traffic);
+  if (!packets)
+    return packets;
+  if (Error error = build(project, folder, backend))
+    return error;
+  Command command = getCommandFromEnvironment("VELA_EMULATOR");
+  append_values(command, folder + "/nf", folder);
+  if (!mode.empty())
+    command.push_back(mode.str());
+  if (Error error =
+          execute(command, "running the generated C", folder + "/log"))
+    return error;
+  return packets;
+}
+
+Expected<std::string> vela::runRacesOnStandIn(const FileSet &project,
+                                              StringRef backend,
+                                              StringRef script,
+                                              trace::FrameSource traffic) {
   auto temporary = TemporaryFolder::create();
   if (!temporary)
     return temporary.takeError();
   const std::string &folder = (*temporary)->getPath();
-  FileSet files = project;
-  files["commands"] = commands;
-  if (Error error = writeFolder(folder, files))
+  if (Error error = runHarness(folder, project, {{"races", script.str()}},
+                               backend, "races", traffic)
+                        .takeError())
     return error;
-  auto packets = writeFrames(folder + "/frames", traffic);
+  return readTextFile(folder + "/report");
+}
+
+Expected<StandInResult>
+vela::runOnStandIn(const FileSet &project, StringRef backend,
+                   StringRef commands, trace::FrameSource traffic,
+                   trace::OutcomeSink sink, std::optional<uint64_t> schedule) {
+  auto temporary = TemporaryFolder::create();
+  if (!temporary)
+    return temporary.takeError();
+  const std::string &folder = (*temporary)->getPath();
+  auto packets =
+      runHarness(folder, project, {{"commands", commands.str()}}, backend,
+                 schedule ? utostr(*schedule) : "", traffic);
   if (!packets)
     return packets.takeError();
-  if (Error error = build(project, folder, backend))
-    return error;
-
-  Command command = getCommandFromEnvironment("VELA_EMULATOR");
-  append_values(command, folder + "/nf", folder);
-  if (Error error =
-          execute(command, "running the generated C", folder + "/log"))
-    return error;
   StandInResult result;
   result.warnings =
       expectedToOptional(readTextFile(folder + "/log")).value_or("");
   if (Error error = joinErrors(
           joinErrors(readTextFile(folder + "/replies").moveInto(result.replies),
                      readTextFile(folder + "/counts").moveInto(result.counts)),
-          readOutcomes(folder + "/outcomes", *packets, sink)))
+          readOutcomes(folder + "/outcomes", *packets, !schedule, sink)))
     return error;
   return result;
 }

@@ -4,6 +4,7 @@
 #include "mlir/Pass/PassManager.h"
 #include "vela/Analysis/InstructionCount.h"
 #include "vela/Conversion/Passes.h"
+#include "vela/Conversion/RuntimeStorage.h"
 #include "vela/Model/Locality.h"
 #include "vela/Target/ExportC.h"
 #include "llvm/Support/FormatVariadic.h"
@@ -103,6 +104,8 @@ static std::string writeProgram(const model::DeviceProfile &profile,
   std::string object = formatv(
       R"(state.object @array : !state.array<{0} x !state.record<{1}>> in #state.tier<"{2}", {3} granule {4}>)",
       elements, elementBytes, tier.name, getName(primitive.engine), granule);
+  if (profile.backend == "nfp" && primitive.engine == Engine::Bulk)
+    object += formatv(" {{{0}}", postedAttrName);
 
   StringRef type = bytes == 8 ? "i64" : "i32";
   std::string access = formatv("%shift = arith.constant {0} : i32\n"

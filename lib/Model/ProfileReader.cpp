@@ -280,6 +280,10 @@ static DeviceProfile readProfile(const JsonReader &json) {
   profile.basePacketRateMpps = json["base_mpps"].getPositiveNumber();
   profile.basePacketRateSource = json["base_source"].getString();
   readTiers(json["tiers"], profile);
+  // The DPA has no compare-and-swap, but an earlier release's profile lists it.
+  if (profile.backend == "dpa")
+    for (Tier &tier : profile.tiers)
+      tier.atomics.erase("compare_exchange");
   readOtherLimits(json, profile);
   for (const JsonReader &item : json["curves"].getItems())
     profile.curves.push_back(readCurve(item, profile));

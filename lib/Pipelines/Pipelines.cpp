@@ -11,14 +11,20 @@
 
 using namespace mlir;
 
-void vela::buildPreparePipeline(OpPassManager &passes, bool optimize) {
+void vela::buildLiftPipeline(OpPassManager &passes) {
   passes.addPass(createConvertXdpToState());
   passes.addPass(createUnplace());
   passes.addPass(createSCFToControlFlowPass());
   passes.addPass(createCheckSupported());
   passes.addPass(createSimplify());
+  passes.addPass(createDropUnusedOrdering());
+}
+
+void vela::buildPreparePipeline(OpPassManager &passes, bool optimize) {
+  buildLiftPipeline(passes);
   passes.addPass(createRemoveRepeatedReads());
   passes.addPass(createFormAtomics());
+  passes.addPass(createSinkClockReads());
   passes.addPass(createShortenSections());
   if (optimize)
     buildOptimizeAccessesPipeline(passes);
@@ -37,12 +43,21 @@ void vela::buildLowerToLLVMPipeline(OpPassManager &passes, JitOptions options) {
   passes.addPass(createConvertRuntimeToLLVM());
 }
 
+static void lowerToEmitC(OpPassManager &passes, bool reportsSteps) {
+  passes.addPass(vela::createMapHardwareKeys());
+  passes.addPass(vela::createOutlineSteering());
+  passes.addPass(vela::createInsertLocks());
+  passes.addPass(
+      vela::createConvertStateToRuntime({.reportSteps = reportsSteps}));
+  passes.addPass(vela::createConvertRuntimeToEmitC());
+}
+
 void vela::buildLowerToEmitCPipeline(OpPassManager &passes) {
-  passes.addPass(createMapHardwareKeys());
-  passes.addPass(createOutlineSteering());
-  passes.addPass(createInsertLocks());
-  passes.addPass(createConvertStateToRuntime());
-  passes.addPass(createConvertRuntimeToEmitC());
+  lowerToEmitC(passes, /*reportsSteps=*/false);
+}
+
+void vela::buildLowerForCheckPipeline(OpPassManager &passes) {
+  lowerToEmitC(passes, /*reportsSteps=*/true);
 }
 
 void vela::registerDialects(DialectRegistry &registry) {
@@ -70,6 +85,9 @@ struct LowerToLLVMOptions : PassPipelineOptions<LowerToLLVMOptions> {
 void vela::registerPasses() {
   registerConversionPasses();
   registerTransformsPasses();
+  PassPipelineRegistration<>(
+      "vela-lift", "Bring a program into the state and packet dialects",
+      buildLiftPipeline);
   PassPipelineRegistration<PrepareOptions>(
       "vela-prepare",
       "Bring a program into the form that is analysed and planned",

@@ -88,6 +88,7 @@ static void writePlacedBlock(json::OStream &json, const PlacedBlock &placed) {
   json.attribute("tier", placed.tier);
   json.attribute("bytes", placed.bytes);
   json.attribute("sram_bytes", placed.sramBytes);
+  json.attribute("spare_entries", placed.spareEntries);
   json.attribute("branch", placed.branch);
   if (const std::optional<Cache> &cache = placed.cache) {
     json.attribute("cache_tier", cache->tier);

@@ -16,6 +16,8 @@ const Backend *Backend::find(StringRef name) {
 StringRef Backend::getEngine(const Storage &storage) const {
   if (storage.engine == VELA_SHARED)
     return "VELA_SHARED";
+  if (storage.engine == VELA_POSTED)
+    return "VELA_POSTED";
   return storage.engine == VELA_ATOMIC ? "VELA_ATOMIC" : "VELA_BULK";
 }
 

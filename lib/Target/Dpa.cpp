@@ -31,7 +31,7 @@ class DpaBackend : public Backend {
 
   bool hasAtomic(StringRef tier, StringRef operation,
                  uint64_t bytes) const override {
-    return tier == "heap" &&
+    return tier == "heap" && operation != "compare_exchange" &&
            (operation == "read" || operation == "write" || bytes >= 4);
   }
 

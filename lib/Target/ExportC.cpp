@@ -101,6 +101,10 @@ static void printStorage(raw_ostream &os, const Backend &backend,
       os << ", " << backend.getEngine(own);
     for (uint32_t parameter : own.parameters)
       os << ", " << parameter << 'U';
+    if (isTableHeader(own)) {
+      const Storage *mutex = storage.getCapacityMutexOf(own);
+      os << ", " << (mutex ? getMacro(*mutex) : "VELA_NO_MUTEX");
+    }
     if (own.kind == RefKind::Cache)
       os << ", " << getMacro(storage.get(RefKind::Slots, owner)) << ", "
          << getStoreArguments(storage, owner);

@@ -44,7 +44,8 @@ class HostBackend : public Backend {
 
   void configure(raw_ostream &os, mlir::ModuleOp /*module*/,
                  ArrayRef<Storage> all) const override {
-    uint64_t bytes = 0;
+    // The last line holds the clock; see vela_host.h.
+    uint64_t bytes = StorageLayout::getAllocatedBytes(2);
     for (const Storage &storage : all)
       bytes += isContents(storage)
                    ? 0

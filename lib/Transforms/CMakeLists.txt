@@ -1,9 +1,10 @@
 vela_passes(Transforms)
 
-vela_library(VelaTransforms MLIR BitSources.cpp Chain.cpp CheckSupported.cpp FormAtomics.cpp
+vela_library(VelaTransforms MLIR BitSources.cpp Chain.cpp CheckSupported.cpp
+  DropUnusedOrdering.cpp FormAtomics.cpp
   GroupObjects.cpp InsertLocks.cpp LayOutRecords.cpp LockedBlocks.cpp
   LockOutliner.cpp MergeAccesses.cpp OutlineSteering.cpp Place.cpp PrintBlocks.cpp
-  RemoveRepeatedReads.cpp ShortenSections.cpp Simplify.cpp Staleness.cpp
+  RemoveRepeatedReads.cpp ShortenSections.cpp Simplify.cpp SinkClockReads.cpp Staleness.cpp
   HeaderKey.cpp KeyFunction.cpp MapHardwareKeys.cpp SplitState.cpp Unplace.cpp
   Planning/BlockOptions.cpp Planning/BlockSummary.cpp Planning/CacheCosts.cpp
   Planning/GuessedRates.cpp Planning/ObjectCosts.cpp Planning/OtherLimits.cpp

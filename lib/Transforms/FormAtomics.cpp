@@ -1,4 +1,5 @@
 #include "mlir/IR/Dominance.h"
+#include "vela/Analysis/Reordering.h"
 #include "vela/Analysis/StateInventory.h"
 #include "vela/Dialect/IntegerBuilder.h"
 #include "vela/Dialect/Packet/PacketOps.h"
@@ -23,20 +24,25 @@ static bool isSamePlace(state::ReadOp read, state::WriteOp write) {
          read.getType() == write.getValue().getType();
 }
 
-/// The write that completes `read` in the same block, if nothing else touches
-/// those bytes first.
+/// The write that completes `read` in the same block, if a write to that place
+/// could cross every op between the two.
 static state::WriteOp findWriteBack(state::ReadOp read) {
-  for (Operation *op = read->getNextNode(); op; op = op->getNextNode()) {
-    if (op->getNumRegions() > 0)
-      break;
-    auto access = dyn_cast<StateAccessOpInterface>(op);
-    if (!access || access.getObjectName() != read.getObjectName() ||
-        !access.getByteRange().mayOverlap(read.getByteRange()))
-      continue;
-    auto write = dyn_cast<state::WriteOp>(op);
-    return write && isSamePlace(read, write) ? write : nullptr;
-  }
-  return nullptr;
+  auto between =
+      llvm::make_range(std::next(read->getIterator()), read->getBlock()->end());
+  Effects reading(read);
+  auto next = llvm::find_if(between, [&](Operation &op) {
+    return !reading.commutesWith(Effects(&op));
+  });
+  auto write =
+      next == between.end() ? nullptr : dyn_cast<state::WriteOp>(*next);
+  if (!write || read.getOrdered() || write.getOrdered() ||
+      write.getObject() != read.getObject() || !isSamePlace(read, write))
+    return nullptr;
+  Effects writing(write);
+  bool isClear = std::all_of(between.begin(), next, [&](Operation &op) {
+    return writing.commutesWith(Effects(&op));
+  });
+  return isClear ? write : nullptr;
 }
 
 /// The ops between the two that depend on the read, if all can wait until after
@@ -124,7 +130,7 @@ static bool collectMovable(Value value, Operation *point,
   Operation *op = value.getDefiningOp();
   if (dominance.properlyDominates(value, point) || ops.contains(op))
     return true;
-  if (!op || !isPure(op) ||
+  if (!op || !(isPure(op) || readsClock(op)) ||
       !llvm::all_of(op->getOperands(), [&](Value operand) {
         return collectMovable(operand, point, dominance, ops);
       }))
@@ -150,7 +156,8 @@ static void answerFromInsert(state::LookupOp lookup, state::InsertOp insert) {
 }
 
 /// Entries of such a table never change, so two packets that race to add a key
-/// simply agree on the first one's value.
+/// simply agree on the first one's value. For the same reason no op, not even a
+/// fence, can outdate the insert's result.
 static bool formInsert(const StateObject &table) {
   auto writes = llvm::filter_to_vector(table.accesses, [](auto access) {
     return isWrite(access.getAccessKind());
@@ -180,9 +187,14 @@ static bool formInsert(const StateObject &table) {
         return collectMovable(word, first, dominance, movable);
       }))
     return !repeats.empty();
+  movable.insert(insert);
+  Obstacles obstacles(first->getParentOp());
+  if (!llvm::all_of(movable, [&](Operation *op) {
+        return obstacles.mayCross(op, first, op);
+      }))
+    return !repeats.empty();
   for (Operation *op : movable)
     op->moveBefore(first);
-  insert->moveBefore(first);
   IntegerBuilder builder(first);
   first->replaceAllUsesWith(ValueRange{
       insert.getExisted(),

@@ -32,7 +32,8 @@ static state::MutexOp declareMutex(const AtomicBlocks &blocks,
         state::Engine::Atomic, 4, 0);
   auto mutex = state::MutexOp::create(
       builder, first.op->getLoc(), (first.name + "_mutex").str(),
-      locking.instances, builder.getArrayAttr(guards), tier);
+      locking.instances, builder.getArrayAttr(guards), tier,
+      locking.locksCapacity);
   symbols.insert(mutex, function->getIterator());
   return mutex;
 }

@@ -4,6 +4,7 @@
 #include "mlir/IR/Dominance.h"
 #include "vela/Analysis/Reachability.h"
 #include "vela/Dialect/IntegerBuilder.h"
+#include "vela/Dialect/Packet/PacketOps.h"
 
 using namespace mlir;
 using namespace vela;
@@ -67,6 +68,7 @@ private:
         parent->findAncestorBlockInRegion(*use.getOwner()->getBlock()));
   }
   Block *makeHead();
+  void hoistScratch(Block *head);
   void hoistIndependentOps(Block *head);
   SmallVector<BlockOperand *> isolateExits();
   SmallVector<Value> findLiveOuts() const;
@@ -96,21 +98,29 @@ Block *Outliner::makeHead() {
   return head;
 }
 
+/// Scratch cannot be a result of the lock, so it is made in front of that. In a
+/// loop it must still be zeroed on each turn.
+void Outliner::hoistScratch(Block *head) {
+  Reachability reachability;
+  for (Block *block : members)
+    for (auto scratch : llvm::to_vector(block->getOps<packet::ScratchOp>())) {
+      if (!scratch.getCarried() && reachability.reaches(block, block)) {
+        IntegerBuilder inLoop(scratch);
+        packet::ClearOp::create(inLoop, scratch);
+      }
+      scratch->moveBefore(head->getTerminator());
+    }
+}
+
 void Outliner::hoistIndependentOps(Block *head) {
   for (Block *block : members)
     for (Operation &op :
-         llvm::make_early_inc_range(block->without_terminator())) {
-      if (op.getNumResults() == 0)
-        continue;
-      // Constants and scratch cost nothing, so they go from anywhere.
-      bool isFree =
-          op.getNumOperands() == 0 &&
-          (isPure(&op) || hasSingleEffect<MemoryEffects::Allocate>(&op));
-      if (isFree || (block == entry && isPure(&op) &&
-                     llvm::none_of(op.getOperands(),
-                                   [&](Value v) { return isInside(v); })))
+         llvm::make_early_inc_range(block->without_terminator()))
+      // Constants cost nothing, so they go from anywhere.
+      if (op.getNumResults() > 0 && isPure(&op) &&
+          (block == entry || op.getNumOperands() == 0) &&
+          llvm::none_of(op.getOperands(), [&](Value v) { return isInside(v); }))
         op.moveBefore(head->getTerminator());
-    }
 }
 
 /// Gives each edge out of the section a block of its own without arguments.
@@ -152,6 +162,7 @@ void Outliner::outline() {
   auto key = llvm::to_vector(keyHolder->getOperands());
   keyHolder->erase();
   Block *head = makeHead();
+  hoistScratch(head);
   hoistIndependentOps(head);
   SmallVector<BlockOperand *> exits = isolateExits();
   SmallVector<Value> liveOuts = findLiveOuts();

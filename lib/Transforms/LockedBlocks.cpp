@@ -1,7 +1,7 @@
 #include "LockedBlocks.h"
 
 #include "vela/Dialect/IntegerBuilder.h"
-#include "vela/Dialect/State/StateOps.h"
+#include "vela/Transforms/Passes.h"
 
 using namespace mlir;
 using namespace vela;
@@ -12,10 +12,10 @@ static void expand(Atomic atomic,
   IntegerBuilder builder(atomic);
   Value old = state::ReadOp::create(
       builder, atomic.getType(), atomic.getObject(), atomic.getIndex(),
-      atomic.getOffset(), atomic.getDynamicOffset());
+      atomic.getOffset(), atomic.getDynamicOffset(), atomic.getOrdered());
   state::WriteOp::create(builder, update(builder, old), atomic.getObject(),
                          atomic.getIndex(), atomic.getOffset(),
-                         atomic.getDynamicOffset());
+                         atomic.getDynamicOffset(), atomic.getOrdered());
   atomic.replaceAllUsesWith(old);
   atomic.erase();
 }
@@ -36,6 +36,17 @@ void vela::expandAtomics(const AtomicBlock &block) {
   }
 }
 
+/// Neither card has it, but IR that an earlier release placed may assume it.
+static bool needsCompareExchangeOnCard(const AtomicBlock &block) {
+  return llvm::any_of(block.accesses, [](StateAccessOpInterface access) {
+    auto backend =
+        access->getParentOfType<ModuleOp>()->getAttrOfType<StringAttr>(
+            backendAttrName);
+    return isa<state::CompareExchangeOp>(access) && backend &&
+           backend != "host";
+  });
+}
+
 SmallVector<unsigned> vela::findLockedBlocks(const AtomicBlocks &blocks) {
   return llvm::filter_to_vector(
       llvm::seq<unsigned>(blocks.getBlocks().size()), [&](unsigned index) {
@@ -44,6 +55,7 @@ SmallVector<unsigned> vela::findLockedBlocks(const AtomicBlocks &blocks) {
             *blocks.getInventory().getObjects()[block.objects.front()].op);
         state::TierAttr tier = object ? object.getTierAttr() : nullptr;
         return !block.lockReason.empty() ||
+               (tier && needsCompareExchangeOnCard(block)) ||
                (!block.atomics.empty() && tier &&
                 tier.getEngine() != state::Engine::Atomic);
       });

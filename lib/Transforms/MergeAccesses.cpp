@@ -132,16 +132,25 @@ static unsigned mergeRun(SmallVector<state::WriteOp> writes) {
   return saved;
 }
 
+/// Whether `earlier` can be put off until `later`, in the same basic block.
+static bool canWaitFor(state::WriteOp earlier, state::WriteOp later) {
+  if (earlier->getBlock() != later->getBlock() ||
+      earlier.getIndex() != later.getIndex())
+    return false;
+  Effects own(earlier);
+  return std::all_of(
+      std::next(earlier->getIterator()), std::next(later->getIterator()),
+      [&](Operation &op) { return own.commutesWith(Effects(&op)); });
+}
+
 static unsigned mergeWrites(const StateObject &object) {
   unsigned saved = 0;
   SmallVector<state::WriteOp> run;
   for (Operation *access : object.accesses) {
     auto write = dyn_cast<state::WriteOp>(access);
-    bool canJoin = write && !write.getDynamicOffset();
-    if (!canJoin || llvm::any_of(run, [&](state::WriteOp other) {
-          return other->getBlock() != write->getBlock() ||
-                 other.getIndex() != write.getIndex() ||
-                 other.getByteRange().mayOverlap(write.getByteRange());
+    bool canJoin = write && !write.getDynamicOffset() && !write.getOrdered();
+    if (!canJoin || !llvm::all_of(run, [&](state::WriteOp earlier) {
+          return canWaitFor(earlier, write);
         }))
       saved += mergeRun(std::exchange(run, {}));
     if (canJoin)
@@ -176,7 +185,7 @@ class MergeAccessesPass
     }
 
     StateInventory withReads(module);
-    Staleness staleness(withReads);
+    Staleness staleness(module);
     for (unsigned index : objects)
       merged += mergeReads(withReads.getObjects()[index], staleness);
     StateInventory withWrites(module);

@@ -26,6 +26,23 @@ def Simplify : Vela_Pass<"vela-simplify"> {
   }];
 }
 
+def DropUnusedOrdering : Vela_Pass<"vela-drop-unused-ordering"> {
+  let summary = "Let other accesses cross the atomics that only keep statistics";
+  let description = [{
+    An `ordered` access can synchronise two packets only if a packet reads the
+    bytes that it touches. Where none does, the mark is removed.
+  }];
+}
+
+def SinkClockReads : Vela_Pass<"vela-sink-clock-reads"> {
+  let summary = "Read the clock as late as possible";
+  let description = [{
+    A reading that a block stores, or compares with a stored time, is taken
+    under that block's lock. Programs often read the clock before they know
+    their key, which would leave the block with one lock for all its elements.
+  }];
+}
+
 def Unplace : Vela_Pass<"vela-unplace"> {
   let summary = "Remove tiers and locks, so that a module can be planned again";
   let description = [{
@@ -90,8 +107,9 @@ def ShortenSections : Vela_Pass<"vela-shorten-sections"> {
   let description = [{
     Arithmetic, work on the packet and accesses to blocks without a lock go in
     front of a critical section if they need nothing from it and run whenever it
-    does, or behind it if it needs nothing from them. This comes before
-    placement, so the prediction counts the shorter section.
+    does, or behind it if it needs nothing from them. No access crosses a fence
+    or an `ordered` access. This comes before placement, so the prediction
+    counts the shorter section.
   }];
   let statistics = [Statistic<"moved", "moved", "Ops moved">];
 }
@@ -104,8 +122,8 @@ def FormAtomics : Vela_Pass<"vela-form-atomics"> {
     something added, subtracted, anded, ored or xored, or does not depend on it.
 
     A `state.lookup` whose miss leads straight to an `if_absent` insert of the
-    same key becomes that insert alone, if nothing else changes the table. A
-    further lookup of that key takes the insert's result.
+    same key becomes that insert alone, if nothing else changes the table and
+    nothing between the two searches it. A further lookup of that key takes the insert's result.
   }];
   let statistics = [
     Statistic<"updates", "updates", "Reads and writes joined into an atomic">,

@@ -36,7 +36,7 @@ static SmallVector<Value> findAnswer(Operation *earlier, Operation *later,
 /// Gives the number of accesses removed.
 static unsigned removeOnce(ModuleOp module) {
   AtomicBlocks blocks(module);
-  Staleness staleness(blocks.getInventory());
+  Staleness staleness(module);
   llvm::SetVector<Operation *> answered;
   for (auto [index, object] :
        llvm::enumerate(blocks.getInventory().getObjects())) {

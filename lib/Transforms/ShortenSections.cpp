@@ -1,7 +1,7 @@
 #include "mlir/IR/Dominance.h"
 #include "mlir/IR/RegionGraphTraits.h"
 #include "vela/Analysis/CriticalSections.h"
-#include "vela/Analysis/Reachability.h"
+#include "vela/Analysis/Reordering.h"
 #include "vela/Transforms/Passes.h"
 #include "llvm/ADT/PostOrderIterator.h"
 
@@ -39,29 +39,15 @@ private:
 };
 } // namespace
 
-/// Moving another locked block's access could make its section longer.
+/// Moving another locked block's access, or a read of the clock, could make
+/// that block's section longer.
 bool Shortener::isUnrelated(Operation *op) const {
   auto access = dyn_cast<StateAccessOpInterface>(op);
   if (!access)
-    return op->getNumRegions() == 0 && !op->hasTrait<OpTrait::IsTerminator>();
+    return op->getNumRegions() == 0 && !op->hasTrait<OpTrait::IsTerminator>() &&
+           !readsClock(op);
   unsigned block = blocks.getBlockOf(blocks.getInventory().getObjectOf(access));
   return blocks.getBlocks()[block].lockReason.empty();
-}
-
-/// Of two ops with effects. State and the packet are apart, and so are objects.
-static bool mustKeepOrder(Operation *left, Operation *right) {
-  auto getObject = [](Operation *op) {
-    auto access = dyn_cast<StateAccessOpInterface>(op);
-    return access ? access.getObjectName() : StringAttr();
-  };
-  return left->getNumRegions() + right->getNumRegions() > 0 ||
-         (getObject(left) == getObject(right) &&
-          !(hasSingleEffect<MemoryEffects::Read>(left) &&
-            hasSingleEffect<MemoryEffects::Read>(right)));
-}
-
-static bool hasEffects(Operation *op) {
-  return !isMemoryEffectFree(op) && !op->hasTrait<OpTrait::IsTerminator>();
 }
 
 bool Shortener::runsOnceWithEntry(Block *block) {
@@ -95,7 +81,10 @@ unsigned Shortener::sink() {
 
 unsigned Shortener::hoist() {
   unsigned moved = 0;
-  auto staying = llvm::filter_to_vector(section.ops, hasEffects);
+  std::vector<Effects> staying;
+  for (Operation *op : section.ops)
+    if (Effects effects(op); !effects.isEmpty())
+      staying.push_back(effects);
   for (Block *block : getBlocks())
     for (Operation &op : llvm::make_early_inc_range(*block)) {
       if (&op == section.entry || !section.ops.contains(&op) ||
@@ -104,13 +93,15 @@ unsigned Shortener::hoist() {
             return dominance.properlyDominates(operand, section.entry);
           }))
         continue;
-      if (hasEffects(&op) && llvm::any_of(staying, [&](Operation *other) {
-            return mustKeepOrder(other, &op) &&
-                   reachability.reaches(other, &op);
+      Effects own(&op);
+      if (!own.isEmpty() && llvm::any_of(staying, [&](const Effects &other) {
+            return !own.commutesWith(other) &&
+                   reachability.reaches(other.getOp(), &op);
           }))
         continue;
       op.moveBefore(section.entry);
-      llvm::erase(staying, &op);
+      std::erase_if(staying,
+                    [&](const Effects &other) { return other.getOp() == &op; });
       ++moved;
     }
   return moved;
@@ -120,23 +111,22 @@ unsigned Shortener::sink(Block &block) {
   if (section.ops.contains(block.getTerminator()))
     return 0;
   unsigned moved = 0;
-  SmallVector<Operation *> staying;
+  std::vector<Effects> staying;
   for (Operation *op :
        llvm::to_vector(llvm::make_pointer_range(llvm::reverse(block)))) {
     if (!section.ops.contains(op))
       continue;
+    Effects own(op);
     if (staying.empty() || !isUnrelated(op) ||
-        llvm::any_of(staying, [&](Operation *later) {
-          return llvm::any_of(op->getUsers(),
-                              [&](Operation *user) {
-                                return later->isAncestor(user);
-                              }) ||
-                 (hasEffects(op) && hasEffects(later) &&
-                  mustKeepOrder(op, later));
+        llvm::any_of(staying, [&](const Effects &later) {
+          return !own.commutesWith(later) ||
+                 llvm::any_of(op->getUsers(), [&](Operation *user) {
+                   return later.getOp()->isAncestor(user);
+                 });
         })) {
-      staying.push_back(op);
+      staying.push_back(own);
     } else {
-      op->moveAfter(staying.front());
+      op->moveAfter(staying.front().getOp());
       ++moved;
     }
     if (op == section.entry)

@@ -5,7 +5,7 @@
 #include "mlir/IR/Matchers.h"
 #include "mlir/Transforms/CSE.h"
 #include "mlir/Transforms/GreedyPatternRewriteDriver.h"
-#include "vela/Analysis/Reachability.h"
+#include "vela/Analysis/Reordering.h"
 #include "vela/Dialect/IntegerBuilder.h"
 #include "vela/Dialect/Packet/PacketOps.h"
 #include "vela/Transforms/Passes.h"
@@ -114,29 +114,16 @@ static bool bypassBlockArguments(func::FuncOp function,
 
 /// LLVM keeps such loads, not knowing that a map is never the frame.
 static bool reuseFrameLoads(func::FuncOp function, DominanceInfo &dominance) {
-  // A writer without a range may shift the frame, and so change any byte.
-  SmallVector<std::pair<Operation *, ByteRange>> writers;
   llvm::MapVector<std::pair<Value, Type>, SmallVector<packet::LoadOp>> loads;
   function.walk([&](Operation *op) {
     if (op->getNumOperands() == 0 ||
         !llvm::is_contained(function.getArguments(), op->getOperand(0)))
       return;
-    auto store = dyn_cast<packet::StoreOp>(op);
     if (auto load = dyn_cast<packet::LoadOp>(op))
       loads[{load.getOffset(), load.getType()}].push_back(load);
-    else if (hasEffect<MemoryEffects::Write>(op, op->getOperand(0)))
-      writers.emplace_back(op, store ? store.getByteRange() : ByteRange());
   });
 
-  Reachability reachability;
-  auto isStale = [&](packet::LoadOp first, packet::LoadOp second) {
-    ByteRange range = first.getByteRange();
-    return llvm::any_of(writers, [&](const auto &writer) {
-      return writer.second.mayOverlap(range) &&
-             reachability.reaches(first, writer.first) &&
-             reachability.reaches(writer.first, second);
-    });
-  };
+  Obstacles obstacles(function);
   constexpr size_t mostTried = 64;
   bool changed = false;
   for (auto &[place, alike] : loads)
@@ -150,7 +137,7 @@ static bool reuseFrameLoads(func::FuncOp function, DominanceInfo &dominance) {
         if (first->use_empty() ||
             !dominance.properlyDominates(first.getResult(), second))
           continue;
-        if (isStale(first, second))
+        if (!obstacles.mayCross(second, first, second))
           break;
         second.replaceAllUsesWith(first.getResult());
         changed = true;

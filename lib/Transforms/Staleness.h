@@ -2,8 +2,7 @@
 #define VELA_LIB_TRANSFORMS_STALENESS_H
 
 #include "mlir/IR/Dominance.h"
-#include "vela/Analysis/Reachability.h"
-#include "vela/Analysis/StateInventory.h"
+#include "vela/Analysis/Reordering.h"
 
 namespace vela {
 
@@ -11,17 +10,15 @@ namespace vela {
 /// It stays valid while only reads are added and removed.
 class Staleness {
 public:
-  explicit Staleness(const StateInventory &inventory);
+  explicit Staleness(mlir::Operation *root) : obstacles(root) {}
 
   /// Whether `earlier` has always run before `later`, on the same element or
-  /// key, and nothing else can have changed what `later` sees since.
+  /// key, and `later` could move up to just behind it.
   bool isFresh(StateAccessOpInterface earlier, StateAccessOpInterface later);
 
 private:
-  llvm::DenseMap<mlir::StringAttr, llvm::SmallVector<StateAccessOpInterface>>
-      writes;
+  Obstacles obstacles;
   mlir::DominanceInfo dominance;
-  Reachability reachability;
 };
 
 } // namespace vela

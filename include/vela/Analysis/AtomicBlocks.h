@@ -1,6 +1,7 @@
 #ifndef VELA_ANALYSIS_ATOMICBLOCKS_H
 #define VELA_ANALYSIS_ATOMICBLOCKS_H
 
+#include "vela/Analysis/ClockUses.h"
 #include "vela/Analysis/DependencyGraph.h"
 #include "vela/Analysis/FlowFacts.h"
 
@@ -32,7 +33,25 @@ struct AtomicBlock {
   std::string lockReason;
   /// Otherwise, what the hardware must have for it to go without.
   std::set<HardwareAtomic> atomics;
+  /// Of all its objects.
+  ClockUses clockUses;
+  /// Those of `clockUses` that can come before an access. They are made under
+  /// the block's lock, so that its packets see time in the order of their
+  /// turns.
+  std::vector<mlir::Operation *> clockReads;
+  /// Whether packets with different keys could see each other's half-made
+  /// changes to the number of a table's entries. If the block has a lock for
+  /// each key, it then needs one for the capacity too.
+  bool sharesCapacity = false;
 };
+
+/// True for an add, and, or or xor whose result is unused. Two such updates of
+/// one kind commute.
+bool isBlindUpdate(StateAccessOpInterface access);
+
+/// Whether `access` may add or erase an entry of a table that refuses new keys
+/// when it is full.
+bool usesCapacity(StateAccessOpInterface access, const ObjectShape &shape);
 
 /// Splits the state under an op into atomic blocks: the strongly connected
 /// components of the dependency graph, widened by the objects' groups.
@@ -47,6 +66,10 @@ public:
   /// In the order of their first objects.
   llvm::ArrayRef<AtomicBlock> getBlocks() const { return blocks; }
   unsigned getBlockOf(unsigned object) const { return blockOfObject[object]; }
+  /// How many removed entries of a table each thread needs room for.
+  uint64_t getRetiredEntries(unsigned object) const {
+    return retiredEntries[object];
+  }
   /// Of its objects, as the author knows them.
   std::vector<std::string> getSourceNames(const AtomicBlock &block) const;
   /// "hits", or "{min_load, min_dip}".
@@ -58,6 +81,7 @@ private:
   DependencyGraph graph;
   std::vector<AtomicBlock> blocks;
   std::vector<unsigned> blockOfObject;
+  std::vector<uint64_t> retiredEntries;
 };
 
 } // namespace vela

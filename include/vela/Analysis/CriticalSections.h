@@ -25,6 +25,8 @@ struct BlockLocking {
   std::vector<CriticalSection> sections;
   /// How many locks there are; 1 unless every section has a key.
   uint64_t instances = 1;
+  /// Whether there is one more lock, for the capacity of the block's tables.
+  bool locksCapacity = false;
 
   /// Whether `op`, or an op around it, is in one of the sections.
   bool contains(mlir::Operation *op) const;

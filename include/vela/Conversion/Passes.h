@@ -13,6 +13,10 @@ namespace vela {
 /// With `track-sites`, the module's array of the locations of the numbered ops.
 constexpr llvm::StringLiteral sitesAttrName = "vela.sites";
 
+/// With `report-steps`, the module's array of the numbered steps. Each is a
+/// location, whose name says what the step does.
+constexpr llvm::StringLiteral stepsAttrName = "vela.steps";
+
 } // namespace vela
 
 #endif // VELA_CONVERSION_PASSES_H

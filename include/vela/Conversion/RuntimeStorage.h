@@ -19,6 +19,15 @@ constexpr llvm::StringLiteral burstWordsAttrName = "vela.burst_words";
 /// On an object with a cache, if the program changes its elements.
 constexpr llvm::StringLiteral writtenAttrName = "vela.written";
 
+/// On a table that loses entries: how many retired entries each thread has room
+/// for, and whether it keeps them all. See `EntryLifetime`.
+constexpr llvm::StringLiteral retiredAttrName = "vela.retired_entries";
+constexpr llvm::StringLiteral keepsAllAttrName = "vela.keeps_all";
+
+/// On an array of a microbenchmark, which times an Agilio's bulk write without
+/// the read that confirms it.
+constexpr llvm::StringLiteral postedAttrName = "vela.posted";
+
 /// An array of 32-bit words that the runtime is handed.
 struct Storage {
   /// The object or the mutex that it belongs to.
@@ -54,6 +63,13 @@ public:
   /// The locks of an object's block; null if it has none.
   const Storage *getMutexOf(mlir::StringAttr object) const;
 
+  /// For a table's header, the locks of its block if they include one for the
+  /// table's capacity. Otherwise null.
+  const Storage *getCapacityMutexOf(const Storage &header) const;
+
+  /// How many words a thread needs for the entries that it has retired.
+  uint64_t getRetiredWords() const { return retiredWords; }
+
   /// The sizes of the arrays of `struct vela_thread`, by their macros' names.
   std::vector<std::pair<llvm::StringRef, uint64_t>> getThreadSizes() const;
 
@@ -61,6 +77,7 @@ private:
   Storage &add(mlir::Operation *owner, state::RefKind kind,
                state::TierAttr tier, uint64_t words);
   void addObject(state::ObjectOp object);
+  void addHeader(state::ObjectOp table);
   void addCache(state::ObjectOp object);
   void addGroups(state::ObjectOp object, state::SteeringOp steering);
 
@@ -71,10 +88,14 @@ private:
   uint64_t keyWords = 1;
   uint64_t valueWords = 1;
   uint64_t scratchWords = 1;
-  uint32_t tables = 0;
+  uint64_t retiredWords = 0;
+  uint64_t keptWords = 1;
   uint32_t mutexes = 0;
   uint32_t caches = 0;
 };
+
+/// Whether `storage` holds the counts and locks of a table.
+bool isTableHeader(const Storage &storage);
 
 /// `name` with everything but ASCII letters and digits turned to underscores.
 std::string toIdentifier(llvm::StringRef name);

@@ -29,6 +29,11 @@ public:
   /// left off: with its arrays that packets write, and its count of packets.
   virtual void continueFrom(const JitProgram &earlier) = 0;
 
+  /// Answers the `get` commands of docs/runtime.md, which must all follow a
+  /// line `finish`. It refuses every other command.
+  virtual llvm::Expected<std::string>
+  answer(llvm::StringRef commands) const = 0;
+
   /// What has been counted so far, with `JitOptions::count`.
   virtual trace::Profile getProfile() = 0;
 };

@@ -5,6 +5,10 @@
 
 namespace vela {
 
+/// `vela-lift`: the start of `vela-prepare`. It moves and merges no access, so
+/// `vela check` takes its result as the program's meaning.
+void buildLiftPipeline(mlir::OpPassManager &passes);
+
 /// `vela-prepare`: from a front end's output, or from IR that may have been
 /// placed before, to the form that is analysed, profiled and planned.
 /// Without `optimize`, objects and accesses stay as the author wrote them.
@@ -26,6 +30,9 @@ void buildLowerToLLVMPipeline(mlir::OpPassManager &passes, JitOptions options);
 
 /// `vela-lower-to-emitc`: from placed IR to the input of `exportC`.
 void buildLowerToEmitCPipeline(mlir::OpPassManager &passes);
+
+/// The same lowering, with calls that tell a stand-in SDK of each step.
+void buildLowerForCheckPipeline(mlir::OpPassManager &passes);
 
 /// Vela's dialects, and those that its passes read and write.
 void registerDialects(mlir::DialectRegistry &registry);

@@ -89,6 +89,8 @@ struct PlacedBlock {
   std::string tier;
   uint64_t bytes = 0;
   uint64_t sramBytes = 0;
+  /// The entries, beyond its tables' capacity, that `bytes` has room for.
+  uint64_t spareEntries = 0;
   std::optional<Cache> cache;
   std::string hardwareTable;
   std::optional<LockCeiling> lock;

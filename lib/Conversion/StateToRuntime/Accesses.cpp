@@ -26,9 +26,11 @@ namespace {
 class AccessLowering {
 public:
   AccessLowering(RuntimeBuilder &builder, StateAccessOpInterface access,
-                 const LearnedValues &learned, state::ObjectOp object)
+                 const LearnedValues &learned, state::ObjectOp object,
+                 bool hasOrdering)
       : builder(builder), access(access), learned(learned),
         isCached(object.getCacheAttr()), isTagged(object.getHardwareAttr()),
+        mayPostUpdates(!isCached && !hasOrdering),
         bytes(int64_t(access.getByteRange().size)) {}
 
   Values lower();
@@ -88,6 +90,8 @@ private:
   bool isCached;
   /// Whether hardware has searched the table before the packet arrives.
   bool isTagged;
+  /// Whether nothing that the packet does later relies on an update being done.
+  bool mayPostUpdates;
   int64_t bytes;
   /// Where the element is in its cache; null for the store.
   Value slot;
@@ -193,7 +197,7 @@ Values AccessLowering::lower(state::AtomicOp op) {
               builder.resize(op.getValue(), 64)};
   if (!op->use_empty())
     return {toElementWidth(callAt(op, "fetch_update", 64, rest))};
-  callAt(op, "update", 0, rest);
+  callAt(op, mayPostUpdates ? "update" : "confirmed_update", 0, rest);
   return {builder.constantLike(op.getValue(), 0)};
 }
 
@@ -297,7 +301,8 @@ static void addCounters(RuntimeBuilder &builder,
 
 void runtime::lowerAccesses(RuntimeBuilder &builder,
                             const StateInventory &inventory,
-                            const LearnedValues &learned, bool count) {
+                            const LearnedValues &learned, bool count,
+                            bool hasOrdering) {
   DenseSet<Operation *> revisits = findRevisits(inventory);
   for (auto numbered : llvm::enumerate(inventory.getAccesses())) {
     StateAccessOpInterface access = numbered.value();
@@ -306,7 +311,8 @@ void runtime::lowerAccesses(RuntimeBuilder &builder,
         inventory.getObjects()[inventory.getObjectOf(access)];
     auto declaration = cast<state::ObjectOp>(*object.op);
     auto lower = [&] {
-      AccessLowering lowering(builder, access, learned, declaration);
+      AccessLowering lowering(builder, access, learned, declaration,
+                              hasOrdering);
       Values results =
           declaration.getCacheAttr() && !isKeyed(access.getAccessKind())
               ? lowering.lowerThroughCache(

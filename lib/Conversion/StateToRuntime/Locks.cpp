@@ -1,23 +1,27 @@
 #include "RuntimeBuilder.h"
 #include "mlir/IR/Dominance.h"
+#include "vela/Analysis/AtomicBlocks.h"
+#include "vela/Analysis/Reordering.h"
 
 using namespace mlir;
 using namespace vela;
 using namespace vela::runtime;
 using state::RefKind;
 
+static bool isGuardedBy(Operation *op, state::MutexOp mutex) {
+  auto access = dyn_cast<StateAccessOpInterface>(op);
+  return access &&
+         llvm::is_contained(mutex.getGuards(),
+                            FlatSymbolRefAttr::get(access.getObjectName()));
+}
+
 /// The ops of `lock` that need it and may be reached before it is taken.
 static SmallVector<Operation *> findFirstUses(state::LockOp lock,
                                               state::MutexOp mutex) {
   SmallVector<Operation *> uses;
-  for (Operation &op : lock.getBody().getOps()) {
-    auto access = dyn_cast<StateAccessOpInterface>(op);
-    if (isa<state::LockOp>(op) ||
-        (access &&
-         llvm::is_contained(mutex.getGuards(),
-                            FlatSymbolRefAttr::get(access.getObjectName()))))
+  for (Operation &op : lock.getBody().getOps())
+    if (isa<state::LockOp>(op) || readsClock(&op) || isGuardedBy(&op, mutex))
       uses.push_back(&op);
-  }
   DominanceInfo dominance;
   return llvm::filter_to_vector(uses, [&](Operation *use) {
     return llvm::none_of(uses, [&](Operation *other) {
@@ -37,7 +41,35 @@ static Value chooseInstance(RuntimeBuilder &builder, ValueRange key,
   return builder.call("hash_key", 32, builder.i32(int64_t(key.size())));
 }
 
-void runtime::lowerLocks(RuntimeBuilder &builder, func::FuncOp handler) {
+/// The runtime takes the capacity's lock when an entry comes or goes. This
+/// releases it after the last op that may do so. It also takes it ahead of any
+/// inner lock that holds such an op, so that the order of locks is fixed.
+static void bracketCapacity(RuntimeBuilder &builder, state::LockOp lock,
+                            state::MutexOp mutex, Value words) {
+  llvm::SetVector<Operation *> users;
+  lock.walk([&](StateAccessOpInterface access) {
+    if (isGuardedBy(access, mutex) &&
+        usesCapacity(access,
+                     builder.getSymbols()
+                         .lookup<state::ObjectOp>(access.getObjectName())
+                         .getShape()))
+      users.insert(lock.getBody().findAncestorOpInRegion(*access));
+  });
+  Reachability reachability;
+  for (Operation *user : users) {
+    builder.moveTo(user);
+    if (isa<state::LockOp>(user))
+      builder.call("lock_capacity", 0, words);
+    builder.setInsertionPointAfter(user);
+    if (llvm::none_of(users, [&](Operation *later) {
+          return reachability.reaches(user, later);
+        }))
+      builder.call("unlock_capacity", 0, words);
+  }
+}
+
+void runtime::lowerLocks(RuntimeBuilder &builder, func::FuncOp handler,
+                         Steps &steps) {
   // Outer locks first, so that they are taken before the inner ones.
   SmallVector<state::LockOp> locks;
   handler.walk<WalkOrder::PreOrder>(
@@ -50,8 +82,13 @@ void runtime::lowerLocks(RuntimeBuilder &builder, func::FuncOp handler) {
     for (Operation *use : findFirstUses(lock, mutex)) {
       builder.moveTo(use);
       builder.call("lock", 0, {words, instance});
+      steps.report(builder, "holds " + mutex.getSymName());
     }
+    if (mutex.getCapacity())
+      bracketCapacity(builder, lock, mutex, words);
     builder.setInsertionPointToStart(state::inlineLock(lock));
+    if (mutex.getCapacity())
+      builder.call("unlock_capacity", 0, words);
     builder.call("unlock", 0, words);
   }
 }

@@ -43,7 +43,9 @@ private:
 void PacketLowering::allocate(packet::ScratchOp op) {
   firstWords[op] = int64_t(scratchWords);
   scratchWords += llvm::divideCeil(op.getType().getBytes(), 4);
-  builder.moveTo(op);
+  // The carried buffer is zeroed once, even if the op is in a loop.
+  builder.moveTo(op.getCarried() ? &op->getParentRegion()->front().front()
+                                 : op.getOperation());
   callOn(op, op.getCarried() ? "carry" : "clear", 0, {});
   if (op.getCarried())
     carriedWords = int64_t(scratchWords);
@@ -98,6 +100,9 @@ Value PacketLowering::lower(Operation *op) {
       .Case([&](packet::StoreOp write) {
         store(write);
         return Value();
+      })
+      .Case([&](packet::ClearOp clear) {
+        return callOn(clear.getBuffer(), "clear", 0, {});
       })
       .Case([&](packet::LengthOp) { return builder.call("length", 32); })
       .Case([&](packet::IngressPortOp) {

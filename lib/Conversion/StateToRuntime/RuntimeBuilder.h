@@ -36,8 +36,33 @@ private:
   mlir::Value frame;
 };
 
+/// Builds the calls of `report-steps`, or nothing without that option.
+class Steps {
+public:
+  explicit Steps(bool isEnabled) : isEnabled(isEnabled) {}
+
+  /// Adds a step at the builder's position and location.
+  void report(RuntimeBuilder &builder, const llvm::Twine &description);
+  void reportAccessesAndInputs(RuntimeBuilder &builder,
+                               mlir::func::FuncOp handler);
+  llvm::ArrayRef<mlir::Attribute> getAll() const { return steps; }
+
+private:
+  bool isEnabled;
+  llvm::SmallVector<mlir::Attribute> steps;
+};
+
 /// Takes and releases locks with calls, and inlines their regions.
-void lowerLocks(RuntimeBuilder &builder, mlir::func::FuncOp handler);
+void lowerLocks(RuntimeBuilder &builder, mlir::func::FuncOp handler,
+                Steps &steps);
+
+/// Returns whether the handler has any fence or ordered access.
+bool lowerOrdering(RuntimeBuilder &builder, mlir::func::FuncOp handler);
+
+/// Names the indices that are live across each removal, and notes on each table
+/// how many retired entries a thread needs room for.
+void keepRetiredEntries(RuntimeBuilder &builder, mlir::func::FuncOp handler,
+                        const StateInventory &inventory);
 
 /// The mutex that guards `object`, or null.
 state::MutexOp findMutex(mlir::ModuleOp module, mlir::StringAttr object);
@@ -66,9 +91,10 @@ IntegerBuilder::Values buildLearnedValue(RuntimeBuilder &builder,
                                          const LearnedValue &value,
                                          size_t keyWords);
 
-/// `count` adds the profiler's counters, numbered as in `inventory`.
+/// `count` adds the profiler's counters, numbered as in `inventory`. If the
+/// handler `hasOrdering`, no update is left to complete in its own time.
 void lowerAccesses(RuntimeBuilder &builder, const StateInventory &inventory,
-                   const LearnedValues &learned, bool count);
+                   const LearnedValues &learned, bool count, bool hasOrdering);
 
 /// Gives the number of words of scratch that the handler needs.
 mlir::FailureOr<uint64_t>

@@ -145,11 +145,17 @@ LogicalResult ConvertStateToRuntimePass::convert(ModuleOp module) {
       object.op->setAttr(writtenAttrName, builder.getUnitAttr());
   if (count)
     countInstructions(builder, handler);
-  lowerLocks(builder, handler);
+  Steps steps(reportSteps);
+  lowerLocks(builder, handler, steps);
+  steps.reportAccessesAndInputs(builder, handler);
+  if (reportSteps)
+    module->setAttr(stepsAttrName, builder.getArrayAttr(steps.getAll()));
+  keepRetiredEntries(builder, handler, inventory);
+  bool hasOrdering = lowerOrdering(builder, handler);
   if (trackSites)
     module->setAttr(sitesAttrName, builder.getArrayAttr(
                                        runtime::trackSites(builder, handler)));
-  lowerAccesses(builder, inventory, learned, count);
+  lowerAccesses(builder, inventory, learned, count, hasOrdering);
   for (auto exit : handler.getOps<func::ReturnOp>()) {
     builder.moveTo(exit);
     builder.call("set_egress_port", 0, exit.getOperand(1));

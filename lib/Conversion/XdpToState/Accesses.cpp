@@ -22,7 +22,8 @@ Value Lifter::getIndex(unsigned region, const Pointer &pointer) const {
   return isa<state::ScalarType>(object.getType()) ? Value() : pointer.element;
 }
 
-Value Lifter::load(unsigned region, const Pointer &pointer, unsigned bytes) {
+Value Lifter::load(unsigned region, const Pointer &pointer, unsigned bytes,
+                   bool isOrdered) {
   state::ObjectOp object = regions.getAll()[region].object;
   Values pieces;
   for (unsigned done = 0; done < bytes; done += getPieceBytes(bytes - done)) {
@@ -31,7 +32,7 @@ Value Lifter::load(unsigned region, const Pointer &pointer, unsigned bytes) {
     if (object)
       pieces.push_back(state::ReadOp::create(builder, type, object.getSymName(),
                                              getIndex(region, pointer), 0,
-                                             offset));
+                                             offset, isOrdered));
     else
       pieces.push_back(
           packet::LoadOp::create(builder, type, buffers[region], offset));
@@ -39,7 +40,8 @@ Value Lifter::load(unsigned region, const Pointer &pointer, unsigned bytes) {
   return builder.concatenate(pieces);
 }
 
-void Lifter::store(unsigned region, const Pointer &pointer, Value value) {
+void Lifter::store(unsigned region, const Pointer &pointer, Value value,
+                   bool isOrdered) {
   state::ObjectOp object = regions.getAll()[region].object;
   unsigned bytes = getStoredBytes(value.getType());
   for (unsigned done = 0; done < bytes; done += getPieceBytes(bytes - done)) {
@@ -48,7 +50,7 @@ void Lifter::store(unsigned region, const Pointer &pointer, Value value) {
     Value offset = builder.apply<arith::AddIOp>(pointer.offset, done);
     if (object)
       state::WriteOp::create(builder, piece, object.getSymName(),
-                             getIndex(region, pointer), 0, offset);
+                             getIndex(region, pointer), 0, offset, isOrdered);
     else
       packet::StoreOp::create(builder, buffers[region], offset, piece);
   }
@@ -89,7 +91,8 @@ Lifter::Result Lifter::liftLoad(LLVM::LoadOp op) {
     return Values{load(
         region,
         getAlignedPointer(region, op.getAddr(), op.getAlignment().value_or(1)),
-        getStoredBytes(op.getType()))};
+        getStoredBytes(op.getType()),
+        op.getOrdering() != LLVM::AtomicOrdering::not_atomic)};
   });
   if (failed(loaded))
     return failure();
@@ -107,7 +110,7 @@ Lifter::Result Lifter::liftStore(LLVM::StoreOp op) {
     store(
         region,
         getAlignedPointer(region, op.getAddr(), op.getAlignment().value_or(1)),
-        value);
+        value, op.getOrdering() != LLVM::AtomicOrdering::not_atomic);
     return Values();
   });
 }
@@ -152,7 +155,7 @@ Lifter::Result Lifter::liftAtomic(LLVM::AtomicRMWOp op) {
     if (state::ObjectOp object = regions.getAll()[region].object)
       return Values{state::AtomicOp::create(
           builder, *kind, operand, object.getSymName(),
-          getIndex(region, pointer), 0, pointer.offset)};
+          getIndex(region, pointer), 0, pointer.offset, /*ordered=*/true)};
     // No other packet can see a buffer.
     Value old = load(region, pointer, getStoredBytes(op.getType()));
     store(region, pointer, state::buildUpdate(builder, *kind, old, operand));
@@ -173,7 +176,8 @@ Lifter::Result Lifter::liftCompareExchange(LLVM::AtomicCmpXchgOp op) {
     state::ObjectOp object = regions.getAll()[region].object;
     Value old = object ? state::CompareExchangeOp::create(
                              builder, expected, value, object.getSymName(),
-                             getIndex(region, pointer), 0, pointer.offset)
+                             getIndex(region, pointer), 0, pointer.offset,
+                             /*ordered=*/true)
                        : load(region, pointer, getStoredBytes(value.getType()));
     Value matched = builder.compare(Predicate::eq, old, expected);
     if (!object)

@@ -107,8 +107,10 @@ Lifter::Result Lifter::liftOp(Operation *op) {
         return Values{lifted.at(part.getContainer())[part.getPosition()[0]]};
       })
       .Case([&](LLVM::CallOp call) { return liftCall(call); })
-      // Blocks are ordered by their locks and atomics, not by fences.
-      .Case([](LLVM::FenceOp) { return Values(); })
+      .Case([&](LLVM::FenceOp) {
+        state::FenceOp::create(builder);
+        return Values();
+      })
       .Case([&](LLVM::FreezeOp freeze) { return lifted.at(freeze.getVal()); })
       .Default([&](Operation *) { return liftArithmetic(op); });
 }

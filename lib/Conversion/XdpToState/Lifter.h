@@ -60,8 +60,10 @@ private:
   Result liftStore(mlir::LLVM::StoreOp op);
   Result liftAtomic(mlir::LLVM::AtomicRMWOp op);
   Result liftCompareExchange(mlir::LLVM::AtomicCmpXchgOp op);
-  mlir::Value load(unsigned region, const Pointer &pointer, unsigned bytes);
-  void store(unsigned region, const Pointer &pointer, mlir::Value value);
+  mlir::Value load(unsigned region, const Pointer &pointer, unsigned bytes,
+                   bool isOrdered = false);
+  void store(unsigned region, const Pointer &pointer, mlir::Value value,
+             bool isOrdered = false);
   mlir::Value getIndex(unsigned region, const Pointer &pointer) const;
   Result forEachData(mlir::Value original,
                      llvm::function_ref<Values(unsigned)> body);

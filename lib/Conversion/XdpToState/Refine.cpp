@@ -245,10 +245,10 @@ static Value splitUnaligned(const Access &access, uint64_t elementBytes) {
     if (write) {
       piece = state::WriteOp::create(
           builder, builder.extract(write.getValue(), 8 * done, 8 * bytes), name,
-          nullptr, 0, nullptr);
+          nullptr, 0, nullptr, op.isOrdered());
     } else {
       piece = state::ReadOp::create(builder, builder.getIntegerType(8 * bytes),
-                                    name, nullptr, 0, nullptr);
+                                    name, nullptr, 0, nullptr, op.isOrdered());
       pieces.push_back(piece->getResult(0));
     }
     setPlace(piece, access, int64_t(done), elementBytes);

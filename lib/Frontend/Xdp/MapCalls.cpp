@@ -97,7 +97,7 @@ static uint64_t getFact(StringRef name, const MapDefinition &map) {
 }
 
 static Value *passByValue(IRBuilder<> &builder, CallInst *call, StringRef name,
-                          const MapDefinition &map) {
+                          const MapDefinition &map, ModRefInfo onLookup) {
   SmallVector<Value *> arguments{call->getArgOperand(0)};
   if (name == "map_update") {
     arguments.push_back(call->getArgOperand(1));
@@ -109,7 +109,7 @@ static Value *passByValue(IRBuilder<> &builder, CallInst *call, StringRef name,
   }
   return callPrimitive(builder, name, call->getType(), arguments,
                        name == "map_lookup"
-                           ? MemoryEffects::inaccessibleMemOnly(ModRefInfo::Ref)
+                           ? MemoryEffects::inaccessibleMemOnly(onLookup)
                            : MemoryEffects::unknown());
 }
 
@@ -145,7 +145,7 @@ static void splitByMap(CallInst *call, const Maps &maps) {
 
 /// What replaces `call`.
 static Value *rewrite(CallInst *call, StringRef name, const Maps &maps,
-                      const Locator &locator) {
+                      ModRefInfo onLookup, const Locator &locator) {
   IRBuilder<> builder(call);
   auto choose = [&](auto getValue) {
     Value *chosen = getValue(*maps.front().second);
@@ -163,7 +163,7 @@ static Value *rewrite(CallInst *call, StringRef name, const Maps &maps,
 
   const MapDefinition &map = maps.front().second->map.value();
   if (!map.holdsMaps() || name != "map_lookup")
-    return passByValue(builder, call, name, map);
+    return passByValue(builder, call, name, map, onLookup);
   return choose([&](const GlobalInfo &info) {
     if (info.members.empty())
       mlir::emitWarning(locator.get(*call))
@@ -180,6 +180,11 @@ bool xdp::rewriteMapCalls(Function &program, const Globals &globals,
   for (Instruction &instruction : instructions(program))
     if (auto *call = dyn_cast<CallInst>(&instruction))
       calls.push_back(call);
+  // LLVM would reuse a lookup that only reads across the program's atomics.
+  ModRefInfo onLookup =
+      any_of(instructions(program), std::mem_fn(&Instruction::isAtomic))
+          ? ModRefInfo::ModRef
+          : ModRefInfo::Ref;
   bool changed = false;
   for (CallInst *call : calls) {
     StringRef name = call->getCalledOperand()->getName();
@@ -193,8 +198,8 @@ bool xdp::rewriteMapCalls(Function &program, const Globals &globals,
       splitByMap(call, maps);
       continue;
     }
-    call->replaceAllUsesWith(
-        rewrite(call, name.drop_front(strlen("xdp.")), maps, locator));
+    call->replaceAllUsesWith(rewrite(call, name.drop_front(strlen("xdp.")),
+                                     maps, onLookup, locator));
     call->eraseFromParent();
   }
   return changed;

@@ -32,7 +32,7 @@ long map_delete(void *map, const void *key) PRIMITIVE(map_delete_at);
 u32 length(void) PRIMITIVE(length);
 _Bool adjust_head(int delta) PRIMITIVE(adjust_head);
 _Bool adjust_tail(int delta) PRIMITIVE(adjust_tail);
-u64 arrival_time(void) PRIMITIVE(time) __attribute__((const));
+u64 read_clock(void) PRIMITIVE(time);
 u32 random_number(void) PRIMITIVE(random);
 void take_lock(void *lock) PRIMITIVE(lock);
 void release_lock(void) PRIMITIVE(unlock);
@@ -376,10 +376,10 @@ long helper_iter_num_destroy(void) { return 0; }
 
 /* The machine. There is no console. */
 
-u64 helper_ktime_get_ns(void) { return arrival_time(); }
-u64 helper_ktime_get_boot_ns(void) { return arrival_time(); }
-u64 helper_ktime_get_coarse_ns(void) { return arrival_time(); }
-u64 helper_ktime_get_tai_ns(void) { return arrival_time(); }
+u64 helper_ktime_get_ns(void) { return read_clock(); }
+u64 helper_ktime_get_boot_ns(void) { return read_clock(); }
+u64 helper_ktime_get_coarse_ns(void) { return read_clock(); }
+u64 helper_ktime_get_tai_ns(void) { return read_clock(); }
 long helper_get_prandom_u32(void) { return random_number(); }
 long helper_get_smp_processor_id(void) { return 0; }
 long helper_get_numa_node_id(void) { return 0; }

@@ -83,8 +83,19 @@ VELA_INLINE uint32_t vela_wire_port(vela_context t, uint32_t verdict) {
 }
 
 VELA_INLINE uint32_t vela_random(vela_context t) {
-  return vela_mix(t->random += 0x9e3779b9U);
+  uint32_t number = vela_mix(t->random += 0x9e3779b9U);
+  VELA_ON_INPUT(number);
+  return number;
 }
+
+VELA_INLINE uint64_t vela_time(vela_context t) {
+  uint64_t now = vela_read_clock(&t->device);
+  VELA_ON_INPUT(now);
+  return now;
+}
+
+/* Only the code that `vela check` runs calls this. */
+VELA_INLINE void vela_at_step(uint32_t step) { VELA_ON_STEP(step); }
 
 VELA_INLINE void vela_start_thread(vela_context t, uint32_t number) {
   int32_t index;
@@ -92,11 +103,14 @@ VELA_INLINE void vela_start_thread(vela_context t, uint32_t number) {
   t->idle_ticks = 0;
   /* That puts the threads' sequences far apart. */
   t->random = number << 22;
-  for (index = 0; index < VELA_TABLES; ++index) {
+  for (index = 0; index < VELA_RETIRED_WORDS; ++index) {
     t->retired[index] = 0;
   }
+  for (index = 0; index < VELA_KEPT_WORDS; ++index) {
+    t->kept[index] = VELA_NONE;
+  }
   for (index = 0; index < VELA_MUTEXES; ++index) {
-    t->held[index] = 0;
+    t->held[index] = t->holds_capacity[index] = 0;
   }
   for (index = 0; index < VELA_CACHES; ++index) {
     vela_cache_view view = &t->caches[index];

@@ -10,7 +10,7 @@
 VELA_INLINE void vela_begin_packet(vela_context t, vela_memory activity,
                                    uint64_t now) {
   vela_memory own = activity + (vela_size)t->number * VELA_ACTIVITY_WORDS;
-  vela_memory_update(own + VELA_PHASE, 4, VELA_ADD, 1);
+  vela_memory_confirmed_update(own + VELA_PHASE, 4, VELA_ADD, 1);
   t->idle_ticks += now - t->idle_since;
   vela_memory_write64(own + VELA_IDLE_TICKS, VELA_ATOMIC, t->idle_ticks);
 }

@@ -64,10 +64,11 @@ VELA_INLINE uint32_t vela_keep_heavy(vela_cache_view view, vela_memory bucket,
     tally = 0;
   }
   if (word >> VELA_FINGERPRINT_SHIFT == fingerprint) {
-    vela_memory_write32(bucket, VELA_SHARED, word + (tally < VELA_COUNT_MASK));
+    vela_memory_write32(bucket, VELA_AS_ADVICE(VELA_SHARED),
+                        word + (tally < VELA_COUNT_MASK));
     return tally + 1;
   }
-  vela_memory_write32(bucket, VELA_SHARED,
+  vela_memory_write32(bucket, VELA_AS_ADVICE(VELA_SHARED),
                       word - (tally < 32 && (vela_roll(view) &
                                              ((1U << (tally - 1)) - 1)) == 0));
   return 0;

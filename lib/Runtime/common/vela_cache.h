@@ -25,6 +25,7 @@
 
 #include "vela_admission.h"
 #include "vela_bursts.h"
+#include "vela_mutex.h"
 
 /* An object with its cache, of which there may be none, and its block's mutex,
  * whose number may be VELA_NONE. `slot_mask` covers any slot's number. */
@@ -39,7 +40,6 @@
       slot_count, slot_stride, slot_size, VELA_ELEMENTS_ARGUMENTS, locks,      \
       mask, mutex
 #define VELA_NO_CACHE 0, 0U, 0U, 0U, 0U, 0, VELA_BULK, 0U, 0U, 0U
-#define VELA_NO_MUTEX 0, 0U, VELA_NONE
 /* Most functions need only a few of those. */
 #define VELA_TAKES_CACHE()                                                     \
   (void)t, (void)cache, (void)number, (void)slot_mask, (void)slot_key_words,   \

@@ -49,7 +49,7 @@ VELA_INLINE uint32_t vela_cached_lookup(vela_context t, VELA_KEYS_PARAMETERS,
       /* The table's own choice of victims must not depend on the cache. */
       if (note == VELA_MARK) {
         vela_memory_write32(keys + VELA_NODE_AT(index) + 1 + key_words,
-                            key_engine, 1);
+                            VELA_AS_ADVICE(key_engine), 1);
       }
       return index;
     }
@@ -65,33 +65,30 @@ VELA_INLINE uint32_t vela_cached_lookup(vela_context t, VELA_KEYS_PARAMETERS,
 }
 
 /* Only a table whose block has a lock loses elements. */
-VELA_INLINE void vela_uncache_retired(vela_context t, VELA_CACHE_PARAMETERS,
-                                      uint32_t table, uint32_t before) {
-  if (mutex != VELA_NONE && t->retired[table] != before) {
-    vela_uncache(t, VELA_CACHE_ARGUMENTS, t->retired[table] - 1);
+VELA_INLINE void vela_uncache_retired(vela_context t, VELA_CACHE_PARAMETERS) {
+  if (mutex != VELA_NONE && t->removed != VELA_NONE) {
+    vela_uncache(t, VELA_CACHE_ARGUMENTS, t->removed);
   }
 }
 
 VELA_INLINE uint32_t vela_cached_insert(vela_context t, VELA_KEYS_PARAMETERS,
                                         VELA_CACHE_PARAMETERS,
                                         VELA_HEADER_PARAMETERS, uint32_t mode) {
-  uint32_t retired = t->retired[table];
   uint32_t index =
       mode == VELA_IF_ABSENT
           ? vela_cached_lookup(t, VELA_KEYS_ARGUMENTS, VELA_CACHE_ARGUMENTS)
           : vela_search(t, VELA_KEYS_ARGUMENTS);
   index = vela_finish_insert(t, VELA_KEYS_ARGUMENTS, VELA_ELEMENTS_ARGUMENTS,
                              VELA_HEADER_ARGUMENTS, mode, index);
-  vela_uncache_retired(t, VELA_CACHE_ARGUMENTS, table, retired);
+  vela_uncache_retired(t, VELA_CACHE_ARGUMENTS);
   return index;
 }
 
 VELA_INLINE uint32_t vela_cached_erase(vela_context t, VELA_KEYS_PARAMETERS,
                                        VELA_CACHE_PARAMETERS,
                                        VELA_HEADER_PARAMETERS) {
-  uint32_t retired = t->retired[table];
   uint32_t index = vela_erase(t, VELA_KEYS_ARGUMENTS, VELA_HEADER_ARGUMENTS);
-  vela_uncache_retired(t, VELA_CACHE_ARGUMENTS, table, retired);
+  vela_uncache_retired(t, VELA_CACHE_ARGUMENTS);
   return index;
 }
 

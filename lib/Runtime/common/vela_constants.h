@@ -24,18 +24,21 @@ enum vela_fault {
   VELA_NO_SUCH_ELEMENT,
   VELA_OUTSIDE_ELEMENT,
   VELA_ENDLESS_LOOP,
-  VELA_ENDLESS_PASSES
+  VELA_ENDLESS_PASSES,
+  VELA_TOO_MANY_REMOVALS
 };
 
 /* How memory is reached. A window is memory that is not coherent. Shared words
  * go in bulk, but one thread may read them while another writes. Only the JIT
- * packs elements; see its vela_target.h. */
+ * packs elements; see its vela_target.h. A posted write goes in bulk on an
+ * Agilio, and is not confirmed. */
 enum vela_engine {
   VELA_BULK,
   VELA_ATOMIC,
   VELA_WINDOW,
   VELA_SHARED,
-  VELA_PACKED
+  VELA_PACKED,
+  VELA_POSTED
 };
 
 enum vela_update { VELA_ADD, VELA_AND, VELA_OR, VELA_XOR, VELA_EXCHANGE };

@@ -200,11 +200,14 @@ VELA_INLINE uint32_t vela_serve_entry(vela_context t, vela_memory request,
   uint32_t index;
   int changes_chain;
   vela_memory bucket_lock;
-  (void)table;
+  VELA_TAKES_HEADER();
   bucket_lock = header + VELA_FIRST_BUCKET_LOCK +
                 (vela_hash_key(t, key_words) & bucket_mask) % VELA_BUCKET_LOCKS;
   if (mutex != VELA_NONE) {
     vela_lock(t, locks, mask, mutex, vela_hash_key(t, key_words));
+  }
+  if (operation != VELA_GET) {
+    vela_lock_capacity(t, VELA_CAPACITY_ARGUMENTS);
   }
   vela_memory_acquire(bucket_lock);
   index = vela_search(t, VELA_KEYS_ARGUMENTS);
@@ -223,6 +226,7 @@ VELA_INLINE uint32_t vela_serve_entry(vela_context t, vela_memory request,
     reply = VELA_REPLY_DONE;
   }
   vela_memory_release(bucket_lock);
+  vela_unlock_capacity(t, VELA_CAPACITY_ARGUMENTS);
   if (mutex != VELA_NONE) {
     if (slot_count > 0 && index != VELA_NONE) {
       vela_uncache(t, VELA_CACHE_ARGUMENTS, index);
@@ -235,7 +239,9 @@ VELA_INLINE uint32_t vela_serve_entry(vela_context t, vela_memory request,
   }
   /* Only now is there a node for one more entry. */
   if (operation == VELA_DELETE && index != VELA_NONE) {
+    vela_lock_capacity(t, VELA_CAPACITY_ARGUMENTS);
     (void)vela_header_add(header + VELA_ENTRY_COUNT, VELA_NONE);
+    vela_unlock_capacity(t, VELA_CAPACITY_ARGUMENTS);
   }
   return reply;
 }

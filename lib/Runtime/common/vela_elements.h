@@ -79,7 +79,8 @@ VELA_INLINE void vela_write64(vela_context t, VELA_ELEMENTS_PARAMETERS,
 }
 
 /* The updates are single hardware atomics, of 4 or 8 bytes. The compiler calls
- * only those that the device profile lists. */
+ * only those that the device profile lists. The first may take effect after the
+ * packet's later accesses to other elements. */
 
 VELA_INLINE void vela_update(vela_context t, VELA_ELEMENTS_PARAMETERS,
                              uint32_t index, uint32_t offset, uint32_t bytes,
@@ -87,6 +88,16 @@ VELA_INLINE void vela_update(vela_context t, VELA_ELEMENTS_PARAMETERS,
   vela_size at = vela_locate(t, VELA_ELEMENTS_ARGUMENTS, index, offset, bytes);
   if (at != VELA_NOWHERE) {
     vela_memory_update(elements + at, bytes, update, operand);
+  }
+}
+
+VELA_INLINE void vela_confirmed_update(vela_context t, VELA_ELEMENTS_PARAMETERS,
+                                       uint32_t index, uint32_t offset,
+                                       uint32_t bytes, uint32_t update,
+                                       uint64_t operand) {
+  vela_size at = vela_locate(t, VELA_ELEMENTS_ARGUMENTS, index, offset, bytes);
+  if (at != VELA_NOWHERE) {
+    vela_memory_confirmed_update(elements + at, bytes, update, operand);
   }
 }
 

@@ -17,38 +17,18 @@
  * is the oldest unmarked node of the new key's own chain, and choosing it
  * clears the marks. So no other chain, and no other lock, is involved.
  *
- * A removed element stays intact until the same thread removes another from the
- * table, since the handler may still hold its index. So a table that can lose
- * elements has one more node for each thread. Every table has one for the
- * control plane, which has its own way to remove entries; see
- * vela_control.h. */
+ * Where a packet could see another's half-made change to the number of entries,
+ * every such change is made under the lock on the capacity.
+ *
+ * vela_nodes.h says what becomes of a removed entry. Every table also has a
+ * spare node for the control plane, which has its own way to remove entries;
+ * see vela_control.h. */
 
 #ifndef VELA_TABLE_H
 #define VELA_TABLE_H
 
 #include "vela_bursts.h"
-
-/* A table's keys. Strides are in words; `bucket_mask` is one less
- * than the number of buckets. */
-#define VELA_KEYS_PARAMETERS                                                   \
-  vela_memory keys, uint32_t key_engine, uint32_t key_words,                   \
-      uint32_t bucket_mask, uint32_t bucket_stride, uint32_t node_stride,      \
-      uint32_t note
-#define VELA_KEYS_ARGUMENTS                                                    \
-  keys, key_engine, key_words, bucket_mask, bucket_stride, node_stride, note
-
-/* What it takes to change a table, besides its keys. */
-#define VELA_HEADER_PARAMETERS                                                 \
-  vela_memory header, uint32_t capacity, uint32_t table
-#define VELA_HEADER_ARGUMENTS header, capacity, table
-
-#define VELA_NOTE_WORDS (note != VELA_NO_NOTE)
-/* Of the node that the thread has read or is writing. */
-#define VELA_NOTE t->node[1 + key_words]
-
-#define VELA_BUCKET_AT(bucket) ((vela_size)(bucket) * bucket_stride)
-#define VELA_NODE_AT(index)                                                    \
-  (VELA_BUCKET_AT(bucket_mask + 1) + (vela_size)(index) * node_stride)
+#include "vela_nodes.h"
 
 VELA_INLINE void vela_set_key(vela_context t, uint32_t word, uint32_t value) {
   t->key[word] = value;
@@ -84,7 +64,7 @@ VELA_INLINE uint32_t vela_search(vela_context t, VELA_KEYS_PARAMETERS) {
     if (difference == 0) {
       if (note == VELA_MARK && VELA_NOTE == 0) {
         vela_memory_write32(keys + VELA_NODE_AT(link - 1) + 1 + key_words,
-                            key_engine, 1);
+                            VELA_AS_ADVICE(key_engine), 1);
       }
       break;
     }
@@ -98,42 +78,6 @@ VELA_INLINE uint32_t vela_lookup(vela_context t, VELA_KEYS_PARAMETERS,
                                  VELA_ELEMENTS_PARAMETERS) {
   (void)elements, (void)engine, (void)count, (void)stride, (void)size;
   return vela_search(t, VELA_KEYS_ARGUMENTS);
-}
-
-VELA_INLINE uint32_t vela_header_read(vela_memory word) {
-  return vela_memory_read_ordered(word, VELA_ATOMIC);
-}
-
-VELA_INLINE uint32_t vela_header_add(vela_memory word, uint32_t amount) {
-  return (uint32_t)vela_memory_fetch_update(word, 4, VELA_ADD, amount);
-}
-
-VELA_INLINE uint32_t vela_allocate_node(VELA_KEYS_PARAMETERS,
-                                        vela_memory header) {
-  uint32_t link = vela_header_read(header + VELA_FREE_LIST);
-  (void)key_words, (void)note;
-  if (link != 0) {
-    vela_memory_acquire(header + VELA_FREE_LIST_LOCK);
-    link = vela_header_read(header + VELA_FREE_LIST);
-    if (link != 0) {
-      vela_memory_write32(
-          header + VELA_FREE_LIST, VELA_ATOMIC,
-          vela_memory_read32(keys + VELA_NODE_AT(link - 1), key_engine));
-    }
-    vela_memory_release(header + VELA_FREE_LIST_LOCK);
-  }
-  return link != 0 ? link - 1
-                   : vela_header_add(header + VELA_NODES_EVER_USED, 1);
-}
-
-VELA_INLINE void vela_free_node(VELA_KEYS_PARAMETERS, vela_memory header,
-                                uint32_t index) {
-  (void)key_words, (void)note;
-  vela_memory_acquire(header + VELA_FREE_LIST_LOCK);
-  vela_memory_write32(keys + VELA_NODE_AT(index), key_engine,
-                      vela_header_read(header + VELA_FREE_LIST));
-  vela_memory_write32(header + VELA_FREE_LIST, VELA_ATOMIC, index + 1);
-  vela_memory_release(header + VELA_FREE_LIST_LOCK);
 }
 
 /* Claims room for one more entry, if there is any. */
@@ -170,12 +114,10 @@ VELA_INLINE void vela_link_node(vela_context t, VELA_KEYS_PARAMETERS,
 VELA_INLINE void vela_remove_node(vela_context t, VELA_KEYS_PARAMETERS,
                                   VELA_HEADER_PARAMETERS, uint32_t index,
                                   vela_size link_at, uint32_t next) {
-  uint32_t retired = t->retired[table];
-  (void)capacity;
+  uint32_t unused = vela_retire_node(t, VELA_HEADER_ARGUMENTS, index);
   vela_memory_write_ordered(keys + link_at, key_engine, next);
-  t->retired[table] = index + 1;
-  if (retired != 0) {
-    vela_free_node(VELA_KEYS_ARGUMENTS, header, retired - 1);
+  if (unused != VELA_NONE) {
+    vela_free_node(VELA_KEYS_ARGUMENTS, header, unused);
   }
   (void)vela_header_add(header + VELA_ENTRY_COUNT, VELA_NONE);
 }
@@ -203,6 +145,7 @@ VELA_INLINE void vela_evict(vela_context t, VELA_KEYS_PARAMETERS,
     }
     link_at = VELA_NODE_AT(link - 1);
   }
+  VELA_ON_EVICTION(t->key, keys + VELA_NODE_AT(victim) + 1, key_words);
   vela_remove_node(t, VELA_KEYS_ARGUMENTS, VELA_HEADER_ARGUMENTS, victim,
                    victim_at, after_victim);
   if (victim_at == bucket_at) {
@@ -244,6 +187,7 @@ VELA_INLINE uint32_t vela_add_entry(vela_context t, VELA_KEYS_PARAMETERS,
   /* Keys that flood a full table do not queue for the lock. They only let the
    * last entries, which may be theirs, be finished. */
   while (!has_room && vela_header_read(lock) != 0) {
+    vela_memory_back_off();
   }
   if (vela_memory_read_ordered(keys + VELA_BUCKET_AT(bucket), key_engine) !=
       t->first) {
@@ -268,11 +212,13 @@ VELA_INLINE uint32_t vela_finish_insert(vela_context t, VELA_KEYS_PARAMETERS,
                                         VELA_HEADER_PARAMETERS, uint32_t mode,
                                         uint32_t old) {
   uint32_t index;
+  t->removed = VELA_NONE;
   if (old == VELA_NONE) {
     t->outcome = 0;
     if (mode == VELA_IF_PRESENT) {
       return VELA_NONE;
     }
+    vela_lock_capacity(t, VELA_CAPACITY_ARGUMENTS);
     return note == VELA_MARK
                ? vela_add_evicting(t, VELA_KEYS_ARGUMENTS,
                                    VELA_ELEMENTS_ARGUMENTS,
@@ -284,13 +230,12 @@ VELA_INLINE uint32_t vela_finish_insert(vela_context t, VELA_KEYS_PARAMETERS,
   if (mode == VELA_IF_ABSENT) {
     return old;
   }
-  index = t->retired[table] - 1;
+  index = vela_retire_node(t, VELA_HEADER_ARGUMENTS, old);
   if (index == VELA_NONE) {
     index = vela_allocate_node(VELA_KEYS_ARGUMENTS, header);
   }
   vela_link_node(t, VELA_KEYS_ARGUMENTS, VELA_ELEMENTS_ARGUMENTS, index,
                  t->node[0], t->link);
-  t->retired[table] = old + 1;
   return index;
 }
 
@@ -307,7 +252,9 @@ VELA_INLINE uint32_t vela_insert(vela_context t, VELA_KEYS_PARAMETERS,
 VELA_INLINE uint32_t vela_erase(vela_context t, VELA_KEYS_PARAMETERS,
                                 VELA_HEADER_PARAMETERS) {
   uint32_t old = vela_search(t, VELA_KEYS_ARGUMENTS);
+  t->removed = VELA_NONE;
   if (old != VELA_NONE) {
+    vela_lock_capacity(t, VELA_CAPACITY_ARGUMENTS);
     vela_remove_node(t, VELA_KEYS_ARGUMENTS, VELA_HEADER_ARGUMENTS, old,
                      t->link, t->node[0]);
   }
@@ -334,6 +281,7 @@ VELA_INLINE void vela_load_table(vela_context t, VELA_KEYS_PARAMETERS,
     (void)vela_insert(t, VELA_KEYS_ARGUMENTS, VELA_ELEMENTS_ARGUMENTS,
                       VELA_HEADER_ARGUMENTS, VELA_IF_ABSENT);
   }
+  vela_unlock_capacity(t, VELA_CAPACITY_ARGUMENTS);
 }
 
 #endif

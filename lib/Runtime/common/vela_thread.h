@@ -55,17 +55,29 @@ struct vela_thread {
   uint32_t node[2 + VELA_KEY_WORDS];
   vela_size link;
 
-  /* For each table, a link to the element that this thread removed last. */
-  uint32_t retired[VELA_TABLES];
-  /* For each mutex, one more than the lock that this thread holds, or 0. */
+  /* See vela_nodes.h. The last is the index of the entry that the last insert
+   * or erase retired, or VELA_NONE. */
+  uint32_t retired[VELA_RETIRED_WORDS];
+  uint32_t kept[VELA_KEPT_WORDS];
+  uint32_t removed;
+  /* For each mutex, one more than the lock that this thread holds, or 0, and
+   * whether it holds that of the capacity. */
   uint32_t held[VELA_MUTEXES];
+  uint32_t holds_capacity[VELA_MUTEXES];
   struct vela_cache_state caches[VELA_CACHES > 0 ? VELA_CACHES : 1];
   uint32_t scratch[VELA_SCRATCH_WORDS];
 };
 
 typedef VELA_LOCAL struct vela_thread *vela_context;
 
-/* A test harness may watch verdicts and faults by defining these first. */
+/* A test harness may watch the handler by defining these first. An input is a
+ * reading of the clock or a random number. */
+#ifndef VELA_ON_STEP
+#define VELA_ON_STEP(step) (void)(step)
+#define VELA_ON_PRIVATE_STATE(address, bytes)
+#define VELA_ON_INPUT(value)
+#define VELA_ON_EVICTION(key, victim, words)
+#endif
 #ifndef VELA_ON_VERDICT
 #define VELA_ON_VERDICT(t, verdict)
 #endif

@@ -19,11 +19,6 @@ enum {
   VELA_ERROR_NO_WINDOW = 128
 };
 
-/* A test harness may supply the time of arrival. */
-#ifndef VELA_ARRIVAL_TIME_NS
-#define VELA_ARRIVAL_TIME_NS() (__dpa_thread_time() * 1000)
-#endif
-
 /* It lives on the heap: a stack does not survive between activations. */
 struct vela_worker {
   struct vela_setup setup;
@@ -58,6 +53,9 @@ static struct vela_worker *vela_attach(uint64_t argument) {
     worker->has_started = 1;
     vela_start_thread(&worker->thread, setup->thread);
     worker->thread.idle_since = __dpa_thread_cycles();
+    VELA_ON_PRIVATE_STATE(&worker->thread, sizeof worker->thread);
+    VELA_ON_PRIVATE_STATE(worker->rule_changes, sizeof worker->rule_changes);
+    VELA_ON_PRIVATE_STATE(worker->doubtful, sizeof worker->doubtful);
   }
   return worker;
 }
@@ -110,7 +108,6 @@ static void vela_receive(struct vela_worker *worker, uint32_t port,
   uint32_t verdict;
   vela_begin_packet(t, vela_activity, __dpa_thread_cycles());
   t->device.buffer = (uint8_t *)flexio_dev_rwqe_get_addr(entry) - VELA_ORIGIN;
-  t->device.time_ns = VELA_ARRIVAL_TIME_NS();
 #if VELA_HARDWARE_KEY_WORDS > 0
   vela_take_tag(t, length, vela_get_tag(worker, port, completion));
 #endif
@@ -179,7 +176,7 @@ __dpa_rpc__ uint64_t vela_serve(uint64_t argument) {
   struct vela_worker *worker = vela_attach(argument);
   vela_memory request = (vela_memory)worker->setup.message;
   vela_serve_request(&worker->thread, request, vela_activity);
-  return request[VELA_REQUEST_STATUS];
+  return VELA_REQUEST(VELA_REQUEST_STATUS);
 }
 
 __dpa_rpc__ uint64_t vela_count_rule_change(uint64_t unused) {

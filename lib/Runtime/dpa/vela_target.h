@@ -15,11 +15,19 @@
 #define VELA_INLINE static inline __attribute__((always_inline, unused))
 #define VELA_OUTLINE static __attribute__((noinline, unused))
 
+/* The DPA has RISC-V's AMO instructions, but neither LR nor SC. */
+#define VELA_HAS_COMPARE_EXCHANGE 0
+#define VELA_FENCE() __dpa_thread_fence(__DPA_MEMORY, __DPA_RW, __DPA_RW)
 #define VELA_INVALIDATE_WINDOW() __dpa_thread_window_read_inv()
 #define VELA_WRITE_BACK_WINDOW() __dpa_thread_window_writeback()
 /* Each thread has an execution unit to itself, so there is none to yield to. */
 #ifndef VELA_WHILE_SPINNING
 #define VELA_WHILE_SPINNING()
+#endif
+
+/* A test harness may supply the time. */
+#ifndef VELA_CLOCK_NS
+#define VELA_CLOCK_NS() (__dpa_thread_time() * 1000)
 #endif
 
 /* The compiler lays these out, in nf.c. */
@@ -28,7 +36,6 @@ struct vela_window;
 
 struct vela_device {
   uint8_t *buffer;
-  uint64_t time_ns;
   struct vela_heap *heap;
   struct vela_window *window;
 #if VELA_HARDWARE_KEY_WORDS > 0
@@ -37,5 +44,10 @@ struct vela_device {
   uint32_t tagged_key[VELA_HARDWARE_KEY_WORDS];
 #endif
 };
+
+VELA_INLINE uint64_t vela_read_clock(struct vela_device *device) {
+  (void)device;
+  return VELA_CLOCK_NS();
+}
 
 #endif

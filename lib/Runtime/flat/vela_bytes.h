@@ -25,6 +25,4 @@ VELA_INLINE void vela_bytes_reserve(vela_context t, uint32_t position) {
   (void)position;
 }
 
-VELA_INLINE uint64_t vela_time(vela_context t) { return t->device.time_ns; }
-
 #endif

@@ -7,7 +7,6 @@
 
 #define VELA_LOCAL
 #define VELA_HAS_WIDE_ARITHMETIC 1
-#define VELA_HAS_COMPARE_EXCHANGE 1
 
 typedef uint64_t vela_size;
 typedef uint32_t *vela_memory;

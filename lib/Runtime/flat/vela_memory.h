@@ -16,6 +16,21 @@ typedef uint64_t __attribute__((may_alias)) vela_alias64;
 #define VELA_ON_ACCESS(at, engine, is_write) (void)(at), (void)(is_write)
 #endif
 
+#ifndef VELA_ON_WRITE
+#define VELA_ON_WRITE(at, bytes) (void)0
+#endif
+
+/* It may also hold stores back, as a weakly ordered processor does. */
+#ifndef VELA_PUT
+#define VELA_PUT(at, value, order)                                             \
+  (VELA_ON_WRITE(at, sizeof *(at)), __atomic_store_n(at, value, order))
+#define VELA_PUT_WORDS(to, from, words)                                        \
+  (VELA_ON_WRITE(to, (words) * sizeof *(to)),                                  \
+   __builtin_memcpy(to, from, (words) * sizeof *(to)))
+#endif
+
+#define VELA_AS_ADVICE(engine) (engine)
+
 /* Code that only one thread ever runs needs neither atomics nor locks. */
 #ifndef VELA_SINGLE_THREADED
 #define VELA_SINGLE_THREADED 0
@@ -31,8 +46,8 @@ typedef uint64_t __attribute__((may_alias)) vela_alias64;
                            : __atomic_load_n(at, __ATOMIC_RELAXED))
 #define VELA_STORE(at, engine, value)                                          \
   (VELA_SINGLE_THREADED    ? (void)(*(at) = (value))                           \
-   : VELA_IS_RACED(engine) ? __atomic_store_n(at, value, __ATOMIC_RELEASE)     \
-                           : __atomic_store_n(at, value, __ATOMIC_RELAXED))
+   : VELA_IS_RACED(engine) ? VELA_PUT(at, value, __ATOMIC_RELEASE)             \
+                           : VELA_PUT(at, value, __ATOMIC_RELAXED))
 
 /* A store needs a fresh line too: it is written back as a whole. */
 VELA_INLINE void vela_before_access(vela_memory at, uint32_t engine,
@@ -118,7 +133,7 @@ VELA_INLINE void vela_memory_write_burst(vela_memory to, uint32_t engine,
   uint32_t word;
   vela_before_access(to, engine, 1);
   if (!VELA_IS_RACED(engine)) {
-    __builtin_memcpy(to, from, words * sizeof *to);
+    VELA_PUT_WORDS(to, from, words);
   }
   for (word = 0; VELA_IS_RACED(engine) && word < words; ++word) {
     VELA_STORE(to + word, engine, from[word]);
@@ -160,6 +175,7 @@ VELA_INLINE uint64_t vela_memory_fetch_update(vela_memory at, uint32_t bytes,
                                               uint32_t update,
                                               uint64_t operand) {
   vela_before_access(at, VELA_ATOMIC, 1);
+  VELA_ON_WRITE(at, bytes);
   if (VELA_SINGLE_THREADED) {
     uint64_t old = bytes == 8 ? *(vela_alias64 *)at : *at;
     if (bytes == 8) {
@@ -180,15 +196,26 @@ VELA_INLINE void vela_memory_update(vela_memory at, uint32_t bytes,
   (void)vela_memory_fetch_update(at, bytes, update, operand);
 }
 
+#define vela_memory_confirmed_update vela_memory_update
+
+#if VELA_HAS_COMPARE_EXCHANGE
 VELA_INLINE uint64_t vela_memory_compare_exchange(vela_memory at,
                                                   uint32_t bytes,
                                                   uint64_t expected,
                                                   uint64_t value) {
   vela_before_access(at, VELA_ATOMIC, 1);
+  VELA_ON_WRITE(at, bytes);
   if (bytes == 8) {
     return __sync_val_compare_and_swap((vela_alias64 *)at, expected, value);
   }
   return __sync_val_compare_and_swap(at, (uint32_t)expected, (uint32_t)value);
+}
+#endif
+
+VELA_INLINE void vela_memory_fence(void) {
+  if (!VELA_SINGLE_THREADED) {
+    VELA_FENCE();
+  }
 }
 
 VELA_INLINE void vela_memory_back_off(void) { VELA_WHILE_SPINNING(); }

@@ -19,6 +19,9 @@ VELA_INLINE void vela_start_worker(struct vela_worker *worker,
   memset(worker, 0, sizeof *worker);
   worker->thread.device.buffer = worker->buffer;
   worker->thread.device.state = state;
+  /* The state's last line is the clock. */
+  worker->thread.device.latest_ns =
+      (uint64_t *)((uint8_t *)state + VELA_STATE_BYTES - 64);
   vela_start_thread(&worker->thread, index);
 }
 

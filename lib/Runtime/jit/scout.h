@@ -104,7 +104,8 @@ VELA_INLINE uint32_t scout_lookup(vela_context t, VELA_KEYS_PARAMETERS,
 VELA_INLINE uint32_t scout_insert(vela_context t, VELA_KEYS_PARAMETERS,
                                   VELA_ELEMENTS_PARAMETERS,
                                   VELA_HEADER_PARAMETERS, uint32_t mode) {
-  (void)header, (void)capacity, (void)table, (void)mode;
+  VELA_TAKES_HEADER();
+  (void)mode;
   return scout_lookup(t, VELA_KEYS_ARGUMENTS, VELA_ELEMENTS_ARGUMENTS);
 }
 

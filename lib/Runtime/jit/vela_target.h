@@ -13,6 +13,8 @@
 #define VELA_INVALIDATE_WINDOW()
 #define VELA_WRITE_BACK_WINDOW()
 #define VELA_WHILE_SPINNING()
+#define VELA_HAS_COMPARE_EXCHANGE 1
+#define VELA_FENCE()
 
 #define VELA_ON_FAULT(t) ((t)->device.fault_site = (t)->device.site)
 
@@ -35,7 +37,9 @@ static inline __attribute__((always_inline)) vela_size vela_find_packed(
 
 struct vela_device {
   uint8_t *buffer;
+  /* The packet's timestamp, and the latest that any packet has read. */
   uint64_t time_ns;
+  uint64_t latest_ns;
   /* The op being run, and the first that faulted. */
   uint32_t site;
   uint32_t fault_site;
@@ -43,5 +47,12 @@ struct vela_device {
   /* For the scout. */
   uint32_t step;
 };
+
+VELA_INLINE uint64_t vela_read_clock(struct vela_device *device) {
+  if (device->time_ns > device->latest_ns) {
+    device->latest_ns = device->time_ns;
+  }
+  return device->latest_ns;
+}
 
 #endif

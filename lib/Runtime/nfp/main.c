@@ -110,6 +110,7 @@ int main(void) {
   uint32_t me = (__ISLAND - VELA_FIRST_ISLAND) * VELA_WORKER_MES_PER_ISLAND +
                 (__ME() & 15) - VELA_FIRST_ME_ID;
   vela_start_thread(&thread, me * VELA_THREADS_PER_ME + ctx());
+  VELA_ON_PRIVATE_STATE(&thread, sizeof thread);
   if (VELA_ROLE == VELA_CONTROLLER && ctx() == 0) {
     vela_control_card(&thread);
   }

@@ -46,15 +46,13 @@ VELA_OUTLINE uint32_t vela_buffer_get(vela_context t, uint32_t offset) {
 VELA_OUTLINE void vela_buffer_set(vela_context t, uint32_t offset,
                                   uint32_t byte) {
   uint32_t mirrored = offset - VELA_MIRROR_AT;
-  __xwrite uint32_t data;
   if (mirrored < VELA_MIRROR_BYTES) {
     t->device.mirror[mirrored >> 2] = vela_with_bytes(
         t->device.mirror[mirrored >> 2], 3 - (mirrored & 3), 1, byte);
     t->device.mirror_changed = 1;
     return;
   }
-  data = byte << 24;
-  mem_write8(&data, vela_buffer_address(t, offset), 1);
+  vela_write_bytes(vela_buffer_address(t, offset), byte << 24, 1);
 }
 
 VELA_OUTLINE uint32_t vela_bytes_load(vela_context t, uint32_t position,
@@ -102,7 +100,5 @@ VELA_INLINE void vela_bytes_reserve(vela_context t, uint32_t position) {
     vela_bytes_move(t, t->lowest, VELA_ORIGIN - VELA_HEADROOM);
   }
 }
-
-VELA_INLINE uint64_t vela_time(vela_context t) { return t->device.time_ns; }
 
 #endif

@@ -1,6 +1,11 @@
 /* IMEM and EMEM through flowenv's commands. A word that any atomic touches is
- * only ever reached through the atomic engine. Every command here waits for its
- * result, so commands take effect in the order in which they are written. */
+ * only ever reached through the atomic engine.
+ *
+ * A write's signal says only that its data has left the registers, so a later
+ * command to another address may overtake it. Every write here is therefore
+ * confirmed before the thread goes on: a bulk write by reading it back, as
+ * flowenv does, and an atomic one by fetching the old value. The exceptions are
+ * vela_memory_update and the engine VELA_POSTED. */
 
 #ifndef VELA_MEMORY_H
 #define VELA_MEMORY_H
@@ -15,6 +20,14 @@
 
 #define VELA_BURST_WORDS(engine) ((engine) == VELA_ATOMIC ? 8U : 16U)
 
+#define VELA_AS_ADVICE(engine) ((void)(engine), VELA_POSTED)
+
+/* A test harness may supply the time. */
+#ifndef VELA_CLOCK_NS
+#define VELA_CLOCK_NS() vela_multiply64(me_tsc_read(), VELA_NS_PER_TICK)
+#endif
+#define vela_read_clock(device) ((void)(device), VELA_CLOCK_NS())
+
 /* How long a thread that found a lock taken lets the others run. */
 enum { VELA_LOCK_RETRY_CYCLES = 64 };
 
@@ -27,13 +40,22 @@ VELA_INLINE void vela_command_read(__xread void *data, vela_memory at,
   }
 }
 
-VELA_INLINE void vela_command_write(__xwrite void *data, vela_memory at,
+VELA_INLINE void vela_write_in_bulk(__xwrite void *data, vela_memory at,
                                     uint32_t engine, const size_t size) {
-  if (engine == VELA_ATOMIC) {
-    mem_write_atomic(data, at, size);
-  } else {
-    mem_write32(data, at, size);
+  __xread uint32_t back[16];
+  mem_write32(data, at, size);
+  if (engine != VELA_POSTED) {
+    mem_read32(back, at, size);
   }
+}
+
+/* Writes the `bytes` most significant bytes of `word`. */
+VELA_INLINE void vela_write_bytes(__mem40 uint8_t *at, uint32_t word,
+                                  const uint32_t bytes) {
+  __xwrite uint32_t data = word;
+  __xread uint32_t back;
+  mem_write8(&data, at, bytes);
+  mem_read8(&back, at, bytes);
 }
 
 VELA_INLINE uint32_t vela_memory_read32(vela_memory at, uint32_t engine) {
@@ -58,16 +80,28 @@ VELA_INLINE void vela_memory_read_burst(vela_local to, vela_memory from,
 
 VELA_INLINE void vela_memory_write32(vela_memory at, uint32_t engine,
                                      uint32_t value) {
-  __xwrite uint32_t data = value;
-  vela_command_write(&data, at, engine, 4);
+  if (engine == VELA_ATOMIC) {
+    __xrw uint32_t data = value;
+    mem_swap(&data, at, 4);
+  } else {
+    __xwrite uint32_t data = value;
+    vela_write_in_bulk(&data, at, engine, 4);
+  }
 }
 
 VELA_INLINE void vela_memory_write64(vela_memory at, uint32_t engine,
                                      uint64_t value) {
-  __xwrite uint32_t data[2];
-  data[0] = (uint32_t)value;
-  data[1] = (uint32_t)(value >> 32);
-  vela_command_write(data, at, engine, 8);
+  if (engine == VELA_ATOMIC) {
+    __xrw uint32_t data[2];
+    data[0] = (uint32_t)value;
+    data[1] = (uint32_t)(value >> 32);
+    mem_swap(data, at, 8);
+  } else {
+    __xwrite uint32_t data[2];
+    data[0] = (uint32_t)value;
+    data[1] = (uint32_t)(value >> 32);
+    vela_write_in_bulk(data, at, engine, 8);
+  }
 }
 
 /* Writes 1 or 2 bytes of a word, from its least significant byte `offset` up.
@@ -75,17 +109,23 @@ VELA_INLINE void vela_memory_write64(vela_memory at, uint32_t engine,
 VELA_INLINE void vela_memory_write_part(vela_memory at, uint32_t engine,
                                         uint32_t offset, const uint32_t bytes,
                                         uint32_t value) {
-  __xwrite uint32_t data = value << (32 - 8 * bytes);
   (void)engine;
-  mem_write8(&data, (__mem40 uint8_t *)at + (4 - offset - bytes), bytes);
+  vela_write_bytes((__mem40 uint8_t *)at + (4 - offset - bytes),
+                   value << (32 - 8 * bytes), bytes);
 }
 
 VELA_INLINE void vela_memory_write_burst(vela_memory to, uint32_t engine,
                                          vela_local from,
                                          const uint32_t words) {
-  __xwrite uint32_t data[16];
-  reg_cp(data, from, words * sizeof *from);
-  vela_command_write(data, to, engine, words * sizeof *from);
+  if (engine == VELA_ATOMIC) {
+    __xrw uint32_t data[8];
+    reg_cp(data, from, words * sizeof *from);
+    mem_swap(data, to, words * sizeof *from);
+  } else {
+    __xwrite uint32_t data[16];
+    reg_cp(data, from, words * sizeof *from);
+    vela_write_in_bulk(data, to, engine, words * sizeof *from);
+  }
 }
 
 #define vela_memory_read_ordered vela_memory_read32
@@ -112,6 +152,7 @@ VELA_INLINE uint64_t vela_memory_fetch_update(vela_memory at,
   return vela_join(bytes == 8 ? data[1] : 0, data[0]);
 }
 
+/* The update may take effect after the commands that follow it. */
 VELA_INLINE void vela_memory_update(vela_memory at, const uint32_t bytes,
                                     uint32_t update, uint64_t operand) {
   __xwrite uint32_t data[2];
@@ -130,6 +171,21 @@ VELA_INLINE void vela_memory_update(vela_memory at, const uint32_t bytes,
     mem_write_atomic(data, at, bytes);
   }
 }
+
+VELA_INLINE void vela_memory_confirmed_update(vela_memory at,
+                                              const uint32_t bytes,
+                                              uint32_t update,
+                                              uint64_t operand) {
+  if (update == VELA_ADD && bytes == 8) {
+    vela_memory_update(at, bytes, update, operand);
+    (void)vela_memory_read64(at, VELA_ATOMIC);
+  } else {
+    (void)vela_memory_fetch_update(at, bytes, update, operand);
+  }
+}
+
+/* A program that has fences confirms all its updates, so none is under way. */
+VELA_INLINE void vela_memory_fence(void) {}
 
 VELA_INLINE void vela_memory_back_off(void) { sleep(VELA_LOCK_RETRY_CYCLES); }
 

@@ -30,11 +30,6 @@ enum vela_egress {
   VELA_GREATEST_FRAME_OFFSET = 144 + VELA_MAC_COMMAND_BYTES
 };
 
-/* A test harness may supply the time of arrival. */
-#ifndef VELA_ARRIVAL_TIME_NS
-#define VELA_ARRIVAL_TIME_NS() vela_multiply64(me_tsc_read(), VELA_NS_PER_TICK)
-#endif
-
 /* It is also the entry of a work queue. */
 struct vela_packet {
   struct nbi_meta_pkt_info info;
@@ -67,7 +62,6 @@ VELA_INLINE void vela_attach(vela_context t, const struct vela_packet *packet) {
   t->device.mu = (__mem40 uint8_t *)((uint64_t)packet->info.muptr << 11);
   t->device.ctm_bytes = 256U << packet->ctm_size;
   t->device.shift = VELA_ORIGIN - VELA_FRAME_OFFSET;
-  t->device.time_ns = VELA_ARRIVAL_TIME_NS();
   vela_mirror_fill(t);
 }
 

@@ -35,7 +35,6 @@ struct vela_device {
   uint32_t shift;
   uint32_t mirror[VELA_MIRROR_BYTES / 4];
   uint32_t mirror_changed;
-  uint64_t time_ns;
 };
 
 #endif

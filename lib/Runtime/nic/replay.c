@@ -125,6 +125,9 @@ static void *replay(void *argument) {
   struct runner *runner = argument;
   take_processor((size_t)(runner - runners));
   size_t at = 0;
+  /* Each lap of the capture starts when the last one ended. */
+  uint64_t start_ns = ((const struct record *)runner->records)->time_ns;
+  uint64_t laps_ns = 0;
   for (uint64_t packets = BATCH; !is_over; packets += BATCH) {
     for (unsigned turn = 0; turn < BATCH; ++turn) {
       const struct record *record = (struct record *)(runner->records + at);
@@ -134,9 +137,12 @@ static void *replay(void *argument) {
                                                 : 0),
                          0, 0);
       vela_run(&runner->worker, record->bytes, record->length, 0,
-               record->time_ns);
+               record->time_ns + laps_ns);
       at += record_bytes(record->length);
-      at = at == runner->used ? 0 : at;
+      if (at == runner->used) {
+        at = 0;
+        laps_ns += record->time_ns > start_ns ? record->time_ns - start_ns : 0;
+      }
     }
     atomic_store_explicit(&runner->packets, packets, memory_order_relaxed);
   }

@@ -3,28 +3,17 @@
 #define _DEFAULT_SOURCE
 #include "harness.h"
 
+#include "schedule.h"
 #include "vela_card.h"
 
-#include <pthread.h>
-#include <sched.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
-#include <time.h>
 #include <unistd.h>
-
-struct spawned {
-  void (*run)(unsigned);
-  unsigned argument;
-  pthread_t thread;
-  struct spawned *earlier;
-};
-
-static struct spawned *running;
-static pthread_mutex_t control_plane = PTHREAD_MUTEX_INITIALIZER;
 
 void harness_fail(const char *function, const char *rule) {
   fprintf(stderr, "%s: %s\n", function, rule);
+  races_note_failure(function, rule);
   _exit(EXIT_FAILURE);
 }
 
@@ -36,44 +25,6 @@ void *harness_allocate(uint64_t bytes) {
   return memory;
 }
 
-uint64_t harness_nanoseconds(void) {
-  struct timespec now;
-  clock_gettime(CLOCK_MONOTONIC, &now);
-  return (uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec;
-}
-
-void harness_yield(void) {
-  if (VELA_THREADS > 1) {
-    sched_yield();
-  }
-}
-
-void harness_interrupt(void) {
-  static _Thread_local uint32_t random;
-  random = random * 1664525 + 1013904223;
-  if (random >> 29 == 0) {
-    harness_yield();
-  }
-}
-
-void harness_hold_control(int holds) {
-  (holds ? pthread_mutex_lock : pthread_mutex_unlock)(&control_plane);
-}
-
-static void *run_spawned(void *argument) {
-  const struct spawned *own = argument;
-  own->run(own->argument);
-  return NULL;
-}
-
-void harness_spawn(void (*run)(unsigned), unsigned argument, int is_endless) {
-  struct spawned *own = harness_allocate(sizeof *own);
-  *own = (struct spawned){.run = run, .argument = argument, .earlier = running};
-  harness_require(pthread_create(&own->thread, NULL, run_spawned, own) == 0,
-                  "harness", "cannot start a thread");
-  running = is_endless ? running : own;
-}
-
 enum stage { BEFORE_TRAFFIC, DURING_TRAFFIC, AFTER_TRAFFIC };
 
 static void advance(enum stage goal) {
@@ -81,8 +32,8 @@ static void advance(enum stage goal) {
   if (stage == BEFORE_TRAFFIC) {
     standin_start();
   }
-  for (; goal == AFTER_TRAFFIC && running; running = running->earlier) {
-    pthread_join(running->thread, NULL);
+  if (goal == AFTER_TRAFFIC) {
+    harness_join();
   }
   stage = goal;
 }
@@ -107,6 +58,8 @@ static void run_commands(struct vela_card *card) {
       continue;
     }
     if (is_word(line, "listen")) {
+      harness_require(!schedule_is_on(), "listen",
+                      "a schedule cannot wait for a socket");
       line[strcspn(line, "\r\n")] = '\0';
       const char *path = strstr(line, "listen") + strlen("listen");
       vela_listen(card, path + strspn(path, " \t"));
@@ -117,6 +70,7 @@ static void run_commands(struct vela_card *card) {
     harness_hold_control(1);
     const char *problem = vela_run_command(card, line, replies);
     harness_hold_control(0);
+    schedule_note_progress();
     harness_require(!problem, place, problem);
   }
   free(line);
@@ -125,8 +79,15 @@ static void run_commands(struct vela_card *card) {
 }
 
 int main(int argc, char **argv) {
-  harness_require(argc == 2 && chdir(argv[1]) == 0, "usage", "give a folder");
+  harness_require(argc >= 2 && chdir(argv[1]) == 0, "usage", "give a folder");
   harness_open_packets();
+  if (argc > 2) {
+    schedule_start(strtoull(argv[2], NULL, 10));
+  }
+  if (argc > 2 && strcmp(argv[2], "races") == 0) {
+    races_run();
+    return EXIT_SUCCESS;
+  }
   struct vela_card *card = standin_open();
   run_commands(card);
   advance(AFTER_TRAFFIC);

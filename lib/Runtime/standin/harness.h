@@ -4,7 +4,10 @@
  * The program takes a folder. It reads `frames` and `commands` there, and
  * writes `outcomes`, `replies` and `counts`. Frames and outcomes are records of
  * six little-endian words (the packet's number in two, the time in two, the
- * port, the length), then for an outcome the verdict, then the bytes. */
+ * port, the length), then for an outcome the verdict, then the bytes.
+ *
+ * A second argument is the seed of a schedule, or `races` for `vela check`; see
+ * schedule.c and races.c. */
 
 #ifndef VELA_STANDIN_HARNESS_H
 #define VELA_STANDIN_HARNESS_H
@@ -24,6 +27,9 @@ struct harness_packet {
   /* What the SDK keeps with it. */
   void *attachment;
   unsigned tag;
+  /* The step of the handler that it has reached, and whether that is noted. */
+  unsigned step;
+  int owes_step;
   struct harness_packet *next;
   unsigned char bytes[VELA_CARD_BUFFER_BYTES];
 };
@@ -33,6 +39,7 @@ struct harness_queue {
   struct harness_packet *first;
   struct harness_packet *last;
   void *wake_up;
+  struct harness_queue *earlier;
 };
 
 /* Where the SDK saw a packet go, besides a port's number. */
@@ -58,6 +65,13 @@ void harness_note_verdict(unsigned verdict, unsigned port, unsigned length);
 void harness_finish(unsigned destination);
 void harness_open_packets(void);
 void harness_close_packets(void);
+/* Lets only so many more frames arrive, and waits until they are finished. */
+void harness_admit(unsigned frames);
+void harness_skip(unsigned frames);
+/* Lets a rollback restore the clock and the place in the frames. */
+void harness_keep_packets(void);
+/* The card's clock: the latest timestamp of any packet that has read it. */
+__UINT64_TYPE__ harness_read_clock(void);
 
 /* What is counted: counts.c. Only a thread that has a packet counts. */
 
@@ -66,15 +80,76 @@ void harness_count_visit(unsigned cache, int is_hit);
 void harness_count_lock(unsigned thread, unsigned mutex, unsigned instance);
 void harness_write_counts(void);
 
-/* The rest: harness.c. */
+/* Threads: threads.c. They are real ones, or those of schedule.c. */
 
-/* The program waits for it unless it `is_endless`. */
 void harness_spawn(void (*run)(unsigned), unsigned argument, int is_endless);
+/* Waits for the threads that are not endless. */
+void harness_join(void);
+__attribute__((noreturn)) void harness_exit_thread(void);
+/* For a thread that cannot go on until another has. */
 void harness_yield(void);
-/* Now and then lets another thread run, as a card may at any shared access. */
+int harness_usleep(unsigned microseconds);
+/* Comes before each access to shared memory, where a card may switch. */
 void harness_interrupt(void);
+/* These take a pthread_cond_t and a pthread_mutex_t. */
+void harness_wait(void *condition, void *mutex);
+void harness_wake(void *condition, int wakes_all);
 /* Keeps others away from the control plane, or lets them in again. */
 void harness_hold_control(int holds);
+/* Under a schedule, these two depend only on its seed. */
+unsigned harness_random(void);
+__UINT64_TYPE__ harness_nanoseconds(void);
+
+/* A schedule's threads share one real thread, so every _Thread_local variable
+ * must be registered with this. */
+#define HARNESS_PER_THREAD(name)                                               \
+  __attribute__((constructor)) static void register_##name(void) {             \
+    schedule_register_local(&(name), sizeof(name));                            \
+  }
+void schedule_register_local(void *variable, __SIZE_TYPE__ bytes);
+
+/* Writes that the card has accepted and not yet done: posted.c. */
+
+struct harness_write {
+  void *address;
+  unsigned bytes;
+  /* The SDK's own function and note. */
+  void (*apply)(struct harness_write *write);
+  unsigned kind;
+  __UINT32_TYPE__ data[32];
+};
+
+/* Does the write now, or holds it back. */
+void harness_post(struct harness_write write);
+/* Completes the calling thread's writes to these words, or all its writes. */
+void harness_complete(const void *address, __SIZE_TYPE__ bytes);
+void harness_complete_all(void);
+
+/* What `vela check` is told: races.c. Without it, the notes do nothing. */
+
+int races_are_on(void);
+void races_run(void);
+void races_note_step(unsigned step);
+/* The current packet is about to access shared memory. */
+void races_note_access(void);
+void races_note_late_write(unsigned step);
+void races_note_input(__UINT64_TYPE__ value);
+void races_note_eviction(const __UINT32_TYPE__ *key,
+                         const __UINT32_TYPE__ *victim, unsigned words);
+void races_note_outcome(const struct harness_packet *packet);
+void races_note_failure(const char *function, const char *rule);
+
+/* Going back to the start of a race: rollback.c. */
+
+/* Registers memory that is not shared, and is saved and restored whole. */
+void rollback_keep(void *address, __SIZE_TYPE__ bytes);
+/* Comes just before each change to shared memory. */
+void rollback_note_write(void *address, __SIZE_TYPE__ bytes);
+void rollback_mark(void);
+void rollback_restore(void);
+
+/* The rest: harness.c. */
+
 /* Ends the program if a rule of the card is broken. */
 #define harness_require(condition, function, rule)                             \
   ((condition) ? (void)0 : harness_fail(function, rule))
@@ -82,7 +157,10 @@ __attribute__((noreturn)) void harness_fail(const char *function,
                                             const char *rule);
 /* Zeros, which are never given back. */
 void *harness_allocate(__UINT64_TYPE__ bytes);
-__UINT64_TYPE__ harness_nanoseconds(void);
+
+#if __has_include("standin_target.h")
+#include "standin_target.h"
+#endif
 
 /* The SDK never sees the bytes of a dropped packet, so they are taken here. */
 #define VELA_ON_VERDICT(t, verdict)                                            \
@@ -93,7 +171,15 @@ __UINT64_TYPE__ harness_nanoseconds(void);
       harness_current()->bytes[at] = (uint8_t)vela_load(t, at, 1);             \
     }                                                                          \
   } while (0)
-#define VELA_ARRIVAL_TIME_NS() (harness_current()->time_ns)
+#define VELA_CLOCK_NS() harness_read_clock()
+#define VELA_ON_PRIVATE_STATE(address, bytes) rollback_keep(address, bytes)
+#define VELA_ON_WRITE(at, bytes) rollback_note_write(at, bytes)
+#define VELA_ON_STEP(step) races_note_step(step)
+#define VELA_ON_INPUT(value) races_note_input(value)
+#define VELA_ON_EVICTION(key, victim, words)                                   \
+  races_note_eviction(key, victim, words)
+/* The control plane sleeps while it polls the card. */
+#define usleep harness_usleep
 #define VELA_WHILE_SPINNING() harness_yield()
 #define VELA_ON_CACHE_VISIT(number, is_hit) harness_count_visit(number, is_hit)
 #define VELA_ON_LOCK(t, mutex, instance)                                       \

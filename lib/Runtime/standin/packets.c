@@ -2,32 +2,47 @@
 
 #define _DEFAULT_SOURCE
 #include "harness.h"
+#include "schedule.h"
 
+#include <fcntl.h>
 #include <pthread.h>
 #include <stdint.h>
 #include <stdio.h>
-#include <stdlib.h>
-#include <time.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
-enum { MOST_IN_FLIGHT = 512, RECHECK_NS = 20000000 };
+enum { MOST_IN_FLIGHT = 512, FRAME_HEADER_BYTES = 24, RACE_TICK_NS = 1000 };
 
-static FILE *frames;
+static const uint8_t *unread;
+static const uint8_t *frames_end;
 static FILE *outcomes;
 /* It guards the files, the queues and these. */
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static pthread_cond_t has_room = PTHREAD_COND_INITIALIZER;
+static pthread_cond_t is_idle = PTHREAD_COND_INITIALIZER;
 static unsigned in_flight;
 static int has_ended;
+static int is_rationed;
+static unsigned ration;
 static struct harness_packet *unused;
+static struct harness_queue *latest_queue;
+static uint64_t clock_ns;
 
 static _Thread_local struct harness_packet *current;
+HARNESS_PER_THREAD(current)
 
 struct harness_packet *harness_current(void) { return current; }
 
 void harness_open_packets(void) {
-  frames = fopen("frames", "rb");
+  int frames = open("frames", O_RDONLY);
+  off_t bytes = lseek(frames, 0, SEEK_END);
+  unread = mmap(NULL, (size_t)bytes + 1, PROT_READ, MAP_PRIVATE, frames, 0);
   outcomes = fopen("outcomes", "wb");
-  harness_require(frames && outcomes, "harness", "cannot open its files");
+  harness_require(bytes >= 0 && unread != MAP_FAILED && outcomes, "harness",
+                  "cannot open its files");
+  frames_end = unread + bytes;
+  close(frames);
 }
 
 void harness_close_packets(void) {
@@ -38,7 +53,7 @@ void harness_close_packets(void) {
 static uint64_t read_number(unsigned bytes) {
   uint64_t number = 0;
   for (unsigned i = 0; i < bytes; ++i) {
-    number |= (uint64_t)(uint8_t)getc_unlocked(frames) << (8 * i);
+    number |= (uint64_t)*unread++ << (8 * i);
   }
   return number;
 }
@@ -49,36 +64,90 @@ static void write_number(uint64_t number, unsigned bytes) {
   }
 }
 
-int harness_receive(void) {
-  pthread_mutex_lock(&lock);
-  while (in_flight >= MOST_IN_FLIGHT) {
-    pthread_cond_wait(&has_room, &lock);
+static void read_frame(struct harness_packet *packet) {
+  harness_require(frames_end - unread >= FRAME_HEADER_BYTES, "harness",
+                  "the file of frames is damaged");
+  packet->number = read_number(8);
+  packet->time_ns = read_number(8);
+  packet->port = (uint32_t)read_number(4);
+  packet->length = (uint32_t)read_number(4);
+  packet->has_verdict = packet->owes_step = 0;
+  packet->step = 0;
+  harness_require(packet->length <= VELA_CARD_FRAME_BYTES &&
+                      (size_t)(frames_end - unread) >= packet->length,
+                  "harness", "the file of frames is damaged");
+  memcpy(packet->bytes, unread, packet->length);
+  unread += packet->length;
+}
+
+static void wake_queues_if_over(void) {
+  for (struct harness_queue *queue = latest_queue;
+       queue && has_ended && in_flight == 0; queue = queue->earlier) {
+    harness_wake(queue->wake_up, 1);
   }
-  uint64_t number = read_number(8);
-  has_ended = feof(frames) || ferror(frames);
+}
+
+int harness_receive(void) {
+  harness_complete_all();
+  pthread_mutex_lock(&lock);
+  while (in_flight >= MOST_IN_FLIGHT || (is_rationed && ration == 0)) {
+    harness_wait(&has_room, &lock);
+  }
+  has_ended = unread == frames_end;
   current = NULL;
   if (!has_ended) {
     current = unused ? unused : harness_allocate(sizeof *current);
     unused = current->next;
     ++in_flight;
-    current->number = number;
-    current->time_ns = read_number(8);
-    current->port = (uint32_t)read_number(4);
-    current->length = (uint32_t)read_number(4);
-    current->has_verdict = 0;
-    harness_require(current->length <= VELA_CARD_FRAME_BYTES &&
-                        fread(current->bytes, 1, current->length, frames) ==
-                            current->length,
-                    "harness", "the file of frames is damaged");
+    --ration;
+    read_frame(current);
   }
+  wake_queues_if_over();
   pthread_mutex_unlock(&lock);
   return current != NULL;
+}
+
+void harness_admit(unsigned frames) {
+  pthread_mutex_lock(&lock);
+  is_rationed = 1;
+  ration = frames;
+  harness_wake(&has_room, 1);
+  while (ration > 0 || in_flight > 0) {
+    harness_wait(&is_idle, &lock);
+  }
+  pthread_mutex_unlock(&lock);
+  /* That lets each thread run on until it asks for its next packet. */
+  harness_yield();
+}
+
+void harness_skip(unsigned frames) {
+  static struct harness_packet skipped;
+  for (; frames > 0; --frames) {
+    read_frame(&skipped);
+  }
+}
+
+void harness_keep_packets(void) {
+  rollback_keep((void *)&unread, sizeof unread);
+  rollback_keep(&clock_ns, sizeof clock_ns);
+}
+
+/* In a race no two readings are equal, so that their order always shows. */
+uint64_t harness_read_clock(void) {
+  pthread_mutex_lock(&lock);
+  clock_ns += races_are_on() ? RACE_TICK_NS : 0;
+  clock_ns = current->time_ns > clock_ns ? current->time_ns : clock_ns;
+  uint64_t now = clock_ns;
+  pthread_mutex_unlock(&lock);
+  return now;
 }
 
 static pthread_cond_t *get_wake_up(struct harness_queue *queue) {
   if (!queue->wake_up) {
     queue->wake_up = harness_allocate(sizeof(pthread_cond_t));
     pthread_cond_init(queue->wake_up, NULL);
+    queue->earlier = latest_queue;
+    latest_queue = queue;
   }
   return queue->wake_up;
 }
@@ -89,18 +158,15 @@ void harness_put(struct harness_queue *queue) {
   *(queue->first ? &queue->last->next : &queue->first) = current;
   queue->last = current;
   current = NULL;
-  pthread_cond_signal(get_wake_up(queue));
+  harness_wake(get_wake_up(queue), 0);
   pthread_mutex_unlock(&lock);
 }
 
 int harness_take(struct harness_queue *queue) {
+  harness_complete_all();
   pthread_mutex_lock(&lock);
   while (!queue->first && !(has_ended && in_flight == 0)) {
-    struct timespec until;
-    clock_gettime(CLOCK_REALTIME, &until);
-    until.tv_sec += (until.tv_nsec + RECHECK_NS) / 1000000000;
-    until.tv_nsec = (until.tv_nsec + RECHECK_NS) % 1000000000;
-    pthread_cond_timedwait(get_wake_up(queue), &lock, &until);
+    harness_wait(get_wake_up(queue), &lock);
   }
   current = queue->first;
   queue->first = current ? current->next : NULL;
@@ -124,21 +190,37 @@ static uint32_t expected_destination(void) {
                                                              : port;
 }
 
+static void write_outcome(const struct harness_packet *packet) {
+  write_number(packet->number, 8);
+  write_number(packet->time_ns, 8);
+  write_number(packet->port, 4);
+  write_number(packet->length, 4);
+  write_number(packet->verdict, 4);
+  fwrite(packet->bytes, 1, packet->length, outcomes);
+}
+
 void harness_finish(unsigned destination) {
   harness_require(current->has_verdict && destination == expected_destination(),
                   "harness", "a packet did not go where its verdict leads");
+  /* Others get one more chance to see the packet's writes incomplete. */
+  harness_interrupt();
+  harness_complete_all();
+  schedule_note_progress();
   pthread_mutex_lock(&lock);
-  write_number(current->number, 8);
-  write_number(current->time_ns, 8);
-  write_number(current->port, 4);
-  write_number(current->length, 4);
-  write_number(current->verdict, 4);
-  fwrite(current->bytes, 1, current->length, outcomes);
+  if (races_are_on()) {
+    races_note_outcome(current);
+  } else {
+    write_outcome(current);
+  }
   current->next = unused;
   unused = current;
   current = NULL;
-  if (--in_flight <= MOST_IN_FLIGHT / 2) {
-    pthread_cond_broadcast(&has_room);
+  if (--in_flight <= MOST_IN_FLIGHT / 2 && !is_rationed) {
+    harness_wake(&has_room, 1);
   }
+  if (in_flight == 0 && is_rationed) {
+    harness_wake(&is_idle, 1);
+  }
+  wake_queues_if_over();
   pthread_mutex_unlock(&lock);
 }

@@ -19,18 +19,19 @@ std::string vela::getLockReason(const AtomicBlock &block,
   return block.lockReason;
 }
 
-state::TierAttr vela::getTierAttr(const StateObject &object,
-                                  const AtomicBlock &block,
+state::TierAttr vela::getTierAttr(const AtomicBlocks &blocks, unsigned index,
                                   const model::DeviceProfile &profile,
                                   unsigned tier) {
+  const StateObject &object = blocks.getInventory().getObjects()[index];
+  const AtomicBlock &block = blocks.getBlocks()[blocks.getBlockOf(index)];
   const model::Tier &memory = profile.tiers[tier];
   bool usesAtomics =
       !block.atomics.empty() && getLockReason(block, &memory).empty();
-  return state::TierAttr::get(object.op->getContext(), memory.name,
-                              usesAtomics ? state::Engine::Atomic
-                                          : state::Engine::Bulk,
-                              object.isWritten() ? memory.writeGranuleBytes : 4,
-                              object.losesElements() ? profile.threads : 0);
+  return state::TierAttr::get(
+      object.op->getContext(), memory.name,
+      usesAtomics ? state::Engine::Atomic : state::Engine::Bulk,
+      object.isWritten() ? memory.writeGranuleBytes : 4,
+      profile.threads * blocks.getRetiredEntries(index));
 }
 
 /// Locks that must live in another tier are part of the program's own data.
@@ -87,7 +88,8 @@ void BlockOptions::addLock(Option &option, llvm::ArrayRef<model::Load> section,
   lock.guests = findGuests(blocks, *locking, rates);
   option.loads.push_back(getLockTraffic(memory, lock.instances, lock.rate));
   if (!option.cache)
-    option.bytes += getLockBytes(profile, tier, lock.instances);
+    option.bytes +=
+        getLockBytes(profile, tier, lock.instances + locking->locksCapacity);
   option.locks.insert(option.locks.begin(), std::move(lock));
 }
 
@@ -99,8 +101,12 @@ const StateObject *BlockOptions::getOnlyObject() const {
 
 ObjectCosts BlockOptions::getCosts(unsigned object) const {
   const StateObject &own = blocks.getInventory().getObjects()[object];
-  return {own, rates.objects[object],
-          getTierAttr(own, getBlock(), profile, tier), profile, tier};
+  return {own,
+          rates.objects[object],
+          getTierAttr(blocks, object, profile, tier),
+          profile,
+          tier,
+          locking && locking->locksCapacity};
 }
 
 static uint64_t getBytes(const ObjectCosts &costs,
@@ -147,7 +153,8 @@ std::optional<Option> BlockOptions::getCached() const {
     cache.fixedBytes += getLockBytes(
         profile, 0,
         std::min<uint64_t>(llvm::PowerOf2Ceil(object->shape.elementCount),
-                           VELA_MAX_LOCKS));
+                           VELA_MAX_LOCKS) +
+            getBlock().sharesCapacity);
   std::vector<model::Load> section = option.loads;
   llvm::append_range(section, cache.hitLoads);
   addLock(option, section, 0);

@@ -10,8 +10,8 @@ namespace vela {
 /// Empty if it needs none.
 std::string getLockReason(const AtomicBlock &block, const model::Tier *tier);
 
-/// How an object of `block` is laid out and reached in a tier of `profile`.
-state::TierAttr getTierAttr(const StateObject &object, const AtomicBlock &block,
+/// How the object at `index` is laid out and reached in a tier of `profile`.
+state::TierAttr getTierAttr(const AtomicBlocks &blocks, unsigned index,
                             const model::DeviceProfile &profile, unsigned tier);
 
 /// The ways to keep a block with all its elements in one tier. Which there are

@@ -92,7 +92,9 @@ void CacheCosts::add(StateAccessOpInterface access, const AccessRate &rate) {
                rate.runs);
     visits += object.shape.isTable() ? 0 : rate.runs;
   }
-  for (const Load &load : onMiss.getElementLoads(access, rate.runs))
+  std::vector<Load> inSlot = onMiss.getElementLoads(access, rate.runs);
+  onMiss.addReadBacks(inSlot);
+  for (const Load &load : inSlot)
     charge(cache.hitLoads, load.primitive.engine, load.primitive.operation,
            load.primitive.transferBytes, load.count);
   if (isLocked)
@@ -112,10 +114,11 @@ void CacheCosts::addCopies(double count, bool toStore) {
     stored.count *= double(llvm::divideCeil(bytes, 8));
     stored.primitive.transferBytes = std::min<uint64_t>(bytes, 8);
   }
-  cache.missLoads.push_back(stored);
-  charge(cache.missLoads, stored.primitive.engine,
-         toStore ? Op::Read : Op::Write, stored.primitive.transferBytes,
-         stored.count);
+  std::vector<Load> copies{stored};
+  charge(copies, stored.primitive.engine, toStore ? Op::Read : Op::Write,
+         stored.primitive.transferBytes, stored.count);
+  onMiss.addReadBacks(copies);
+  llvm::append_range(cache.missLoads, copies);
 }
 
 void CacheCosts::addUpkeep() {

@@ -42,12 +42,24 @@ std::vector<Load> vela::combineLoads(llvm::ArrayRef<Load> loads) {
 
 ObjectCosts::ObjectCosts(const StateObject &object, const ObjectRate &traffic,
                          state::TierAttr attr,
-                         const model::DeviceProfile &profile, unsigned tier)
+                         const model::DeviceProfile &profile, unsigned tier,
+                         bool locksCapacity)
     : name(object.name), shape(object.shape), traffic(traffic),
       layout(shape, attr.getGranuleBytes(), attr.getSpares()),
       memory(profile.tiers[tier]), tier(tier),
       elementEngine(attr.getEngine() == state::Engine::Atomic ? Engine::Atomic
-                                                              : Engine::Bulk) {}
+                                                              : Engine::Bulk),
+      locksCapacity(locksCapacity && !shape.evicts),
+      readsBack(profile.backend == "nfp") {}
+
+void ObjectCosts::addReadBacks(std::vector<Load> &own) const {
+  for (size_t index = 0, end = readsBack ? own.size() : 0; index < end; ++index)
+    if (Load load = own[index]; load.primitive.engine == Engine::Bulk &&
+                                load.primitive.operation == Op::Write) {
+      load.primitive.operation = Op::Read;
+      own.push_back(load);
+    }
+}
 
 Load ObjectCosts::onHeader(Op operation, double count) const {
   return {{memory.lockTier, Engine::Atomic, operation, 4,
@@ -88,19 +100,24 @@ std::vector<Load> ObjectCosts::getNewNode() const {
 void ObjectCosts::addInsert(const AccessRate &rate, bool replaces) {
   double replaced = replaces ? std::min(rate.hits, rate.stores) : 0;
   double fresh = rate.stores - replaced;
-  double refused = std::max(rate.runs - rate.hits - fresh, 0.0);
+  double full = std::max(rate.runs - rate.hits - fresh, 0.0);
   model::addScaled(loads, getNewNode(), replaced);
-  loads.push_back(onHeader(Op::Read, fresh + 2 * refused));
-  loads.push_back(onKeys(Op::Read, 1, refused));
+  loads.push_back(onHeader(Op::Read, fresh + 2 * full));
+  loads.push_back(onKeys(Op::Read, 1, full));
   added += fresh;
+  refused += full;
 }
 
 void ObjectCosts::addTo(placement::Option &option) const {
-  llvm::append_range(option.loads, loads);
+  std::vector<Load> own = loads;
+  addReadBacks(own);
+  llvm::append_range(option.loads, own);
+  size_t firstLock = option.locks.size();
   auto addLock = [&](const llvm::Twine &lockName, uint64_t instances,
                      double rate, std::vector<Load> section) {
     if (rate == 0)
       return;
+    addReadBacks(section);
     section.push_back(getLockTraffic(memory, instances, 1));
     model::addScaled(option.loads, section, rate);
     option.locks.push_back({lockName.str(), instances, rate,
@@ -120,6 +137,27 @@ void ObjectCosts::addTo(placement::Option &option) const {
   addLock(
       "the free list of " + name, 1, erased + reused,
       {onHeader(Op::Read, 1), onHeader(Op::Write, 1), onKeys(Op::Write, 1, 1)});
+  if (locksCapacity)
+    addCapacityLock(option, firstLock);
+}
+
+/// The table's other locks, from `firstLock` on, are taken inside this one.
+void ObjectCosts::addCapacityLock(placement::Option &option,
+                                  size_t firstLock) const {
+  double rate = added + refused + removed;
+  if (rate == 0)
+    return;
+  std::vector<Load> section{onKeys(Op::Write, 1, removed / rate),
+                            onKeys(Op::Read, 1, refused / rate),
+                            onHeader(Op::Update, removed / rate),
+                            onHeader(Op::Read, (added + 2 * refused) / rate),
+                            getLockTraffic(memory, 1, 1)};
+  addReadBacks(section);
+  for (const placement::Lock &inner : llvm::drop_begin(option.locks, firstLock))
+    model::addScaled(section, inner.section, inner.rate / rate);
+  option.loads.push_back(getLockTraffic(memory, 1, rate));
+  option.locks.push_back({("the capacity of " + name).str(), 1, rate, rate,
+                          combineLoads(section)});
 }
 
 void ObjectCosts::add(StateAccessOpInterface access, const AccessRate &rate) {

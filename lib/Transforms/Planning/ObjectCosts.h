@@ -25,7 +25,7 @@ class ObjectCosts {
 public:
   ObjectCosts(const StateObject &object, const ObjectRate &traffic,
               state::TierAttr attr, const model::DeviceProfile &profile,
-              unsigned tier);
+              unsigned tier, bool locksCapacity);
 
   void add(StateAccessOpInterface access, const AccessRate &rate);
   /// Adds the loads so far, and the locks of a table.
@@ -35,6 +35,9 @@ public:
   using Load = model::Load;
   using Op = model::Operation;
 
+  /// Appends the reads that confirm the bulk writes among `own`, on a card that
+  /// needs them.
+  void addReadBacks(std::vector<Load> &own) const;
   /// Of an access that is by index.
   std::vector<Load> getElementLoads(StateAccessOpInterface access,
                                     double count) const;
@@ -55,6 +58,7 @@ private:
   void addLoad(Load load, const AccessRate &rate);
   void addSearch(const AccessRate &rate);
   std::vector<Load> getNewNode() const;
+  void addCapacityLock(placement::Option &option, size_t firstLock) const;
   void addInsert(const AccessRate &rate, bool replaces);
 
   llvm::StringRef name;
@@ -64,10 +68,14 @@ private:
   const model::Tier &memory;
   unsigned tier;
   model::Engine elementEngine;
+  bool locksCapacity;
+  /// Whether each bulk write is followed by a read of the same bytes.
+  bool readsBack;
   /// Outside the table's own locks.
   std::vector<Load> loads;
   double added = 0;
   double removed = 0;
+  double refused = 0;
 };
 
 } // namespace vela

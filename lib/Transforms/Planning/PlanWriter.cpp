@@ -175,6 +175,8 @@ void PlanWriter::addProgram(mlir::Operation *root, const AtomicBlocks &blocks,
     addPlacement(placed, first + index);
     addPopularity(placed, problem.blocks[first + index]);
     for (unsigned object : blocks.getBlocks()[index].objects)
+      placed.spareEntries += profile.threads * blocks.getRetiredEntries(object);
+    for (unsigned object : blocks.getBlocks()[index].objects)
       for (unsigned dependent : blocks.getGraph().getDependents(object))
         if (uint64_t other = first + blocks.getBlockOf(dependent);
             !llvm::is_contained(placed.dependents, other))

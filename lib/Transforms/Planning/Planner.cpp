@@ -218,7 +218,7 @@ std::vector<ProgramLayout> Planner::getLayouts(const report::Plan &plan) const {
       const report::PlacedBlock &placed = plan.blocks[block];
       ObjectLayout &item = layout.emplace_back(
           object.op,
-          getTierAttr(object, blocks.getBlocks()[own], request.profile,
+          getTierAttr(blocks, index, request.profile,
                       request.profile.findTier(placed.tier).value()));
       if (placed.cache)
         item.cache = builder.getAttr<state::CacheAttr>(placed.cache->elements,

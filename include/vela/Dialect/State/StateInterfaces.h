@@ -3,6 +3,7 @@
 
 #include "mlir/IR/BuiltinAttributes.h"
 #include "mlir/IR/OpDefinition.h"
+#include "mlir/Interfaces/SideEffectInterfaces.h"
 
 #include <cstdint>
 #include <optional>
@@ -60,6 +61,21 @@ struct ByteRange {
            (*offset < *other.offset + int64_t(other.size) &&
             *other.offset < *offset + int64_t(size));
   }
+};
+
+namespace state {
+
+/// What the memory effects of state accesses act on. An op that writes it and
+/// names no object is a fence.
+struct StateResource : mlir::SideEffects::Resource::Base<StateResource> {
+  llvm::StringRef getName() final { return "state"; }
+};
+
+} // namespace state
+
+/// What an op reads when it tells the time.
+struct ClockResource : mlir::SideEffects::Resource::Base<ClockResource> {
+  llvm::StringRef getName() final { return "clock"; }
 };
 
 } // namespace vela

@@ -30,11 +30,6 @@ constexpr uint64_t maxTableElementBytes = uint64_t(1) << 16;
 /// So do the words of a burst.
 constexpr uint64_t maxBurstBytes = 128;
 
-/// What the memory effects of state accesses act on.
-struct StateResource : mlir::SideEffects::Resource::Base<StateResource> {
-  llvm::StringRef getName() final { return "state"; }
-};
-
 /// The size of an element or key type.
 uint64_t getByteSize(mlir::Type type);
 

@@ -30,6 +30,7 @@ static _Thread_local struct {
   int owed_fences;
   jmp_buf leave;
 } thread;
+HARNESS_PER_THREAD(thread)
 
 /* How many buffers the hardware may fill. */
 static uint32_t count_free_buffers(const struct object *receives) {
@@ -112,9 +113,12 @@ void flexio_dev_error(uint8_t error) {
 void __dpa_thread_fence(int space, int before, int after) {
   (void)space;
   thread.owed_fences &= ~(before & after);
+  if (before & __DPA_W) {
+    harness_complete_all();
+  }
 }
 
-void __dpa_thread_memory_writeback(void) {}
+void __dpa_thread_memory_writeback(void) { harness_complete_all(); }
 
 uint64_t __dpa_thread_cycles(void) { return harness_nanoseconds() * 9 / 5; }
 

@@ -7,7 +7,6 @@
 
 #include <infiniband/mlx5dv.h>
 
-#include <sched.h>
 #include <string.h>
 
 enum { TCP = 6, UDP = 17, WIRE_VPORT = 0xffff, COMMAND_BYTES = 0x110 };
@@ -242,7 +241,9 @@ static int deliver(struct harness_packet *packet, const uint8_t *headers) {
       follow_rules(packet->port % VELA_PORTS, RX_DOMAIN, headers, &packet->tag)
           ->target->target;
   uint32_t hash = (get(headers, 44, 4) ^ get(headers, 60, 4) * 3) * 0x9e3779b1U;
-  struct object *queue = table->queues[(hash >> 16) % table->size];
+  /* A race must not depend on two flows having different hashes. */
+  uint64_t entry = races_are_on() ? packet->number : hash >> 16;
+  struct object *queue = table->queues[entry % table->size];
   int has_room =
       VELA_HARDWARE_KEY_WORDS == 0 ||
       __atomic_load_n(&queue->waiting, __ATOMIC_ACQUIRE) < queue->size;
@@ -261,7 +262,7 @@ static void run_wire(unsigned unused) {
     uint8_t headers[MATCH_BYTES] = {0};
     parse(harness_current(), headers);
     while (!deliver(harness_current(), headers)) {
-      sched_yield();
+      harness_yield();
     }
   }
 }

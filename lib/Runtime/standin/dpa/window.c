@@ -8,11 +8,16 @@
 #include <dpaintrin.h>
 #include <libflexio-dev/flexio_dev.h>
 
+enum { LONGEST_ACCESS_BYTES = 64 };
+
 extern uint32_t vela_activity[VELA_ACTIVITY_SIZE];
 
 static _Thread_local const struct object *region;
 static _Thread_local int is_fresh;
 static _Thread_local int is_dirty;
+HARNESS_PER_THREAD(region)
+HARNESS_PER_THREAD(is_fresh)
+HARNESS_PER_THREAD(is_dirty)
 
 flexio_dev_status_t flexio_dev_window_config(enum flexio_window_entity entity,
                                              uint16_t window_config_id,
@@ -44,15 +49,24 @@ void __dpa_thread_window_read_inv(void) {
   is_fresh = 1;
 }
 
-void __dpa_thread_window_writeback(void) { is_dirty = 0; }
+void __dpa_thread_window_writeback(void) {
+  harness_complete_all();
+  is_dirty = 0;
+}
 
 void end_activation(const char *function) {
   require_clean(function);
+  harness_complete_all();
   region = NULL;
 }
 
 void standin_access(const void *address, uint32_t engine, int is_write) {
   harness_interrupt();
+  /* An atomic update is a release. Any access sees its thread's own stores. */
+  if (is_write && engine == VELA_ATOMIC) {
+    harness_complete_all();
+  }
+  harness_complete(address, LONGEST_ACCESS_BYTES);
   if (region && is_within(region, (uintptr_t)address, 1)) {
     harness_require(engine != VELA_ATOMIC, "the window", "it has no atomics");
     harness_require(is_fresh, "the window", "a line may be stale");

@@ -6,7 +6,12 @@
 
 static struct vela_card *local;
 
-struct vela_card *standin_open(void) { return local = vela_make_local_card(); }
+struct vela_card *standin_open(void) {
+  local = vela_make_local_card();
+  rollback_keep(&local->controller.thread, sizeof local->controller.thread);
+  rollback_keep(local->controller.thread.device.latest_ns, sizeof(uint64_t));
+  return local;
+}
 
 void vela_card_close(struct vela_card *card) { vela_free_local_card(card); }
 
@@ -15,6 +20,7 @@ static void run_worker(unsigned thread) {
   vela_context t = &worker.thread;
   vela_start_worker(&worker, local->state, thread);
   t->idle_since = harness_nanoseconds();
+  rollback_keep(t, sizeof *t);
   while (harness_receive()) {
     struct harness_packet *packet = harness_current();
     vela_begin_packet(t, local->activity, harness_nanoseconds());

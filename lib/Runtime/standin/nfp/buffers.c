@@ -8,7 +8,6 @@
 #include <pkt/pkt.h>
 #include <vnic/pci_out.h>
 
-#include <pthread.h>
 #include <string.h>
 
 enum {
@@ -42,6 +41,8 @@ struct buffers {
 
 static _Thread_local struct buffers *packet;
 static _Thread_local int host_path_is_ready;
+HARNESS_PER_THREAD(packet)
+HARNESS_PER_THREAD(host_path_is_ready)
 
 static uint8_t *byte_at(unsigned int offset) {
   harness_require(offset < VELA_CARD_BUFFER_BYTES, "the packet engine",
@@ -105,7 +106,7 @@ void standin_add_thread(mem_ring_addr_t ring, void *data, size_t size) {
   harness_require(ring != NULL, "mem_workq_add_thread", "there is no ring");
   require_no_packet("mem_workq_add_thread");
   if (!harness_take(&ring->queue)) {
-    pthread_exit(NULL);
+    harness_exit_thread();
   }
   packet = harness_current()->attachment;
   memcpy(data, packet->work, size);
@@ -116,7 +117,7 @@ void pkt_nbi_recv(void *meta, size_t size) {
                   "the size is not that of the metadata");
   require_no_packet("pkt_nbi_recv");
   if (!harness_receive()) {
-    pthread_exit(NULL);
+    harness_exit_thread();
   }
 
   struct harness_packet *current = harness_current();

@@ -5,8 +5,6 @@
 #include "harness.h"
 #include "vela_card.h"
 
-#include <pthread.h>
-#include <sched.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -30,6 +28,9 @@ static const struct nfp_rtsym mailbox = {vela_mailbox, sizeof vela_mailbox};
 static _Thread_local unsigned role;
 static _Thread_local unsigned me;
 static _Thread_local unsigned context;
+HARNESS_PER_THREAD(role)
+HARNESS_PER_THREAD(me)
+HARNESS_PER_THREAD(context)
 
 unsigned standin_role(void) { return role; }
 unsigned ctx(void) { return context; }
@@ -39,7 +40,7 @@ unsigned standin_me(void) {
          (FIRST_ME_ID + me % VELA_WORKER_MES_PER_ISLAND);
 }
 
-void standin_kill(void) { pthread_exit(NULL); }
+void standin_kill(void) { harness_exit_thread(); }
 
 unsigned long long me_tsc_read(void) {
   return harness_nanoseconds() / VELA_NS_PER_TICK;
@@ -50,7 +51,7 @@ void standin_sleep(unsigned int cycles) {
   if (role == CONTROLLER) {
     usleep(200);
   } else {
-    sched_yield();
+    harness_yield();
   }
 }
 
@@ -94,15 +95,17 @@ const struct nfp_rtsym *nfp_rtsym_lookup(struct nfp_device *device,
 
 size_t nfp_rtsym_size(const struct nfp_rtsym *symbol) { return symbol->bytes; }
 
-/* Only each word is moved at once. */
+/* Only each word is moved at once, and the host waits for each. */
 static ssize_t move_words(const struct nfp_rtsym *symbol, uint32_t *words,
                           size_t bytes, size_t offset, int is_write) {
   if (offset + bytes > symbol->bytes || (offset | bytes) % 4 != 0) {
     return -1;
   }
   for (size_t word = 0; word < bytes / 4; ++word) {
-    standin_atomic(words + word, symbol->words + offset / 4 + word, 4,
-                   is_write ? STANDIN_STORE : STANDIN_KEEP, !is_write);
+    uint32_t data = words[word];
+    standin_atomic(&data, symbol->words + offset / 4 + word, 4,
+                   is_write ? STANDIN_STORE : STANDIN_KEEP, 1);
+    words[word] = is_write ? words[word] : data;
   }
   return (ssize_t)bytes;
 }

@@ -1,4 +1,5 @@
-/* The memory engines of the stand-in Agilio. */
+/* The memory engines of the stand-in Agilio. A command that returns no data is
+ * posted: only a later command to the same words is sure to come after it. */
 
 #include "harness.h"
 #include "vela_config.h"
@@ -7,6 +8,7 @@
 #include <nfp/mem_bulk.h>
 
 #include <pthread.h>
+#include <string.h>
 
 enum { LINE_BYTES = 64, ENGINES = 64 };
 
@@ -50,6 +52,7 @@ __attribute__((constructor)) static void watch_symbols(void) {
 
 static void begin_command(const void *address, size_t size, int is_atomic) {
   harness_interrupt();
+  harness_complete(address, size);
   for (const struct symbol *symbol = symbols; symbol->start; ++symbol) {
     size_t at = (uintptr_t)address - (uintptr_t)symbol->start;
     if (at / 4 >= symbol->words) {
@@ -88,19 +91,34 @@ void standin_bulk_read(void *data, void *address, size_t size) {
   }
 }
 
-void standin_bulk_write(const void *data, void *address, size_t size) {
-  const uint32_t *registers = data;
-  begin_command(address, size, 0);
+static void post(void (*apply)(struct harness_write *), unsigned kind,
+                 const void *data, void *address, size_t size) {
+  struct harness_write write = {address, (unsigned)size, apply, kind, {0}};
+  memcpy(write.data, data, (size + 3) / 4 * 4);
+  harness_post(write);
+}
+
+static void apply_bulk_write(struct harness_write *write) {
+  const uint32_t *registers = write->data;
+  void *address = write->address;
+  size_t size = write->bytes;
   if (are_whole_words(address, size)) {
+    rollback_note_write(address, size);
     for (size_t i = 0; i < size / 4; ++i) {
       __atomic_store_n((uint32_t *)address + i, registers[i], __ATOMIC_RELEASE);
     }
     return;
   }
   for (size_t i = 0; i < size; ++i) {
+    rollback_note_write(standin_byte((uint8_t *)address + i), 1);
     *standin_byte((uint8_t *)address + i) =
         (uint8_t)(registers[i / 4] >> (24 - 8 * (i % 4)));
   }
+}
+
+void standin_bulk_write(const void *data, void *address, size_t size) {
+  begin_command(address, size, 0);
+  post(apply_bulk_write, 0, data, address, size);
 }
 
 static uint64_t combine(enum standin_update update, uint64_t old,
@@ -117,17 +135,14 @@ static uint64_t combine(enum standin_update update, uint64_t old,
   }
 }
 
-void standin_atomic(void *data, void *address, size_t size,
-                    enum standin_update update, int fetches) {
-  uintptr_t start = (uintptr_t)address;
-  harness_require(start % (update == STANDIN_ADD64 ? 8 : 4) == 0 &&
-                      start % LINE_BYTES + size <= LINE_BYTES,
-                  "an atomic command", "it is misaligned or crosses a line");
-  uint32_t *registers = data;
-  uint32_t *words = address;
-  pthread_mutex_t *lock = &line_locks[start / LINE_BYTES % ENGINES];
-  begin_command(address, size, 1);
+/* Leaves the old contents in the registers. */
+static void update_words(uint32_t *registers, uint32_t *words, size_t size,
+                         enum standin_update update) {
+  pthread_mutex_t *lock = &line_locks[(uintptr_t)words / LINE_BYTES % ENGINES];
   pthread_mutex_lock(lock);
+  if (update != STANDIN_KEEP) {
+    rollback_note_write(words, size);
+  }
   uint64_t carry = 0;
   for (size_t i = 0; i < size / 4; ++i) {
     uint32_t old = words[i];
@@ -136,9 +151,26 @@ void standin_atomic(void *data, void *address, size_t size,
       carry = update == STANDIN_ADD64 && i % 2 == 0 ? result >> 32 : 0;
       words[i] = (uint32_t)result;
     }
-    if (fetches) {
-      registers[i] = old;
-    }
+    registers[i] = old;
   }
   pthread_mutex_unlock(lock);
+}
+
+static void apply_update(struct harness_write *write) {
+  update_words(write->data, write->address, write->bytes,
+               (enum standin_update)write->kind);
+}
+
+void standin_atomic(void *data, void *address, size_t size,
+                    enum standin_update update, int fetches) {
+  uintptr_t start = (uintptr_t)address;
+  harness_require(start % (update == STANDIN_ADD64 ? 8 : 4) == 0 &&
+                      start % LINE_BYTES + size <= LINE_BYTES,
+                  "an atomic command", "it is misaligned or crosses a line");
+  begin_command(address, size, 1);
+  if (fetches) {
+    update_words(data, address, size, update);
+  } else {
+    post(apply_update, update, data, address, size);
+  }
 }

@@ -14,7 +14,7 @@ struct standin_ring {
 typedef struct standin_ring *mem_ring_addr_t;
 
 #define MEM_RING_INIT(name, size)                                              \
-  static struct standin_ring name = {size, {0, 0, 0}}
+  static struct standin_ring name = {size, {0, 0, 0, 0}}
 #define MEM_RING_GET_NUM(name) 0U
 #define MEM_RING_GET_MEMADDR(name) (&(name))
 

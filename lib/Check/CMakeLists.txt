@@ -1,0 +1,3 @@
+vela_library(VelaCheck MLIR Check.cpp CheckReport.cpp HappensBefore.cpp
+  Interpreter.cpp PureOps.cpp RaceLog.cpp Races.cpp Reference.cpp SerialOrders.cpp
+  LINK VelaExecution)

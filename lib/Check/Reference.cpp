@@ -1,0 +1,121 @@
+#include "Reference.h"
+
+#include "vela/Analysis/Reordering.h"
+#include "vela/Check/Check.h"
+#include "vela/Dialect/Packet/PacketOps.h"
+#include "vela/Dialect/SourceNames.h"
+#include "vela/Dialect/State/StateOps.h"
+
+using namespace mlir;
+using namespace vela;
+using namespace vela::checker;
+
+Element checker::toElement(ArrayRef<uint32_t> words) {
+  Element element;
+  for (auto [position, word] : llvm::enumerate(words))
+    if (word != 0)
+      element[position] = word;
+  return element;
+}
+
+uint64_t checker::numberOps(ModuleOp module, uint64_t first) {
+  Builder builder(module);
+  module.walk([&](Operation *op) {
+    if (!isa<StateAccessOpInterface, packet::TimeOp, packet::RandomOp>(op))
+      return;
+    auto named = dyn_cast<NameLoc>(op->getLoc());
+    op->setLoc(withSourceName(
+        builder.getFusedLoc(withSourceName(op->getLoc(), ""),
+                            builder.getI64IntegerAttr(int64_t(first++))),
+        named ? named.getName().getValue() : ""));
+  });
+  return first;
+}
+
+std::optional<uint64_t> checker::findOpNumber(Location location) {
+  std::optional<uint64_t> number;
+  location->walk([&](Location part) {
+    if (auto numbered = dyn_cast<FusedLocWith<IntegerAttr>>(part))
+      number = numbered.getMetadata().getInt();
+    return number ? WalkResult::interrupt() : WalkResult::advance();
+  });
+  return number;
+}
+
+Reference::Reference(ModuleOp module, func::FuncOp handler)
+    : handler(handler), blocks(module) {
+  handler.walk([&](Operation *op) {
+    ordersAnything |= ordersAccesses(op);
+    if (std::optional<uint64_t> number = findOpNumber(op->getLoc()))
+      numberedOps.try_emplace(*number, op);
+  });
+  orderWrittenBlocks();
+  reset();
+}
+
+void Reference::orderWrittenBlocks() {
+  std::vector<std::set<unsigned>> causes(blocks.getBlocks().size());
+  for (unsigned object = 0; object < getObjects().size(); ++object)
+    for (unsigned dependent : blocks.getGraph().getDependents(object))
+      causes[blocks.getBlockOf(dependent)].insert(blocks.getBlockOf(object));
+  BitVector isSeen(causes.size());
+  auto visit = [&](auto &self, unsigned block) -> void {
+    if (isSeen.test(block))
+      return;
+    isSeen.set(block);
+    for (unsigned cause : causes[block])
+      self(self, cause);
+    if (llvm::any_of(blocks.getBlocks()[block].objects, [&](unsigned object) {
+          return getObjects()[object].isWritten();
+        }))
+      writtenBlocks.push_back(block);
+  };
+  for (unsigned block = 0; block < causes.size(); ++block)
+    visit(visit, block);
+}
+
+Operation *Reference::findOp(Location location) const {
+  std::optional<uint64_t> number = findOpNumber(location);
+  return number ? numberedOps.lookup(*number) : nullptr;
+}
+
+const Element *Reference::find(const Place &place,
+                               const Changes &changes) const {
+  static const Element zeros;
+  const auto &changed = changes[place.object].elements;
+  if (auto own = changed.find(place.key); own != changed.end())
+    return own->second ? &*own->second : nullptr;
+  const std::map<Words, Element> &elements = state[place.object];
+  if (auto own = elements.find(place.key); own != elements.end())
+    return &own->second;
+  return getObjects()[place.object].shape.isTable() ? nullptr : &zeros;
+}
+
+void Reference::apply(const Changes &changes) {
+  for (auto [elements, changed] : llvm::zip(state, changes))
+    for (const auto &[key, element] : changed.elements)
+      if (element)
+        elements[key] = *element;
+      else
+        elements.erase(key);
+}
+
+void Reference::reset() {
+  state.assign(getObjects().size(), {});
+  rules.assign(getObjects().size(), {});
+  for (auto [index, object] : llvm::enumerate(getObjects())) {
+    ArrayAttr entries = cast<state::ObjectOp>(*object.op).getEntriesAttr();
+    if (!entries)
+      continue;
+    for (auto entry : entries.getAsRange<state::EntryAttr>()) {
+      ArrayRef<int32_t> value = entry.getValue();
+      Words key;
+      llvm::append_range(key, entry.getKey().asArrayRef());
+      if (entry.getMask()) {
+        llvm::append_range(key, entry.getMask().asArrayRef());
+        rules[index].push_back(key);
+      }
+      state[index][key] = toElement(Words(value.begin(), value.end()));
+    }
+  }
+}
