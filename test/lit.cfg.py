@@ -38,6 +38,7 @@ mixed = os.path.join(config.test_exec_root, "mixed.pcap")
 config.substitutions += [
     ("%same-everywhere", f"same-everywhere.sh {mixed}"),
     ("%shared", shared),
+    ("%cases", os.path.join(config.test_source_root, "Inputs", "cases")),
     ("%build", config.vela_build),
     ("%examples", os.path.join(config.vela_source, "examples")),
     ("%natlb", os.path.join(config.vela_source, "examples", "natlb", "natlb.c")),

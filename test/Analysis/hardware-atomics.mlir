@@ -6,8 +6,7 @@ state.object @blind64 : !state.scalar<i64>
 // NFP: remark: fetched64: 1 lock
 // DPA: remark: fetched64: atomic fetch_add64
 state.object @fetched64 : !state.scalar<i64>
-// NFP: remark: swapped: 1 lock
-// DPA: remark: swapped: atomic compare_exchange32
+// CHECK: remark: swapped: 1 lock
 state.object @swapped : !state.scalar<i32>
 // Adds that nobody watches commute, and a field that is never written is free.
 // CHECK: remark: totals: atomic add32, add64

@@ -8,6 +8,8 @@ func.func @round_trip(%frame: !packet.frame, %i: i32) {
   %0 = packet.load %frame[%i] : !packet.frame -> i16
   // CHECK: packet.store %{{.*}}[%arg1], %{{.*}} : !packet.scratch<40>, i16
   packet.store %scratch[%i], %0 : !packet.scratch<40>, i16
+  // CHECK: packet.clear %{{.*}} : !packet.scratch<40>
+  packet.clear %scratch : !packet.scratch<40>
   // CHECK: packet.random %arg0
   %random = packet.random %frame
   // CHECK: packet.event "seen"

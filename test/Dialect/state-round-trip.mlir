@@ -57,3 +57,17 @@ func.func @rules(%key: i32) {
   %found, %index = state.match @prefixes[%key]
   return
 }
+
+// CHECK: state.mutex @session_locks instances 4 guards [@sessions] capacity
+state.object @sessions : !state.table<16 x i32 -> i32>
+state.mutex @session_locks instances 4 guards [@sessions] capacity
+
+func.func @ordering(%i: i32) {
+  // CHECK: state.read ordered @hits[%arg0] : i32
+  %0 = state.read ordered @hits[%i] : i32
+  // CHECK-NEXT: state.fence
+  state.fence
+  // CHECK-NEXT: state.compare_exchange ordered @hits[%arg0], %0, %arg0 : i32
+  %1 = state.compare_exchange ordered @hits[%i], %0, %i : i32
+  return
+}
