@@ -1,7 +1,5 @@
 #include "HappensBefore.h"
 
-#include "vela/Analysis/Reordering.h"
-
 using namespace mlir;
 using namespace vela;
 using namespace vela::checker;
@@ -29,8 +27,8 @@ bool checker::respectsOrdering(const Reference &reference, ArrayRef<Run> runs,
   auto waitsForOwn = [&](unsigned packet, unsigned index) {
     ArrayRef<Event> events = runs[packet].events;
     return llvm::any_of(pending[packet].set_bits(), [&](unsigned earlier) {
-      return earlier < index && (ordersAccesses(events[earlier].op) ||
-                                 ordersAccesses(events[index].op));
+      return earlier < index && (reference.orders(events[earlier].op) ||
+                                 reference.orders(events[index].op));
     });
   };
   auto waitsForOthers = [&](unsigned packet, const Event &event) {

@@ -1,6 +1,5 @@
 #include "Reference.h"
 
-#include "vela/Analysis/Reordering.h"
 #include "vela/Check/Check.h"
 #include "vela/Dialect/Packet/PacketOps.h"
 #include "vela/Dialect/SourceNames.h"
@@ -42,10 +41,26 @@ std::optional<uint64_t> checker::findOpNumber(Location location) {
   return number;
 }
 
+/// An atomic on bytes that no packet reads, or that none writes, cannot tell
+/// one packet anything of another. The promise asks for no order around it.
+static bool mustOrder(Operation *op, const StateInventory &inventory) {
+  auto atomic = dyn_cast<StateAccessOpInterface>(op);
+  if (!atomic || !atomic.isOrdered())
+    return isa<state::FenceOp>(op);
+  const StateObject &object =
+      inventory.getObjects()[inventory.getObjectOf(atomic)];
+  for (StateAccessOpInterface reader : object.accesses)
+    if (reader.getByteRange().mayOverlap(atomic.getByteRange()) &&
+        !reader->use_empty() && !isKeyed(reader.getAccessKind()))
+      return object.isWritten();
+  return false;
+}
+
 Reference::Reference(ModuleOp module, func::FuncOp handler)
     : handler(handler), blocks(module) {
   handler.walk([&](Operation *op) {
-    ordersAnything |= ordersAccesses(op);
+    if (mustOrder(op, blocks.getInventory()))
+      orderingOps.insert(op);
     if (std::optional<uint64_t> number = findOpNumber(op->getLoc()))
       numberedOps.try_emplace(*number, op);
   });

@@ -55,7 +55,9 @@ public:
   }
   /// The blocks that are written, each after those that its writes depend on.
   llvm::ArrayRef<unsigned> getWrittenBlocks() const { return writtenBlocks; }
-  bool hasOrdering() const { return ordersAnything; }
+  bool hasOrdering() const { return !orderingOps.empty(); }
+  /// Whether no access may cross `op`.
+  bool orders(mlir::Operation *op) const { return orderingOps.contains(op); }
   /// The op that `location` is derived from, or null.
   mlir::Operation *findOp(mlir::Location location) const;
 
@@ -81,7 +83,7 @@ private:
   AtomicBlocks blocks;
   std::vector<unsigned> writtenBlocks;
   llvm::DenseMap<uint64_t, mlir::Operation *> numberedOps;
-  bool ordersAnything = false;
+  llvm::DenseSet<mlir::Operation *> orderingOps;
   std::vector<std::map<Words, Element>> state;
   std::vector<std::vector<Words>> rules;
 };

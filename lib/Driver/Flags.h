@@ -41,6 +41,7 @@ struct Flags {
                                &run,     &monitor, &microbench, &fit,
                                &curves,  &predict, &solve};
   cl::SubCommandGroup withPackets{&profile, &plan, &compile, &check, &run};
+  cl::SubCommandGroup learning{&profile, &plan, &compile, &run};
   cl::SubCommandGroup withTraffic{&profile, &plan, &compile, &check};
   cl::SubCommandGroup placing{&plan, &compile, &check, &run};
   cl::SubCommandGroup planning{&plan, &compile};
@@ -94,7 +95,7 @@ struct Flags {
       "learn",
       cl::desc(
           "Add an entry at each flow's first miss, as a control plane would"),
-      cl::sub(withPackets), cl::cat(category)};
+      cl::sub(learning), cl::cat(category)};
   Text stf{"stf", cl::desc("Run one of p4c's packet tests"),
            cl::value_desc("file"), cl::sub(run), cl::cat(category)};
   Texts groups{"atomic", cl::desc("Make these objects one atomic block"),

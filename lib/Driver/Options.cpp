@@ -54,7 +54,7 @@ static std::string findProblem(const Flags &flags, Command command) {
       (isGiven(flags.schedules) && isGiven(flags.schedule)))
     return "--schedules takes a number, at least 1, and goes without "
            "--schedule";
-  if (flags.learn && command >= Command::Check && !flags.target.empty())
+  if (flags.learn && command >= Command::Run && !flags.target.empty())
     return "--learn works in the JIT, not with --target";
   if (flags.html == "-")
     return "--html takes a file";

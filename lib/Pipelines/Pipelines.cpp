@@ -17,11 +17,11 @@ void vela::buildLiftPipeline(OpPassManager &passes) {
   passes.addPass(createSCFToControlFlowPass());
   passes.addPass(createCheckSupported());
   passes.addPass(createSimplify());
-  passes.addPass(createDropUnusedOrdering());
 }
 
 void vela::buildPreparePipeline(OpPassManager &passes, bool optimize) {
   buildLiftPipeline(passes);
+  passes.addPass(createDropUnusedOrdering());
   passes.addPass(createRemoveRepeatedReads());
   passes.addPass(createFormAtomics());
   passes.addPass(createSinkClockReads());

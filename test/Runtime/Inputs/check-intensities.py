@@ -1,10 +1,13 @@
 """Compares the operations that a stand-in counted with those that the plan used.
 
 Usage: check-intensities.py PROFILE PLAN COUNTS
+
+They must agree within 5%, or within the share that TOLERANCE gives.
 """
 
 import collections
 import json
+import os
 import sys
 
 profile, plan, counts = (json.load(open(path)) for path in sys.argv[1:])
@@ -19,4 +22,5 @@ assert counted
 pairs = {name: (planned[name], counted[name]) for name in planned | counted}
 for name, (expected, actual) in pairs.items():
     print(f"{plan['program']} {name}: planned {expected:.3f}, counted {actual:.3f}")
-assert all(abs(expected - actual) <= 0.05 * actual for expected, actual in pairs.values())
+tolerance = float(os.environ.get("TOLERANCE", 0.05))
+assert all(abs(expected - actual) <= tolerance * actual for expected, actual in pairs.values())
