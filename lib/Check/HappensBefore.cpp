@@ -62,20 +62,25 @@ std::optional<unsigned> checker::findTimeReversal(const Reference &reference,
   const AtomicBlocks &blocks = reference.getBlocks();
   for (unsigned block : reference.getWrittenBlocks()) {
     const ClockUses &uses = blocks.getBlocks()[block].clockUses;
-    uint64_t latestStored = 0;
+    std::map<Place, uint64_t> latestStored;
     for (unsigned packet : orders[block]) {
       auto own = llvm::make_filter_range(runs[packet].events, [&](auto &event) {
         return event.place && blocks.getBlockOf(event.place->object) == block;
       });
       bool writes = llvm::any_of(own, std::mem_fn(&Event::writes));
-      uint64_t before = latestStored;
+      uint64_t before = 0;
+      for (const Event &event : own)
+        before = std::max(before, latestStored[*event.place]);
+      uint64_t latest = 0;
       for (auto [read, time] : choices[packet].inputs) {
         bool isStored = writes && uses.stored.contains(read);
-        if (!own.empty() && time < before &&
-            (isStored || uses.compared.contains(read)))
+        if (time < before && (isStored || uses.compared.contains(read)))
           return block;
-        latestStored = std::max(latestStored, isStored ? time : 0);
+        latest = std::max(latest, isStored ? time : 0);
       }
+      for (const Event &event : own)
+        latestStored[*event.place] =
+            std::max(latestStored[*event.place], latest);
     }
   }
   return std::nullopt;

@@ -16,7 +16,7 @@ bool respectsOrdering(const Reference &reference, llvm::ArrayRef<Run> runs,
                       llvm::ArrayRef<Order> orders);
 
 /// The first block at which a packet would see an earlier time than one that
-/// had its turn before.
+/// had its turn before at any of the same elements.
 std::optional<unsigned> findTimeReversal(const Reference &reference,
                                          llvm::ArrayRef<Run> runs,
                                          llvm::ArrayRef<Choices> choices,

@@ -42,9 +42,11 @@ static unsigned removeOnce(ModuleOp module) {
        llvm::enumerate(blocks.getInventory().getObjects())) {
     // A write beyond a lenient array is not there to be read.
     auto declaration = dyn_cast<state::ObjectOp>(*object.op);
-    bool reusesWrites =
-        declaration && !declaration.getLenient() &&
-        blocks.getBlocks()[blocks.getBlockOf(index)].objects.size() == 1;
+    // Without its reads, a block would no longer be seen to hold a time.
+    const AtomicBlock &block = blocks.getBlocks()[blocks.getBlockOf(index)];
+    bool reusesWrites = declaration && !declaration.getLenient() &&
+                        block.objects.size() == 1 &&
+                        block.clockUses.stored.empty();
     for (StateAccessOpInterface later : object.accesses)
       for (StateAccessOpInterface earlier : object.accesses) {
         SmallVector<Value> answer = findAnswer(earlier, later, reusesWrites);

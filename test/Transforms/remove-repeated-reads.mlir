@@ -52,3 +52,15 @@ func.func @writes_that_are_not_reused(%i: i32) -> i32 {
   state.write @b, %a : i32
   return %x : i32
 }
+
+// -----
+
+state.object @last : !state.scalar<i64>
+// CHECK-LABEL: @a_stored_time_is_read_again
+func.func @a_stored_time_is_read_again(%frame: !packet.frame) -> i64 {
+  // CHECK: state.read @last
+  %now = packet.time %frame
+  state.write @last, %now : i64
+  %stored = state.read @last : i64
+  return %stored : i64
+}
