@@ -32,6 +32,7 @@ Error Profile::merge(const Profile &other) {
                ? own + more
                : 0;
   };
+  revision = std::max(revision, other.revision);
   bytes = addIfKnown(bytes, other.bytes);
   instructions = addIfKnown(instructions, other.instructions);
   packets += other.packets;

@@ -71,9 +71,10 @@ static void readPaths(const JsonReader &json, Profile &profile) {
 }
 
 static Profile readProfile(const JsonReader &json) {
-  json.allowOnly({"version", "packets", "bytes", "instructions", "warnings",
-                  "events", "paths", "objects"});
+  json.allowOnly({"version", "revision", "packets", "bytes", "instructions",
+                  "warnings", "events", "paths", "objects"});
   Profile profile;
+  profile.revision = json["revision"] ? json["revision"].getUnsigned() : 1;
   profile.packets = json["packets"].getUnsigned();
   profile.bytes = json["bytes"] ? json["bytes"].getUnsigned() : 0;
   if (json["instructions"])
@@ -183,6 +184,7 @@ static void writePath(json::OStream &json, const Profile &profile,
 }
 
 static void write(json::OStream &json, const Profile &profile) {
+  json.attribute("revision", profile.revision);
   json.attribute("packets", profile.packets);
   json.attribute("bytes", profile.bytes);
   json.attribute("instructions", profile.instructions);

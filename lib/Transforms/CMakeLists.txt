@@ -9,6 +9,6 @@ vela_library(VelaTransforms MLIR BitSources.cpp Chain.cpp CheckSupported.cpp
   Planning/BlockOptions.cpp Planning/BlockSummary.cpp Planning/CacheCosts.cpp
   Planning/GuessedRates.cpp Planning/ObjectCosts.cpp Planning/OtherLimits.cpp
   Planning/Planner.cpp Planning/PlanWriter.cpp Planning/Programs.cpp
-  Planning/Solution.cpp Planning/TrafficRates.cpp
+  Planning/Solution.cpp Planning/TrafficRates.cpp Planning/WorkloadMigration.cpp
   LINK VelaAnalysis VelaIntegerBuilder VelaPacketDialect VelaPlacement
        VelaReport VelaStateDialect VelaTrace)

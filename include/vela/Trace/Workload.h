@@ -49,8 +49,13 @@ struct Path {
   }
 };
 
+/// Rises with each release that may compile a program to other accesses.
+constexpr uint64_t currentRevision = 2;
+
 /// What the profiler counted while a program ran on captured traffic.
 struct Profile {
+  /// Of the compiler whose accesses were counted.
+  uint64_t revision = currentRevision;
   uint64_t packets = 0;
   /// Of all frames, each padded to 60 bytes; 0 if that is not known.
   uint64_t bytes = 0;

@@ -54,6 +54,14 @@ static const Extern *findRegister(Program &program,
                                       3)[reads ? 1 : 0]["value"]];
 }
 
+/// To the preprocessor, a carriage return alone ends a line too.
+static std::string endLinesWithNewlines(std::string text) {
+  for (size_t at = 0; at < text.size(); ++at)
+    if (text[at] == '\r' && text[at + 1] != '\n')
+      text[at] = '\n';
+  return text;
+}
+
 /// The program's own source files, where they can be found.
 static std::map<std::string, std::string> readSources(SwitchBuilder &builder) {
   std::set<std::string> names;
@@ -70,7 +78,7 @@ static std::map<std::string, std::string> readSources(SwitchBuilder &builder) {
     if (StringRef path = builder.findSourceFile(name);
         llvm::sys::fs::is_regular_file(path))
       if (auto text = llvm::expectedToOptional(readTextFile(path)))
-        files[name] = std::move(*text);
+        files[name] = endLinesWithNewlines(std::move(*text));
   return files;
 }
 

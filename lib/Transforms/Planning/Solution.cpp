@@ -22,26 +22,53 @@ static Error pin(placement::Block &block, const report::StoredBlock &stored,
                    block.name, profile.name);
 }
 
+/// A block that has grown since the plan was stored stays where the first of
+/// its parts was, or the next whose placement it allows.
+static Error pinToParts(placement::Block &block,
+                        llvm::ArrayRef<const report::StoredBlock *> parts,
+                        const model::DeviceProfile &profile) {
+  for (const report::StoredBlock *part : parts)
+    if (!llvm::errorToBool(pin(block, *part, profile)))
+      return Error::success();
+  report::StoredBlock uncached = *parts.front();
+  if (parts.size() > 1)
+    uncached.cachedElements = 0;
+  return pin(block, uncached, profile);
+}
+
 static Error pinAll(const Programs &programs, const PlanRequest &request,
-                    Problem &problem) {
+                    Problem &problem, std::vector<report::Warning> &warnings) {
   llvm::ArrayRef<report::StoredBlock> stored = request.stored.value().blocks;
-  if (stored.size() != problem.blocks.size())
-    return makeError("the stored plan is another program's: it has {0} blocks, "
-                     "not {1}",
-                     stored.size(), problem.blocks.size());
+  size_t usedParts = 0;
   for (auto [index, block] : llvm::enumerate(problem.blocks)) {
     const AtomicBlocks &blocks = programs.getBlocks(block.branch);
     std::vector<std::string> names = blocks.getSourceNames(
         blocks.getBlocks()[index - programs.getFirstBlock(block.branch)]);
-    const auto *found = llvm::find_if(stored, [&](const auto &other) {
-      return other.branch == block.branch && other.objects == names;
-    });
-    if (found == stored.end())
+    std::vector<const report::StoredBlock *> parts;
+    std::vector<std::string> covered;
+    for (const report::StoredBlock &part : stored)
+      if (part.branch == block.branch &&
+          std::ranges::find_first_of(part.objects, names) !=
+              part.objects.end()) {
+        parts.push_back(&part);
+        llvm::append_range(covered, part.objects);
+      }
+    if (!std::ranges::is_permutation(covered, names))
       return makeError("the stored plan is another program's: it lacks '{0}'",
                        block.name);
-    if (Error error = pin(block, *found, request.profile))
+    if (Error error = pinToParts(block, parts, request.profile))
       return error;
+    if (parts.size() > 1)
+      warnings.push_back({"", "the stored plan has the objects of " +
+                                  block.name +
+                                  " apart, but they are one atomic block, and "
+                                  "are kept together"});
+    usedParts += parts.size();
   }
+  if (usedParts != stored.size())
+    return makeError("the stored plan is another program's: it has {0} blocks, "
+                     "not {1}",
+                     stored.size(), usedParts);
   return Error::success();
 }
 
@@ -87,8 +114,10 @@ llvm::Expected<Solution> Solution::find(const Programs &programs,
       return error;
     if (request.cacheSlots)
       pinCaches(problem, *request.cacheSlots);
-    if (Error error = request.stored ? pinAll(programs, request, problem)
-                                     : Error::success())
+    if (Error error = request.stored
+                          ? pinAll(programs, request, problem,
+                                   solution.rates.back().front().warnings)
+                          : Error::success())
       return error;
   }
   std::vector<placement::Scenario> scenarios;

@@ -1,5 +1,6 @@
 #include "TrafficRates.h"
 
+#include "WorkloadMigration.h"
 #include "common/vela_constants.h"
 #include "vela/Analysis/InstructionCount.h"
 #include "vela/Analysis/Revisits.h"
@@ -198,6 +199,12 @@ llvm::Expected<TrafficRates> TrafficRates::get(Operation *root,
                                                const trace::Workload &workload,
                                                std::optional<double> zipfSkew) {
   const auto *profile = std::get_if<trace::Profile>(&workload);
+  std::optional<trace::Profile> migrated;
+  if (profile && profile->revision < trace::currentRevision &&
+      llvm::errorToBool(checkSameProgram(blocks.getInventory(), *profile)))
+    migrated = migrate(*profile, blocks.getInventory());
+  if (migrated)
+    profile = &*migrated;
   auto rates = profile
                    ? getRates(blocks, *profile)
                    : guessRates(blocks, std::get<trace::Estimate>(workload));
