@@ -104,7 +104,7 @@ __UINT64_TYPE__ harness_nanoseconds(void);
  * must be registered with this. */
 #define HARNESS_PER_THREAD(name)                                               \
   __attribute__((constructor)) static void register_##name(void) {             \
-    schedule_register_local(&(name), sizeof(name));                            \
+    schedule_register_local((void *)&(name), sizeof(__typeof__(name)));        \
   }
 void schedule_register_local(void *variable, __SIZE_TYPE__ bytes);
 

@@ -7,6 +7,7 @@ struct {
 } bucket;
 
 SEC("xdp") int refill(struct xdp_md *ctx) {
+  (void)ctx;
   __u64 now = bpf_ktime_get_ns(), gap = now - bucket.last;
   bucket.last = now;
   bucket.tokens = bucket.tokens + gap > 1000000 ? 1000000 : bucket.tokens + gap;

@@ -5,6 +5,7 @@
 __u32 busy, a, b;
 
 SEC("xdp") int count_twice(struct xdp_md *ctx) {
+  (void)ctx;
   if (__sync_val_compare_and_swap(&busy, 0, 1) != 0)
     return XDP_PASS;
   __u32 x = a++;
