@@ -1,3 +1,4 @@
 vela_library(VelaCheck MLIR Check.cpp CheckReport.cpp HappensBefore.cpp
-  Interpreter.cpp PureOps.cpp RaceLog.cpp Races.cpp Reference.cpp SerialOrders.cpp
+  InterpretPacket.cpp InterpretState.cpp Interpreter.cpp PureOps.cpp
+  RaceLog.cpp Races.cpp Reference.cpp SerialOrders.cpp
   LINK VelaExecution)
