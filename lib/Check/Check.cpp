@@ -21,9 +21,9 @@ static std::vector<Violation::Step> describeSteps(const Observation &seen) {
     bool isResumed = !steps.empty() && steps.back().packet != step.packet &&
                      lastSteps.lookup(step.packet) == step.location;
     if (step.isLate)
-      text = "the write of '" + text + "' takes effect";
+      text = llvm::formatv("the write of '{0}' takes effect", text);
     else if (isResumed)
-      text = "goes on from '" + text + "'";
+      text = llvm::formatv("goes on from '{0}'", text);
     if (!step.isLate)
       lastSteps[step.packet] = step.location;
     steps.push_back({step.packet, formatLocation(step.location), text});

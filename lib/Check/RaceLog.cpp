@@ -49,8 +49,9 @@ bool RaceLog::readPacketLine(StringRef word, StringRef rest,
   uint64_t number = 0;
   uint64_t value = 0;
   if (!takeNumber(rest, packet) || !takeNumber(rest, number) ||
-      (packet -= firstFrame) >= seen.outcomes.size())
+      packet - firstFrame >= seen.outcomes.size())
     return false;
+  packet -= firstFrame;
   if (word == "outcome") {
     std::string bytes;
     if (!takeNumber(rest, value) || !llvm::tryGetFromHex(rest.trim(), bytes))

@@ -69,7 +69,7 @@ Reference::Reference(ModuleOp module, func::FuncOp handler)
 }
 
 void Reference::orderWrittenBlocks() {
-  std::vector<std::set<unsigned>> causes(blocks.getBlocks().size());
+  causes.resize(blocks.getBlocks().size());
   for (unsigned object = 0; object < getObjects().size(); ++object)
     for (unsigned dependent : blocks.getGraph().getDependents(object))
       causes[blocks.getBlockOf(dependent)].insert(blocks.getBlockOf(object));

@@ -7,6 +7,7 @@
 #include "vela/Analysis/AtomicBlocks.h"
 
 #include <map>
+#include <set>
 
 namespace vela::checker {
 
@@ -55,6 +56,10 @@ public:
   }
   /// The blocks that are written, each after those that its writes depend on.
   llvm::ArrayRef<unsigned> getWrittenBlocks() const { return writtenBlocks; }
+  /// The blocks whose contents may change what is written in `block`.
+  const std::set<unsigned> &getCauses(unsigned block) const {
+    return causes[block];
+  }
   bool hasOrdering() const { return !orderingOps.empty(); }
   /// Whether no access may cross `op`.
   bool orders(mlir::Operation *op) const { return orderingOps.contains(op); }
@@ -83,6 +88,7 @@ private:
   AtomicBlocks blocks;
   std::vector<unsigned> writtenBlocks;
   llvm::DenseMap<uint64_t, mlir::Operation *> numberedOps;
+  std::vector<std::set<unsigned>> causes;
   llvm::DenseSet<mlir::Operation *> orderingOps;
   std::vector<std::map<Words, Element>> state;
   std::vector<std::vector<Words>> rules;

@@ -1,6 +1,8 @@
 // A block's writes depend only on that block and on those before it in the
 // dependency graph. So the search fixes the blocks' orders one after another,
-// and drops an order as soon as it leaves its block in the wrong state.
+// and drops an order as soon as it leaves its block in the wrong state. The
+// schedule's steps suggest an order for each block, which is mostly right, so
+// the search departs from those at as few blocks as it can.
 
 #include "SerialOrders.h"
 
@@ -35,7 +37,11 @@ private:
   std::vector<Order> listOrders(std::optional<unsigned> block) const;
   /// How one order for all blocks differs from what was seen.
   std::vector<std::string> compareWithSerial(const Order &order);
-  bool searchFrom(size_t level);
+  /// Tries the orders that depart from the suggested ones at no more than
+  /// `departures` of the blocks from `level` on. If none fits, `culprits` gets
+  /// the blocks at which another order might have helped.
+  bool searchFrom(size_t level, size_t departures, BitVector &culprits);
+  bool endsAsSeen(unsigned block, const Changes &state) const;
   /// Sets each packet's view of the block, and gives its state after them all.
   Changes takeTurns(unsigned block, bool &isWritten);
   bool isAllowed(ArrayRef<Run> runs);
@@ -49,6 +55,7 @@ private:
   std::vector<Changes> views;
   std::vector<Order> orders;
   uint64_t runsMade = 0;
+  bool hasSkippedOrders = false;
   std::string objection =
       "no serial orders of the packets at their blocks give this result";
 };
@@ -62,12 +69,18 @@ Run Search::runPacket(unsigned packet, Changes changes) {
 
 std::vector<Order> Search::listOrders(std::optional<unsigned> block) const {
   std::vector<size_t> lastSteps(race.packets.size());
-  for (auto [index, step] : llvm::enumerate(seen.steps))
+  std::vector<LocationAttr> current(race.packets.size());
+  for (auto [index, step] : llvm::enumerate(seen.steps)) {
+    // A packet that goes on from a step may have left that block long before.
+    if (step.isLate ||
+        std::exchange(current[step.packet], step.location) == step.location)
+      continue;
     if (auto access = dyn_cast_if_present<StateAccessOpInterface>(
             reference.findOp(step.location));
         access &&
         blocks.getBlockOf(blocks.getInventory().getObjectOf(access)) == block)
       lastSteps[step.packet] = index;
+  }
   auto order = llvm::to_vector<4>(llvm::seq<unsigned>(race.packets.size()));
   auto isEarlier = [&](unsigned left, unsigned right) {
     return std::pair(lastSteps[left], left) <
@@ -171,38 +184,57 @@ Changes Search::takeTurns(unsigned block, bool &isWritten) {
   return state;
 }
 
-bool Search::searchFrom(size_t level) {
-  if (level == reference.getWrittenBlocks().size())
+bool Search::endsAsSeen(unsigned block, const Changes &state) const {
+  return llvm::all_of(llvm::zip(race.queries, seen.state),
+                      [&](const auto &answer) {
+                        const auto &[place, actual] = answer;
+                        return blocks.getBlockOf(place.object) != block ||
+                               isSame(reference.find(place, state), actual);
+                      });
+}
+
+bool Search::searchFrom(size_t level, size_t departures, BitVector &culprits) {
+  if (level == reference.getWrittenBlocks().size()) {
+    culprits.set();
     return isAllowed(llvm::map_to_vector(
         llvm::seq<unsigned>(views.size()),
         [&](unsigned packet) { return runPacket(packet, views[packet]); }));
-
+  }
   unsigned block = reference.getWrittenBlocks()[level];
   const AtomicBlock &own = blocks.getBlocks()[block];
+  for (unsigned cause : reference.getCauses(block))
+    culprits.set(cause);
   bool isObserved = llvm::any_of(
       own.accesses, [](Operation *access) { return !access->use_empty(); });
   // Orders that give the same views differ only to fences and to the clock.
   bool dependsOnOrder =
       reference.hasOrdering() || !own.clockUses.stored.empty();
   std::set<std::vector<ObjectChanges>> triedViews;
+  bool departs = false;
   for (const Order &order : listOrders(block)) {
+    if ((departs && departures == 0) || runsMade > maxRuns) {
+      hasSkippedOrders = true;
+      break;
+    }
     orders[block] = order;
     bool isWritten = false;
-    Changes state = takeTurns(block, isWritten);
-    bool endsRight = llvm::all_of(
-        llvm::zip(race.queries, seen.state), [&](const auto &answer) {
-          const auto &[place, actual] = answer;
-          return blocks.getBlockOf(place.object) != block ||
-                 isSame(reference.find(place, state), actual);
-        });
+    bool endsRight = endsAsSeen(block, takeTurns(block, isWritten));
     std::vector<ObjectChanges> given;
     for (const Changes &view : views)
       for (unsigned object : own.objects)
         given.push_back(isObserved ? view[object] : ObjectChanges());
-    if (endsRight && (dependsOnOrder || triedViews.insert(given).second) &&
-        searchFrom(level + 1))
-      return true;
-    if (!isWritten || runsMade > maxRuns)
+    if (endsRight && (dependsOnOrder || triedViews.insert(given).second)) {
+      BitVector later(culprits.size());
+      if (searchFrom(level + 1, departs ? departures - 1 : departures, later))
+        return true;
+      if (!later.test(block)) {
+        culprits = later;
+        break;
+      }
+      culprits |= later;
+      departs = true;
+    }
+    if (!isWritten)
       break;
   }
   return false;
@@ -220,18 +252,21 @@ Explanation Search::explain() {
     std::string names =
         llvm::join(llvm::map_range(order,
                                    [](unsigned packet) {
-                                     return std::string(1, 'A' + packet);
+                                     return std::string(1, char('A' + packet));
                                    }),
                    ", ");
     for (std::string &difference : nearest)
       if (order.size() > 1)
         difference = formatv("against the order {0}: {1}", names, difference);
   }
-  if (searchFrom(0))
-    return {};
-  if (runsMade > maxRuns)
-    return {Explanation::Kind::Undecided};
-  return {Explanation::Kind::Forbidden, objection, nearest};
+  for (size_t departures = 0; runsMade <= maxRuns; ++departures) {
+    BitVector culprits(orders.size());
+    if (searchFrom(0, departures, culprits))
+      return {};
+    if (!std::exchange(hasSkippedOrders, false))
+      return {Explanation::Kind::Forbidden, objection, nearest};
+  }
+  return {Explanation::Kind::Undecided};
 }
 
 Explanation checker::explain(const Reference &reference, const Request &request,
