@@ -139,6 +139,9 @@ void TimeFlow::flowThroughState(size_t number, const StateObject &object) {
           if (!written.mayOverlap(read))
             continue;
           label(result, clockReads.size() + number);
+          // A packet may read back its own reading, as from a scratch map.
+          if (reachability.reaches(writer, reader))
+            add(result, stored);
           for (unsigned source : stored.set_bits())
             if (source < clockReads.size())
               uses[number].stored.insert(clockReads[source]);
