@@ -45,6 +45,10 @@ tidy_c "$runtime/host/*.c $runtime/nic/*.c $runtime/standin/host/*.c test/*/host
   -D_GNU_SOURCE= -DVELA_STATE_BYTES=64 -I "$runtime/host"
 tidy_c "bench/native/*.c" -I "$runtime/common" -I "$runtime/flat" -I "$runtime/host" -I "$generated/bluefield3" \
   -DVELA_STATE_BYTES=64 -I examples -DPROGRAM='"natlb/natlb.c"' -DHANDLER=natlb -include bench/native/digest.h
+tidy_c "bench/scaling/*.c :!*.bpf.c :!*/stateless.c" -I "$runtime/common" -I "$runtime/flat" -I "$runtime/host" \
+  -I "$generated/bluefield3" -DVELA_STATE_BYTES=64 -DOBJECT='""'
+tidy_c "bench/scaling/*.bpf.c bench/scaling/stateless.c" --target=bpfel -DPROGRAM='"stateless.c"' -DHANDLER=reflect \
+  -idirafter "/usr/include/$(uname -m)-linux-gnu"
 read -ra dpdk < <(pkg-config --cflags libdpdk | sed 's/-I/-isystem /g')
 tidy_c "$runtime/fallback/*.c" "${card[@]}" -D_GNU_SOURCE= -DVELA_STATE_BYTES=64 -I "$runtime/host" "${dpdk[@]}"
 tidy_c "test/tools/oracle/*.c" -I test/tools/oracle/native
