@@ -54,7 +54,7 @@ def link(program: Path, *arguments: object) -> Path:
 
 def build_generated(setup: Setup, source: Path, project: Path, *flags: str) -> Path:
     run(setup.binaries / "vela", "compile", source, "--target", "host", "--trace", setup.capture,
-        "--threads", max(THREADS), *flags, "-o", project)
+        *flags, "-o", project)
     run(*COMPILER, "-c", project / "nf.c", "-o", project / "nf.o")
     return link(project / "nf", "-I", project, SOURCES / "host.c", project / "nf.o")
 

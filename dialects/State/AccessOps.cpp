@@ -106,6 +106,18 @@ AccessKind CompareExchangeOp::getAccessKind() {
   return AccessKind::CompareExchange;
 }
 
+AccessKind ReserveOp::getAccessKind() { return AccessKind::Reserve; }
+StringAttr ReserveOp::getObjectName() { return getObjectAttr().getAttr(); }
+ValueRange ReserveOp::getSelector() { return {}; }
+ByteRange ReserveOp::getByteRange() { return {0, 8}; }
+
+LogicalResult ReserveOp::verifySymbolUses(SymbolTableCollection &symbols) {
+  ObjectOp object = findObject(*this, symbols);
+  if (object && !object.getRing())
+    return emitMismatch(*this, object) << "needs a ring";
+  return success(object);
+}
+
 AccessKind AtomicOp::getAccessKind() {
   switch (getKind()) {
   case AtomicKind::Add:

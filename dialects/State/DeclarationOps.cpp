@@ -11,6 +11,10 @@ StringAttr ObjectOp::getObjectName() { return getSymNameAttr(); }
 
 StringAttr ObjectOp::getAtomicGroup() { return getGroupAttr(); }
 
+bool ObjectOp::isPerCpu() { return getPerCpu(); }
+
+bool ObjectOp::isRelaxed() { return getRelaxed(); }
+
 SmallVector<StringRef> ObjectOp::getFieldNames() {
   SmallVector<StringRef> names;
   if (ArrayAttr fields = getFieldsAttr())
@@ -28,6 +32,7 @@ Type ObjectOp::getElementType() {
 ObjectShape ObjectOp::getShape() {
   ObjectShape shape;
   shape.elementBytes = getByteSize(getElementType());
+  shape.ringBytes = getRing().value_or(0);
   if (auto array = dyn_cast<ArrayType>(getType()))
     shape.elementCount = array.getSize();
   if (auto table = dyn_cast<TableType>(getType())) {
@@ -68,6 +73,11 @@ LogicalResult ObjectOp::verify() {
     return failure();
   if (getLenient() && !isa<ArrayType>(getType()))
     return emitOpError("is lenient but not an array");
+  if (getRing() && (!isa<ScalarType>(getType()) || shape.ringBytes < 8 ||
+                    !llvm::isPowerOf2_64(shape.ringBytes) ||
+                    ringHeaderBytes + shape.ringBytes > shape.elementBytes))
+    return emitOpError("needs a ring whose size is a power of two, at least 8, "
+                       "in a scalar with room for it and its header");
   if (getLearns() &&
       (!shape.isTable() || getLearns()->size() > shape.getElementWords()))
     return emitOpError(
@@ -139,6 +149,10 @@ LogicalResult RefOp::verifySymbolUses(SymbolTableCollection &symbols) {
     exists = isTable || isa_and_present<MutexOp>(target);
   else if (getKind() == RefKind::Slots || getKind() == RefKind::Cache)
     exists = object && object.getCacheAttr();
+  else if (getKind() == RefKind::Copies)
+    exists = object &&
+             bitEnumContainsAny(object.getMethods().value_or(Methods::None),
+                                Methods::Copies);
   else if (getKind() == RefKind::Groups)
     exists =
         object && llvm::any_of(object->getBlock()->getOps<SteeringOp>(),

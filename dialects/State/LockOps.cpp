@@ -11,7 +11,25 @@ LogicalResult MutexOp::verify() {
   if (!llvm::isPowerOf2_64(getInstances()) || getInstances() > maxElementCount)
     return emitOpError() << "needs a power of two of instances, up to "
                          << maxElementCount << ", not " << getInstances();
+  if (getSlots().value_or(1) - 1 >= maxSlots ||
+      (getSharedClock() && getSlots() != 1))
+    return emitOpError() << "needs from 1 to " << maxSlots
+                         << " slots, and 1 to share the clock";
+  if (getShared() && !getSlots())
+    return emitOpError("is shared, but has no slots");
+  if (getMargin() && !getCapacity())
+    return emitOpError("has a margin, but no lock for the capacity");
   return success();
+}
+
+Role state::getRole(Operation *access) {
+  auto name = access->getAttrOfType<StringAttr>(roleAttrName);
+  return (name ? symbolizeRole(name) : std::nullopt).value_or(Role::Exclusive);
+}
+
+void state::setRole(Operation *access, Role role) {
+  access->setAttr(roleAttrName,
+                  StringAttr::get(access->getContext(), stringifyRole(role)));
 }
 
 bool MutexOp::guardsTable() {
@@ -40,7 +58,7 @@ static LogicalResult verifyGuardedAccesses(Block &declarations) {
       mutexesOfObject[name.getAttr()].push_back(mutex);
   WalkResult walk = declarations.walk([&](StateAccessOpInterface op) {
     for (MutexOp mutex : mutexesOfObject.lookup(op.getObjectName()))
-      if (!isInsideLockOn(op, mutex)) {
+      if (isGuarded(getRole(op)) && !isInsideLockOn(op, mutex)) {
         op.emitOpError("is outside the lock that guards its object")
                 .attachNote(mutex.getLoc())
             << "mutex declared here";
@@ -67,7 +85,9 @@ LogicalResult LockOp::verifySymbolUses(SymbolTableCollection &symbols) {
   if (!mutex)
     return emitOpError() << "names " << getMutexAttr()
                          << ", which is not a mutex";
-  if (getKey().empty() && mutex.getInstances() > 1)
+  if (failed(detail::verifySteps(*this, mutex)))
+    return failure();
+  if (getKey().empty() && mutex.getInstances() > 1 && !mutex.getSlots())
     return emitOpError() << "needs a key to choose among "
                          << mutex.getInstances() << " locks";
   auto outer = (*this)->getParentOfType<LockOp>();

@@ -32,7 +32,8 @@ def State_RefKind : State_Enum<"RefKind", "a part of an object's storage", [
   I32EnumAttrCase<"Masks", 4, "masks">,
   I32EnumAttrCase<"Slots", 5, "slots">,
   I32EnumAttrCase<"Cache", 6, "cache">,
-  I32EnumAttrCase<"Groups", 7, "groups">]>;
+  I32EnumAttrCase<"Groups", 7, "groups">,
+  I32EnumAttrCase<"Copies", 8, "copies">]>;
 
 class State_Attr<string name, string attrMnemonic>
     : AttrDef<State_Dialect, name> {

@@ -27,6 +27,13 @@ def StateObjectOpInterface : State_Interface<"StateObjectOpInterface"> {
         names.
       }], "::llvm::SmallVector<::llvm::StringRef>", "getFieldNames", (ins), "",
       "return {};">,
+    InterfaceMethod<[{
+        Whether the source gives each processor a copy of its own, so that the
+        author expects no order between packets from it.
+      }], "bool", "isPerCpu", (ins), "", "return false;">,
+    InterfaceMethod<[{
+        Whether the author accepts that only single accesses to it are atomic.
+      }], "bool", "isRelaxed", (ins), "", "return false;">,
   ];
 }
 
@@ -44,6 +51,11 @@ def StateAccessOpInterface : State_Interface<"StateAccessOpInterface"> {
     InterfaceMethod<"The bytes of the element that are accessed.",
                     "::vela::ByteRange", "getByteRange", (ins), "",
                     "return {};">,
+    InterfaceMethod<[{
+        If the byte range has no offset: a constant and a value whose sum is the
+        offset. The value is null if they are not known.
+      }], "std::pair<uint32_t, ::mlir::Value>", "getOffsetTerms", (ins), "",
+      "return {};">,
     InterfaceMethod<"Whether it moves separate words, which no atomic can do.",
                     "bool", "isBurst", (ins), "", "return false;">,
     InterfaceMethod<[{

@@ -3,6 +3,7 @@
 
 include "State/StateAttributes.td"
 include "State/StateInterfaces.td"
+include "State/StateMethods.td"
 include "State/StateTypes.td"
 include "mlir/IR/SymbolInterfaces.td"
 include "mlir/Interfaces/ControlFlowInterfaces.td"
@@ -25,7 +26,8 @@ defvar State_Word = AnyTypeOf<[I8, I16, I32, I64]>;
 
 def State_ObjectOp : State_Op<"object", [Symbol,
     DeclareOpInterfaceMethods<StateObjectOpInterface,
-                              ["getAtomicGroup", "getFieldNames"]>]> {
+                              ["getAtomicGroup", "getFieldNames", "isPerCpu",
+                               "isRelaxed"]>]> {
   let summary = "declares a scalar, an array or a table";
   let description = [{
     Without a tier the object is not placed yet. Without `entries` it starts as
@@ -36,7 +38,12 @@ def State_ObjectOp : State_Op<"object", [Symbol,
     `learns` marks a table that a control plane fills, and gives the value that
     `--learn` starts its entries from. `fields` lists the objects that were
     joined into this one. Besides a tier, placement may give a `cache`, or name
-    the `hardware` that does a table's searches.
+    the `hardware` that does a table's searches. It also gives all objects of a
+    block the same `methods`, by which some of their accesses avoid the lock.
+
+    `per_cpu` marks an object of which the source has a copy for each processor.
+    Of a `relaxed` object, only single accesses need be atomic. A scalar with
+    `ring 4096` holds that many bytes of records; see `state.reserve`.
 
     ```mlir
     state.object @limit : !state.scalar<i32> entries [#state.entry<[0] = [100]>]
@@ -53,12 +60,17 @@ def State_ObjectOp : State_Op<"object", [Symbol,
                        OptionalAttr<DenseI32ArrayAttr>:$learns,
                        OptionalAttr<State_FieldArrayAttr>:$fields,
                        OptionalAttr<State_CacheAttr>:$cache,
-                       OptionalAttr<StrAttr>:$hardware);
+                       OptionalAttr<StrAttr>:$hardware,
+                       UnitAttr:$per_cpu, UnitAttr:$relaxed,
+                       OptionalAttr<I32Attr>:$ring,
+                       OptionalAttr<State_Methods>:$methods);
   let assemblyFormat = [{
     $sym_name `:` $type (`learns` $learns^)?
     oilist(`group` $group | `in` qualified($tier) | `entries` $entries |
            `lenient` $lenient | `fields` $fields |
-           `cache` qualified($cache) | `hardware` $hardware) attr-dict
+           `cache` qualified($cache) | `hardware` $hardware |
+           `per_cpu` $per_cpu | `relaxed` $relaxed | `ring` $ring |
+           `methods` $methods) attr-dict
   }];
   let builders = [
     OpBuilder<(ins "::llvm::StringRef":$name, "::mlir::Type":$type), [{
@@ -76,12 +88,19 @@ def State_MutexOp : State_Op<"mutex",
   let summary = "declares the locks of an atomic block";
   let description = [{
     A family of `instances` locks, a power of two. Every access to an object
-    that it `guards` must be inside a `state.lock` on it. A key selects a lock
-    by its low bits, or by its hash if the mutex guards a table.
+    that it `guards` must be inside a `state.lock` on it, unless its attribute
+    `state.role` is `free` or `copied`. A key selects a lock by its low bits, or
+    by its hash if the mutex guards a table.
+
+    With `slots` its regions are restartable, and each can use that many of its
+    locks; see `state.commit`. Only a `shared` mutex lets packets share a lock.
+    With `shared_clock`, a packet that had to wait for a writer takes over that
+    writer's reading of the clock.
 
     The room in a table is shared by all its keys. With `capacity` the family
     has one more lock, which a packet holds from the first entry that it adds
-    or erases in the guarded tables until the last.
+    or erases in the guarded tables until the last. With a `margin`, packets
+    share that lock while every table has room for so many more entries.
 
     ```mlir
     state.mutex @least_locks instances 256 guards [@min_load, @min_dip]
@@ -89,11 +108,22 @@ def State_MutexOp : State_Op<"mutex",
   }];
   let arguments = (ins SymbolNameAttr:$sym_name, I64Attr:$instances,
                        FlatSymbolRefArrayAttr:$guards,
-                       OptionalAttr<State_TierAttr>:$tier, UnitAttr:$capacity);
+                       OptionalAttr<State_TierAttr>:$tier, UnitAttr:$capacity,
+                       OptionalAttr<I32Attr>:$margin,
+                       OptionalAttr<I32Attr>:$slots, UnitAttr:$shared,
+                       UnitAttr:$shared_clock);
   let assemblyFormat = [{
     $sym_name `instances` $instances `guards` $guards (`capacity` $capacity^)?
-    (`in` qualified($tier)^)? attr-dict
+    (`margin` $margin^)? (`slots` $slots^)? (`shared` $shared^)?
+    (`shared_clock` $shared_clock^)? (`in` qualified($tier)^)? attr-dict
   }];
+  let builders = [
+    OpBuilder<(ins "::llvm::StringRef":$name, "uint64_t":$instances,
+                   "::mlir::ArrayAttr":$guards, "TierAttr":$tier,
+                   CArg<"bool", "false">:$capacity), [{
+      build($_builder, $_state, name, instances, guards, tier, capacity,
+            nullptr, nullptr, false, false);
+    }]>];
   let extraClassDeclaration = [{
     bool guardsTable();
   }];
@@ -126,7 +156,7 @@ class State_ElementOp<string mnemonic, list<Trait> traits, dag extraArguments>
     : State_Op<mnemonic, traits # [AttrSizedOperandSegments,
         DeclareOpInterfaceMethods<SymbolUserOpInterface>,
         DeclareOpInterfaceMethods<StateAccessOpInterface,
-                                  ["getByteRange", "isOrdered"]>]> {
+                                  ["getByteRange", "getOffsetTerms", "isOrdered"]>]> {
   // Type inference miscounts operands that follow an optional one.
   let arguments = !con(extraArguments,
                        (ins FlatSymbolRefAttr:$object, Optional<I32>:$index,
@@ -144,6 +174,9 @@ class State_ElementOp<string mnemonic, list<Trait> traits, dag extraArguments>
       return ::mlir::OperandRange(getIndexMutable());
     }
     bool $cppClass::isOrdered() { return getOrdered(); }
+    std::pair<uint32_t, ::mlir::Value> $cppClass::getOffsetTerms() {
+      return {getOffset(), getDynamicOffset()};
+    }
     ::vela::ByteRange $cppClass::getByteRange() {
       return detail::getElementRange(getOffset(), getDynamicOffset(),
                                      }] # !if(!eq(mnemonic, "write"),
@@ -218,6 +251,27 @@ def State_CompareExchangeOp : State_ElementOp<"compare_exchange",
   let results = (outs State_Word:$result);
   let assemblyFormat =
       place # "`,` $expected `,` $value attr-dict `:` type($value)";
+}
+
+def State_ReserveOp : State_Op<"reserve", State_Updates # [
+    DeclareOpInterfaceMethods<SymbolUserOpInterface>,
+    DeclareOpInterfaceMethods<StateAccessOpInterface, ["getByteRange"]>]> {
+  let summary = "claims room for a record in a ring";
+  let description = [{
+    A ring starts with a header of 16 bytes. The op gives the offset in the
+    element of `bytes` bytes, a multiple of 8, that are this packet's alone
+    until the control plane drains them. It gives -1 if they would fill the
+    ring. A record does not wrap, but runs on past the end of the ring.
+
+    Other accesses to a ring must stay within what their packet has reserved.
+
+    ```mlir
+    %start = state.reserve @events, %sixteen
+    ```
+  }];
+  let arguments = (ins FlatSymbolRefAttr:$object, I32:$bytes);
+  let results = (outs I32:$start);
+  let assemblyFormat = "$object `,` $bytes attr-dict";
 }
 
 def State_FenceOp : State_Op<"fence", State_Updates> {
@@ -385,6 +439,9 @@ def State_LockOp : State_Op<"lock", State_Updates # [RecursiveMemoryEffects,
     The lock is taken when control first reaches an access that it guards, a
     read of the clock or an inner lock. A path that reaches none pays nothing.
 
+    If the mutex has `slots`, the op takes no key and no lock. The steps in its
+    region, such as `state.observe` and `state.commit`, say what is taken when.
+
     ```mlir
     %old = state.lock @least_locks[%group] -> i32 {
       %least = state.read @min_load[%group] : i32
@@ -411,6 +468,106 @@ def State_YieldOp
   let arguments = (ins Variadic<AnyType>:$values);
   let assemblyFormat = "attr-dict ($values^ `:` type($values))?";
   let hasVerifier = 1;
+}
+
+//===----------------------------------------------------------------------===//
+// The steps of a restartable region
+//===----------------------------------------------------------------------===//
+
+class State_StepOp<string mnemonic>
+    : State_Op<mnemonic, State_Updates # [HasParent<"LockOp">]>;
+
+class State_SlotOp<string mnemonic> : State_StepOp<mnemonic> {
+  let arguments = (ins I32Attr:$slot, Variadic<I32>:$key);
+  let assemblyFormat = "$slot (`[` $key^ `]`)? attr-dict";
+}
+
+def State_ChooseOp : State_SlotOp<"choose"> {
+  let summary = "puts a key's lock in a slot of the region";
+  let description = [{
+    It takes nothing. A slot is chosen once in each run of the region, and
+    further choices are ignored. No key selects the mutex's last lock, which is
+    for objects of one element.
+
+    ```mlir
+    state.choose 1 [%address, %port]
+    ```
+  }];
+}
+
+def State_ObserveOp : State_SlotOp<"observe"> {
+  let summary = "chooses a lock, and notes its version for later validation";
+  let description = [{
+    It waits while a writer holds the lock. After too many restarts it takes
+    the lock instead, so that the region ends.
+
+    ```mlir
+    state.observe 0 [%key]
+    ```
+  }];
+}
+
+def State_AcquireOp : State_StepOp<"acquire"> {
+  let summary = "takes some chosen locks, but leaves the region open";
+  let description = [{
+    Like `state.commit`, for a read that no update may come after. With no slots
+    it only validates, which keeps a loop from running on stale values.
+
+    ```mlir
+    state.acquire [0, 1]
+    ```
+  }];
+  let arguments = (ins DenseI32ArrayAttr:$exclusive);
+  let assemblyFormat = "$exclusive attr-dict";
+}
+
+def State_CommitOp : State_StepOp<"commit"> {
+  let summary = "takes the last locks of a region, and validates its reads";
+  let description = [{
+    A restartable region is *open* until it commits. While it is open it only
+    reads, and any step may send control back to its start. Afterwards, steps
+    other than `state.release` do nothing. So every path must commit before it
+    leaves the region, and before any op that could not be repeated.
+
+    The op takes the chosen locks among its slots in rising order. A `shared`
+    lock keeps out writers, but not other packets that share it. It restarts the
+    region if an observed version has changed, or if a lock is taken that comes
+    before one which the packet holds.
+
+    ```mlir
+    state.lock @flows_mutex {
+      state.observe 0 [%key]
+      %found, %index = state.lookup @flows[%key]
+      cf.cond_br %found, ^hit, ^miss
+    ^miss:
+      state.commit exclusive [0]
+      %existed, %stored, %new = state.insert if_absent @flows[%key] = [%one]
+      state.yield
+    ^hit:
+      state.commit
+      state.yield
+    }
+    ```
+  }];
+  let arguments = (ins DefaultValuedAttr<DenseI32ArrayAttr, "{}">:$exclusive,
+                       DefaultValuedAttr<DenseI32ArrayAttr, "{}">:$shared);
+  let assemblyFormat = [{
+    (`exclusive` $exclusive^)? (`shared` $shared^)? attr-dict
+  }];
+}
+
+def State_ReleaseOp : State_StepOp<"release"> {
+  let summary = "gives up a lock before the region ends";
+  let description = [{
+    The region must have committed, and make no further access under that slot.
+    If the mutex has a lock for the `capacity`, that is taken first.
+
+    ```mlir
+    state.release 1
+    ```
+  }];
+  let arguments = (ins I32Attr:$slot);
+  let assemblyFormat = "$slot attr-dict";
 }
 
 //===----------------------------------------------------------------------===//

@@ -63,8 +63,8 @@ static bool conflict(StateAccessOpInterface left,
          left.getByteRange().size != right.getByteRange().size;
 }
 
-static HardwareAtomic getHardwareAtomic(StateAccessOpInterface access,
-                                        const ObjectShape &shape) {
+HardwareAtomic vela::getHardwareAtomic(StateAccessOpInterface access,
+                                       const ObjectShape &shape) {
   AccessKind kind = access.getAccessKind();
   HardwareAtomic atomic{getName(kind).str(), access.getByteRange().size};
   if (kind >= AccessKind::Add && kind <= AccessKind::Xor &&
@@ -82,6 +82,10 @@ static void decideSingleObject(const StateObject &object, AtomicBlock &block,
                                Reachability &reachability) {
   if (object.losesElements()) {
     block.lockReason = "entries are replaced or erased";
+    return;
+  }
+  if (object.shape.ringBytes > 0) {
+    block.lockReason = "records are added to a ring";
     return;
   }
   SmallVector<StateAccessOpInterface> contended;

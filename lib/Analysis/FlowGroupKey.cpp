@@ -15,17 +15,79 @@ static bool isNoElement(Value index) {
   return matchPattern(index, m_ConstantInt(&constant)) && constant.isAllOnes();
 }
 
-static bool areEqual(Value left, Value right) {
-  Attribute leftConstant;
-  Attribute rightConstant;
-  return left == right || (matchPattern(left, m_Constant(&leftConstant)) &&
-                           matchPattern(right, m_Constant(&rightConstant)) &&
-                           leftConstant == rightConstant);
+namespace {
+class Equality {
+public:
+  bool holds(Value left, Value right);
+
+private:
+  bool isRepeatable(Operation *op) {
+    return op->getNumRegions() == 0 &&
+           (isPure(op) || facts.readsFrameAsItArrived(op));
+  }
+
+  FlowFacts facts;
+  DenseMap<std::pair<Value, Value>, bool> known;
+};
+} // namespace
+
+bool Equality::holds(Value left, Value right) {
+  auto first = dyn_cast<OpResult>(left);
+  auto second = dyn_cast<OpResult>(right);
+  if (left == right || !first || !second || left.getType() != right.getType() ||
+      first.getResultNumber() != second.getResultNumber())
+    return left == right;
+  if (auto answer = known.find({left, right}); answer != known.end())
+    return answer->second;
+  Operation *own = first.getOwner();
+  Operation *other = second.getOwner();
+  bool isEqual = own->getName() == other->getName() &&
+                 own->getAttrDictionary() == other->getAttrDictionary() &&
+                 llvm::equal(own->getOperands(), other->getOperands(),
+                             [&](Value a, Value b) { return holds(a, b); }) &&
+                 isRepeatable(own) && isRepeatable(other);
+  return known[{left, right}] = isEqual;
 }
 
-static bool areEqual(const FlowGroupKey &left, const FlowGroupKey &right) {
+bool vela::areEqual(const FlowGroupKey &left, const FlowGroupKey &right) {
+  Equality equality;
   return llvm::equal(left, right,
-                     [](Value a, Value b) { return areEqual(a, b); });
+                     [&](Value a, Value b) { return equality.holds(a, b); });
+}
+
+/// Whether an earlier read of the frame makes `load` no more likely to fault.
+static bool canLoadEarly(Operation *load, Operation *point, FlowFacts &facts) {
+  auto getEnd = [](Operation *op) -> std::optional<int64_t> {
+    auto access = dyn_cast<BufferAccessOpInterface>(op);
+    ByteRange range = access ? access.getByteRange() : ByteRange();
+    return range.offset ? std::optional(*range.offset + int64_t(range.size))
+                        : std::nullopt;
+  };
+  if (!facts.readsFrameAsItArrived(load) ||
+      (point->getParentRegion() != load->getParentRegion()))
+    return false;
+  return facts.postDominance.postDominates(load, point) ||
+         (getEnd(load) &&
+          llvm::any_of(load->getOperand(0).getUsers(), [&](Operation *other) {
+            return getEnd(other) >= getEnd(load) &&
+                   facts.dominance.properlyDominates(other, point) &&
+                   facts.readsFrameAsItArrived(other);
+          }));
+}
+
+bool vela::isKnownAt(const FlowGroupKey &key, Operation *point,
+                     FlowFacts &facts, bool hasResults) {
+  WalkContinuation walk = walkSlice(key, [&](Value value) {
+    Operation *op = value.getDefiningOp();
+    if (facts.dominance.properlyDominates(value, point) ||
+        (hasResults && op == point))
+      return WalkContinuation::skip();
+    return op && op->getNumRegions() == 0 &&
+                   (isPure(op) || canLoadEarly(op, point, facts))
+               ? WalkContinuation::advanceTo(op->getOperands())
+               : WalkContinuation::interrupt();
+  });
+  return !walk.wasInterrupted();
 }
 
 /// The values that `index` may be a copy of, leaving out "no element".
@@ -47,6 +109,17 @@ static FlowGroupKey getKeyOfOrigin(Value index, StringAttr object) {
       finder.getFoundIndex() == index)
     return finder.getSelector();
   return {index};
+}
+
+std::optional<std::vector<FlowGroupKey>>
+vela::findSearchedKeys(StateAccessOpInterface access) {
+  std::vector<FlowGroupKey> keys;
+  for (Value origin : findOrigins(access.getSelector().front())) {
+    keys.push_back(getKeyOfOrigin(origin, access.getObjectName()));
+    if (keys.back().front() == origin)
+      return std::nullopt;
+  }
+  return keys;
 }
 
 /// Nothing if a table's element could come from either of two keys.

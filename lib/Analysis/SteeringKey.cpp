@@ -72,7 +72,7 @@ static SmallVector<Value> getConditions(Operation *terminator) {
 
 std::optional<SteeringKey> vela::findSteeringKey(const BlockLocking &locking,
                                                  FlowFacts &facts) {
-  if (locking.instances == 1 ||
+  if (locking.instances == 1 || locking.slots > 1 ||
       !llvm::all_equal(llvm::map_range(locking.sections,
                                        std::mem_fn(&CriticalSection::key))))
     return std::nullopt;

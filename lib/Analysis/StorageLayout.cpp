@@ -20,6 +20,25 @@ static uint64_t getElementStride(const ObjectShape &shape) {
   return words <= 8 ? llvm::PowerOf2Ceil(words) : llvm::alignTo(words, 8);
 }
 
+llvm::SmallVector<uint64_t> StorageLayout::splitBurst(const ObjectShape &shape,
+                                                      const ByteRange &burst) {
+  uint64_t unit = llvm::MinAlign(getElementStride(shape), 8);
+  llvm::SmallVector<uint64_t> pieces;
+  uint64_t word = burst.offset.value_or(0) / 4;
+  for (uint64_t end = word + burst.size / 4; word < end; word += pieces.back())
+    pieces.push_back(std::min(end - word, unit - word % unit));
+  return pieces;
+}
+
+uint64_t StorageLayout::getLockWords(uint64_t instances, bool locksCapacity,
+                                     uint32_t features) {
+  uint64_t part = VELA_LOCK_PART_WORDS(instances - 1);
+  if ((features & VELA_STAMPS) != 0)
+    return 2 * part + 2 * instances;
+  return (features & VELA_SHARERS) != 0 ? part + instances
+                                        : instances + locksCapacity;
+}
+
 StorageLayout::StorageLayout(const ObjectShape &shape, uint64_t granuleBytes,
                              uint64_t spares,
                              std::optional<uint64_t> ownBuckets)

@@ -58,6 +58,24 @@ private:
 };
 } // namespace
 
+/// Whether several packets have reached the same relaxed object.
+static bool meetOnRelaxedState(const Reference &reference,
+                               const Observation &seen) {
+  DenseMap<unsigned, unsigned> firstPackets;
+  return llvm::any_of(seen.steps, [&](const Observation::Step &step) {
+    auto access = dyn_cast_if_present<StateAccessOpInterface>(
+        reference.findOp(step.location));
+    if (!access)
+      return false;
+    unsigned object = reference.getBlocks().getInventory().getObjectOf(access);
+    return StateObjectOpInterface(reference.getObjects()[object].op)
+               .isRelaxed() &&
+           reference.getObjects()[object].hasWrittenElements() &&
+           firstPackets.try_emplace(object, step.packet).first->second !=
+               step.packet;
+  });
+}
+
 void Judge::judge(const Race &race, const Observation &seen,
                   std::optional<uint64_t> seed) {
   Explanation explanation =
@@ -67,6 +85,10 @@ void Judge::judge(const Race &race, const Observation &seen,
   result.undecided += explanation.kind == Explanation::Kind::Undecided;
   if (explanation.kind != Explanation::Kind::Forbidden)
     return;
+  if (seen.failure.empty() && meetOnRelaxedState(reference, seen)) {
+    ++result.relaxed;
+    return;
+  }
   Violation &violation = result.violation.emplace();
   violation = {seed, race.position,       explanation.summary,
                {},   describeSteps(seen), explanation.differences};
@@ -106,6 +128,7 @@ Error Judge::judgeRace(const Race &race) {
     interleavings.insert(seen->interleaving);
     result.schedules += index > 0;
     result.steps += seen->stepCount;
+    result.restarts += seen->restarts;
     if (index > 0 || !seen->failure.empty())
       continue;
     Changes changes = reference.getNoChanges();
@@ -156,6 +179,7 @@ llvm::Expected<Result> checker::run(const Request &request) {
                        makeError("a program that copies, resubmits or "
                                  "recirculates packets cannot be checked"));
   Reference reference(request.reference, handler);
+  reference.noteUnorderedBytes(request.lowered);
   llvm::Expected<std::vector<Race>> races = chooseRaces(reference, request);
   if (!races)
     return races.takeError();

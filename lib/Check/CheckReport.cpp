@@ -56,6 +56,8 @@ void checker::printText(raw_ostream &os, const Result &result) {
                 formatCount(result.steps, "step"),
                 formatCount(result.interleavings, "interleaving"),
                 formatCount(result.results, "result"));
+  if (result.restarts > 0)
+    os << "Restarted:      " << formatCount(result.restarts, "region") << '\n';
   if (result.violation)
     return printViolation(os, *result.violation);
   os << formatv("Reached:        {0} of the {1} accesses to written state\n",
@@ -69,6 +71,9 @@ void checker::printText(raw_ostream &os, const Result &result) {
   os << "Result:         ";
   if (result.races == 0)
     os << "no packet touches written state, so nothing could race\n";
+  else if (result.relaxed > 0)
+    os << "no violation, but " << formatCount(result.relaxed, "result")
+       << " would be one without --relax\n";
   else if (result.undecided > 0)
     os << "no violation, but " << formatCount(result.undecided, "result")
        << " had too many serial orders to try\n";

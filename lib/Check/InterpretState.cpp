@@ -120,6 +120,18 @@ void PacketRun::executeOnElement(StateAccessOpInterface access,
       });
 }
 
+/// Nothing drains a ring during a check, so its head is also what is in use.
+void PacketRun::reserve(state::ReserveOp op, unsigned object) {
+  uint64_t offset = 0;
+  Element &ring = *locate(op, object, offset);
+  uint64_t used = readBytes(ring, 0, 4);
+  bool fits = used + get(op.getBytes()) <
+              reference.getObjects()[object].shape.ringBytes;
+  set(op, fits ? state::ringHeaderBytes + used : noIndex);
+  if (fits)
+    writeBytes(ring, 0, 4, used + get(op.getBytes()));
+}
+
 uint32_t PacketRun::getIndex(const Place &place) {
   if (!reference.find(place, run.changes))
     return noIndex;

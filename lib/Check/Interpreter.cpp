@@ -54,6 +54,8 @@ Run PacketRun::execute() {
         run.events.push_back({&op, std::nullopt});
       } else if (auto access = dyn_cast<StateAccessOpInterface>(op); !access) {
         executeOnPacket(&op);
+      } else if (auto reservation = dyn_cast<state::ReserveOp>(op)) {
+        reserve(reservation, inventory.getObjectOf(access));
       } else if (isKeyed(access.getAccessKind())) {
         executeOnTable(access, inventory.getObjectOf(access));
       } else {

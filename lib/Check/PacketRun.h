@@ -51,6 +51,7 @@ private:
   /// Null if the access does nothing. Sets `offset`.
   Element *locate(StateAccessOpInterface access, unsigned object,
                   uint64_t &offset);
+  void reserve(state::ReserveOp op, unsigned object);
   void executeOnTable(StateAccessOpInterface access, unsigned object);
   bool insert(state::InsertOp op, const Place &place, bool exists);
   void evict(state::InsertOp op, const Place &added);

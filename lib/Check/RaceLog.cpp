@@ -60,11 +60,21 @@ bool RaceLog::readPacketLine(StringRef word, StringRef rest,
         trace::Verdict(number), uint32_t(value), {bytes.begin(), bytes.end()}};
     return true;
   }
+  auto &inputs = seen.choices[packet].inputs;
+  if (word == "region") {
+    if (number == 0)
+      seen.inputsAtRegion[packet] = inputs.size();
+    inputs.resize(seen.inputsAtRegion[packet]);
+    seen.restarts += number;
+    return true;
+  }
   if (number == 0 || number > steps.size())
     return false;
   auto location = cast<LocationAttr>(steps[number - 1]);
   if (word == "input" && takeNumber(rest, value)) {
-    seen.choices[packet].inputs.emplace_back(reference.findOp(location), value);
+    inputs.emplace_back(reference.findOp(location), value);
+  } else if (word == "instead" && !inputs.empty()) {
+    return takeNumber(rest, inputs.back().second);
   } else if (word == "evict") {
     Words words = takeWords(rest);
     auto middle = words.begin() + ptrdiff_t(words.size() / 2);
@@ -92,6 +102,7 @@ llvm::Expected<Observation> RaceLog::read(size_t packets, StringRef lastWord,
   Observation seen;
   seen.outcomes.resize(packets);
   seen.choices.resize(packets);
+  seen.inputsAtRegion.resize(packets);
   std::vector<std::string> results(packets + 1);
   while (!unread.empty()) {
     StringRef line = takeLine(unread);
@@ -106,7 +117,8 @@ llvm::Expected<Observation> RaceLog::read(size_t packets, StringRef lastWord,
           rest,
           reference.getObjects()[queries[seen.state.size()].object].shape));
       results.back() += line;
-    } else if (llvm::is_contained({"step", "late", "input", "evict", "outcome"},
+    } else if (llvm::is_contained({"step", "late", "input", "instead", "region",
+                                   "evict", "outcome"},
                                   word)) {
       if (!readPacketLine(word, rest, seen))
         return makeError("the stand-in reported '{0}'", line);

@@ -20,6 +20,8 @@ struct Observation {
   /// These two have an item for each packet.
   std::vector<std::optional<Outcome>> outcomes;
   std::vector<Choices> choices;
+  /// How many inputs each packet had when it last entered a restartable region.
+  std::vector<size_t> inputsAtRegion;
   /// For each of the race's queries; an absent entry has no value.
   std::vector<std::optional<Element>> state;
   std::vector<Step> steps;
@@ -29,6 +31,7 @@ struct Observation {
   /// Two schedules of a race that have equal text here gave the same result.
   std::string result;
   std::string interleaving;
+  uint64_t restarts = 0;
 };
 
 /// Writes the script, and lists the packets in the order in which it takes

@@ -116,7 +116,7 @@ static std::vector<Place> findQueries(const Reference &reference,
   for (const Place &place : places)
     if (const StateObject &object = reference.getObjects()[place.object];
         object.isWritten() && !place.key.empty() &&
-        queries.size() < maxQueries &&
+        object.shape.ringBytes == 0 && queries.size() < maxQueries &&
         object.shape.getElementWords() < maxControlWords)
       queries.push_back(place);
   return queries;

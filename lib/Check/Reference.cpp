@@ -4,6 +4,7 @@
 #include "vela/Dialect/Packet/PacketOps.h"
 #include "vela/Dialect/SourceNames.h"
 #include "vela/Dialect/State/StateOps.h"
+#include "vela/Transforms/Passes.h"
 
 using namespace mlir;
 using namespace vela;
@@ -87,6 +88,37 @@ void Reference::orderWrittenBlocks() {
   };
   for (unsigned block = 0; block < causes.size(); ++block)
     visit(visit, block);
+}
+
+void Reference::noteUnorderedBytes(ModuleOp lowered) {
+  for (auto object : lowered.getOps<state::ObjectOp>()) {
+    auto runs =
+        object->getAttrOfType<DenseI64ArrayAttr>(unorderedBytesAttrName);
+    SmallVector<std::pair<StringRef, int64_t>> parts{{object.getSymName(), 0}};
+    if (ArrayAttr fields = object.getFieldsAttr())
+      for (auto field : fields.getAsRange<state::FieldAttr>())
+        parts.emplace_back(field.getName(), field.getOffset());
+    for (auto [name, offset] : parts)
+      if (auto own = blocks.getInventory().findObject(
+              StringAttr::get(lowered.getContext(), name)))
+        for (int64_t at = 0; runs && at + 1 < runs.size(); at += 2)
+          unorderedBytes[*own].emplace_back(runs[at] - offset,
+                                            runs[at + 1] - offset);
+  }
+}
+
+Element Reference::withoutUnorderedBytes(unsigned object,
+                                         Element element) const {
+  auto runs = unorderedBytes.find(object);
+  if (runs == unorderedBytes.end())
+    return element;
+  for (auto &[position, word] : element)
+    for (auto [from, to] : runs->second)
+      for (int64_t byte = 0; byte < 4; ++byte)
+        if (int64_t at = 4 * int64_t(position) + byte; from <= at && at < to)
+          word &= ~(0xffU << (8 * byte));
+  std::erase_if(element, [](const auto &word) { return word.second == 0; });
+  return element;
 }
 
 Operation *Reference::findOp(Location location) const {

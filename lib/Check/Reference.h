@@ -66,6 +66,11 @@ public:
   /// The op that `location` is derived from, or null.
   mlir::Operation *findOp(mlir::Location location) const;
 
+  /// Learns from the lowered program which bytes the promise leaves out.
+  void noteUnorderedBytes(mlir::ModuleOp lowered);
+  /// `element` with zeros in place of those bytes.
+  Element withoutUnorderedBytes(unsigned object, Element element) const;
+
   Changes getNoChanges() const { return Changes(getObjects().size()); }
   /// Null if a table has no such entry.
   const Element *find(const Place &place, const Changes &changes) const;
@@ -92,6 +97,8 @@ private:
   llvm::DenseSet<mlir::Operation *> orderingOps;
   std::vector<std::map<Words, Element>> state;
   std::vector<std::vector<Words>> rules;
+  /// For each object, the start and the end of each run.
+  std::map<unsigned, std::vector<std::pair<int64_t, int64_t>>> unorderedBytes;
 };
 
 } // namespace vela::checker

@@ -41,6 +41,8 @@ private:
   /// `departures` of the blocks from `level` on. If none fits, `culprits` gets
   /// the blocks at which another order might have helped.
   bool searchFrom(size_t level, size_t departures, BitVector &culprits);
+  bool isSame(const Place &place, const Element *expected,
+              const std::optional<Element> &actual) const;
   bool endsAsSeen(unsigned block, const Changes &state) const;
   /// Sets each packet's view of the block, and gives its state after them all.
   Changes takeTurns(unsigned block, bool &isWritten);
@@ -93,9 +95,12 @@ std::vector<Order> Search::listOrders(std::optional<unsigned> block) const {
   return all;
 }
 
-static bool isSame(const Element *expected,
-                   const std::optional<Element> &actual) {
-  return expected ? actual == *expected : !actual;
+bool Search::isSame(const Place &place, const Element *expected,
+                    const std::optional<Element> &actual) const {
+  if (!expected || !actual)
+    return !expected && !actual;
+  return reference.withoutUnorderedBytes(place.object, *actual) ==
+         reference.withoutUnorderedBytes(place.object, *expected);
 }
 
 static std::string describe(const Element *element) {
@@ -140,7 +145,7 @@ std::vector<std::string> Search::compareWithSerial(const Order &order) {
   }
   for (auto [place, actual] : llvm::zip(race.queries, seen.state))
     if (const Element *expected = reference.find(place, changes);
-        !isSame(expected, actual))
+        !isSame(place, expected, actual))
       differences.push_back(
           formatv("{0}[{1:$[ ]}] ends as {2}, not {3}",
                   reference.getObjects()[place.object].name,
@@ -185,12 +190,12 @@ Changes Search::takeTurns(unsigned block, bool &isWritten) {
 }
 
 bool Search::endsAsSeen(unsigned block, const Changes &state) const {
-  return llvm::all_of(llvm::zip(race.queries, seen.state),
-                      [&](const auto &answer) {
-                        const auto &[place, actual] = answer;
-                        return blocks.getBlockOf(place.object) != block ||
-                               isSame(reference.find(place, state), actual);
-                      });
+  return llvm::all_of(
+      llvm::zip(race.queries, seen.state), [&](const auto &answer) {
+        const auto &[place, actual] = answer;
+        return blocks.getBlockOf(place.object) != block ||
+               isSame(place, reference.find(place, state), actual);
+      });
 }
 
 bool Search::searchFrom(size_t level, size_t departures, BitVector &culprits) {

@@ -6,7 +6,7 @@ vela_library(VelaConversion MLIR
   StateToRuntime/ControlFlow.cpp StateToRuntime/Learning.cpp
   StateToRuntime/Locks.cpp StateToRuntime/WideIntegers.cpp
   StateToRuntime/PacketOps.cpp StateToRuntime/RuntimeBuilder.cpp
-  StateToRuntime/Ordering.cpp StateToRuntime/Retiring.cpp
+  StateToRuntime/Ordering.cpp StateToRuntime/Regions.cpp StateToRuntime/Retiring.cpp
   StateToRuntime/StateToRuntime.cpp StateToRuntime/Steps.cpp
   XdpToState/Accesses.cpp XdpToState/Calls.cpp XdpToState/Lifter.cpp
   XdpToState/Pointers.cpp XdpToState/Refine.cpp XdpToState/Regions.cpp

@@ -113,6 +113,33 @@ static vela_engine getEngine(state::TierAttr tier) {
                                                            : VELA_BULK;
 }
 
+/// Whether one thread may reach an object's words in bulk while another writes.
+static bool isRaced(state::ObjectOp object) {
+  return bitEnumContainsAny(object.getMethods().value_or(Methods::None),
+                            Methods::OptimisticReads | Methods::PlainStores |
+                                Methods::SharedClock | Methods::SharedUpdates |
+                                Methods::Statistics | Methods::Relaxed |
+                                Methods::Rings);
+}
+
+/// The number of entries from which a table is crowded, and its bit in the lock
+/// on the capacity.
+static std::pair<uint64_t, uint64_t> getCrowding(state::ObjectOp table) {
+  for (auto mutex : table->getBlock()->getOps<state::MutexOp>()) {
+    uint64_t bit = 2;
+    for (auto name : mutex.getGuards().getAsRange<FlatSymbolRefAttr>()) {
+      uint64_t capacity = table.getShape().elementCount;
+      if (name.getValue() == table.getSymName() && mutex.getMargin())
+        return {capacity - std::min<uint64_t>(capacity, *mutex.getMargin()),
+                bit};
+      bit <<= SymbolTable::lookupNearestSymbolFrom<state::ObjectOp>(table, name)
+                  .getShape()
+                  .isTable();
+    }
+  }
+  return {0, 0};
+}
+
 bool vela::isTableHeader(const Storage &storage) {
   return storage.kind == RefKind::Locks && isa<state::ObjectOp>(storage.owner);
 }
@@ -120,9 +147,11 @@ bool vela::isTableHeader(const Storage &storage) {
 void RuntimeStorage::addHeader(state::ObjectOp table) {
   uint64_t room = getNumber(table, retiredAttrName, 1);
   bool keepsAll = table->hasAttr(keepsAllAttrName);
+  auto [crowdedFrom, crowdedBit] = getCrowding(table);
   set(add(table, RefKind::Locks, table.getTierAttr(), VELA_HEADER_WORDS),
       std::nullopt,
-      {table.getShape().elementCount, retiredWords, room, keepsAll});
+      {table.getShape().elementCount, retiredWords, room, keepsAll, crowdedFrom,
+       crowdedBit});
   // A table that keeps all its retired entries counts them in one more word.
   retiredWords += room + keepsAll;
   keptWords = std::max(keptWords, keepsAll ? 0 : room - 1);
@@ -136,6 +165,9 @@ void RuntimeStorage::addObject(state::ObjectOp object) {
   bool isPacked = !tier && !shape.isTable() && layout.elementStride >= 8 &&
                   layout.getElementWords() >= 1 << 26;
   vela_engine engine = isPacked ? VELA_PACKED : getEngine(tier);
+  vela_engine inBulk = isRaced(object) ? VELA_SHARED : VELA_BULK;
+  if (engine == VELA_BULK)
+    engine = inBulk;
   if (object->hasAttr(postedAttrName))
     engine = VELA_POSTED;
   set(add(object, RefKind::Elements, tier,
@@ -147,7 +179,7 @@ void RuntimeStorage::addObject(state::ObjectOp object) {
     vela_note note = shape.masks > 0 ? VELA_RANK : VELA_NO_NOTE;
     if (shape.evicts && (!tier || tier.getSpares() > 0))
       note = VELA_MARK;
-    set(add(object, RefKind::Keys, tier, layout.getKeyWords()), VELA_BULK,
+    set(add(object, RefKind::Keys, tier, layout.getKeyWords()), inBulk,
         {layout.storedKeyWords, layout.buckets - 1, layout.bucketStride,
          layout.nodeStride, note});
     addHeader(object);
@@ -177,7 +209,8 @@ void RuntimeStorage::addCache(state::ObjectOp object) {
       state::TierAttr::get(object.getContext(), object.getCacheAttr().getTier(),
                            state::Engine::Atomic, 4, 0);
   vela_engine engine = getEngine(object.getTierAttr());
-  if (engine == VELA_BULK && !mutexOfObject.contains(object.getSymNameAttr()))
+  if (engine == VELA_BULK &&
+      (isRaced(object) || !mutexOfObject.contains(object.getSymNameAttr())))
     engine = VELA_SHARED;
   set(add(object, RefKind::Slots, tier, slots * layout.slotStride), engine,
       {slots, layout.slotStride, shape.elementBytes});
@@ -185,6 +218,31 @@ void RuntimeStorage::addCache(state::ObjectOp object) {
       std::nullopt,
       {caches++, llvm::PowerOf2Ceil(slots) - 1, shape.getKeyWords(),
        object->hasAttr(writtenAttrName)});
+}
+
+void RuntimeStorage::addCopies(state::ObjectOp object,
+                               ArrayRef<int32_t> counters) {
+  StorageLayout layout = getLayout(object);
+  uint64_t threads = getNumber(object->getParentOp(), threadsAttrName, 1);
+  // The lock of the last copy is in the same storage.
+  set(add(object, RefKind::Copies, object.getTierAttr(),
+          layout.getAllCopiesWords(threads)),
+      VELA_SHARED,
+      {threads + 1, layout.getCopyWords(), uint32_t(counters[0]),
+       uint32_t(counters[1])});
+}
+
+void RuntimeStorage::addMutex(state::MutexOp mutex) {
+  uint32_t features = (mutex.getSlots() ? VELA_VERSIONS : 0) |
+                      (mutex.getShared() ? VELA_SHARERS : 0) |
+                      (mutex.getSharedClock() ? VELA_STAMPS : 0) |
+                      (mutex.getMargin() ? VELA_SHARED_CAPACITY : 0);
+  add(mutex, RefKind::Locks, mutex.getTierAttr(),
+      StorageLayout::getLockWords(mutex.getInstances(), mutex.getCapacity(),
+                                  features))
+      .parameters = {uint32_t(mutex.getInstances() - 1), mutexes++, features};
+  regions += mutex.getSlots().has_value();
+  regionSlots = std::max(regionSlots, mutex.getSlots().value_or(0));
 }
 
 void RuntimeStorage::addGroups(state::ObjectOp object,
@@ -221,14 +279,19 @@ RuntimeStorage::RuntimeStorage(ModuleOp module) {
     addObject(object);
     if (object.getCacheAttr())
       addCache(object);
+    if (auto counters =
+            object->getAttrOfType<DenseI32ArrayAttr>(countersAttrName);
+        counters && counters.size() == 2)
+      addCopies(object, counters);
     for (auto steering : module.getOps<state::SteeringOp>())
       if (steering.getObject() == object.getSymName())
         addGroups(object, steering);
   }
-  for (auto mutex : module.getOps<state::MutexOp>())
-    add(mutex, RefKind::Locks, mutex.getTierAttr(),
-        mutex.getInstances() + mutex.getCapacity())
-        .parameters = {uint32_t(mutex.getInstances() - 1), mutexes++};
+  // A thread has a region's state only for the first mutexes.
+  for (bool hasSlots : {true, false})
+    for (auto mutex : module.getOps<state::MutexOp>())
+      if (mutex.getSlots().has_value() == hasSlots)
+        addMutex(mutex);
   if (auto words = module->getAttrOfType<IntegerAttr>(burstWordsAttrName))
     valueWords = std::max<uint64_t>(valueWords, words.getInt());
   if (auto words = module->getAttrOfType<IntegerAttr>(scratchWordsAttrName))
@@ -244,5 +307,7 @@ RuntimeStorage::getThreadSizes() const {
           {"VELA_CACHES", caches},
           {"VELA_RETIRED_WORDS", std::max<uint64_t>(retiredWords, 1)},
           {"VELA_KEPT_WORDS", keptWords},
+          {"VELA_REGIONS", std::max(regions, 1U)},
+          {"VELA_REGION_SLOTS", regionSlots},
           {"VELA_MUTEXES", std::max(mutexes, 1U)}};
 }

@@ -43,7 +43,7 @@ static void expandRefs(func::CallOp call, const RuntimeStorage &storage) {
           arguments,
           LLVM::ZeroOp::create(builder,
                                builder.getType<LLVM::LLVMPointerType>()),
-          builder.i32(0), builder.i32(-1));
+          builder.i32(0), builder.i32(-1), builder.i32(0));
   }
   call->setOperands(arguments);
 }

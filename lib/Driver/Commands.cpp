@@ -32,7 +32,8 @@ LogicalResult driver::analyze(Compilation &compilation) {
   ModuleOp module = compilation.getModule();
   llvm::outs() << render(
       describeBlocks(module, AtomicBlocks(module),
-                     succeeded(profile) ? &*profile : nullptr),
+                     succeeded(profile) ? &*profile : nullptr,
+                     compilation.isForLocks()),
       options.json);
   return success();
 }
@@ -46,7 +47,9 @@ LogicalResult driver::profile(Compilation &compilation) {
   FailureOr<trace::Workload> workload =
       options.zipfSkews.empty()
           ? compilation.getWorkload(module, options.traffic)
-          : trace::Workload(trace::Estimate{options.zipfSkews.front()});
+          : trace::Workload(
+                trace::Estimate{.zipfSkew = options.zipfSkews.front(),
+                                .newFlows = options.newFlows});
   if (failed(workload) || failed(check(checkWorkload(module, *workload))))
     return failure();
   printWorkload((*file)->getStream(), *workload);

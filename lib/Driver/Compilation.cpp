@@ -30,8 +30,16 @@ static LogicalResult runPasses(ModuleOp module,
   return passes.run(module);
 }
 
-static void prepare(PassManager &passes) {
-  buildPreparePipeline(passes, /*optimize=*/false);
+LogicalResult Compilation::chooseDesign() {
+  if (!locksOnly)
+    locksOnly = options.locksOnly;
+  if (locksOnly || options.storedPlan.empty())
+    return success();
+  FailureOr<report::StoredPlan> stored =
+      check(parseFile(options.storedPlan, report::StoredPlan::parse));
+  if (succeeded(stored))
+    locksOnly = stored->locksOnly;
+  return stored;
 }
 
 OwningOpRef<ModuleOp>
@@ -47,6 +55,11 @@ Compilation::import(size_t index, ArrayRef<trace::SwitchCommand> commands) {
 
 /// A group goes to the first branch that has its first object.
 LogicalResult Compilation::groupObjects(ModuleOp whole) {
+  if (!options.relaxed.empty() &&
+      failed(runPasses(whole, [&](PassManager &passes) {
+        passes.addPass(createRelaxObjects({llvm::to_vector(options.relaxed)}));
+      })))
+    return failure();
   SmallVector<ModuleOp> branches = getPrograms(whole);
   for (const std::vector<std::string> &group : options.groups) {
     auto *owner = llvm::find_if(branches, [&](ModuleOp branch) {
@@ -84,6 +97,11 @@ Compilation::join(std::vector<OwningOpRef<ModuleOp>> programs,
 }
 
 LogicalResult Compilation::load(ArrayRef<trace::SwitchCommand> commands) {
+  if (failed(chooseDesign()))
+    return failure();
+  auto prepare = [&](PassManager &passes) {
+    buildPreparePipeline(passes, /*optimize=*/false, isForLocks());
+  };
   bool isCheck = options.command == Command::Check;
   std::vector<OwningOpRef<ModuleOp>> programs;
   std::vector<OwningOpRef<ModuleOp>> lifted;
@@ -108,11 +126,13 @@ LogicalResult Compilation::load(ArrayRef<trace::SwitchCommand> commands) {
       return failure();
   }
   // `analyze` shows the objects and accesses that the author wrote.
-  return success(options.command == Command::Analyze ||
-                 llvm::all_of(getPrograms(*module), [](ModuleOp branch) {
-                   return succeeded(
-                       runPasses(branch, buildOptimizeAccessesPipeline));
-                 }));
+  return success(
+      options.command == Command::Analyze ||
+      llvm::all_of(getPrograms(*module), [&](ModuleOp branch) {
+        return succeeded(
+            runPasses(branch, isForLocks() ? buildOptimizeLockedAccessesPipeline
+                                           : buildOptimizeAccessesPipeline));
+      }));
 }
 
 FailureOr<model::DeviceProfile> Compilation::loadProfile() {
@@ -159,6 +179,7 @@ FailureOr<trace::Workload> Compilation::profile(ModuleOp branch,
     return failure();
   trace::Profile counts = program->getProfile();
   counts.bytes = bytes;
+  counts.isForLocks = isForLocks();
   counts.warnings = summary.warnings;
   return trace::Workload(std::move(counts));
 }
@@ -215,7 +236,7 @@ static FailureOr<FileSet> lowerToC(ModuleOp branch,
   return files;
 }
 
-static FailureOr<FileSet> generateFallback(ModuleOp branch) {
+static FailureOr<FileSet> generateFallback(ModuleOp branch, bool locksOnly) {
   constexpr uint64_t mostLcores = 16;
   FailureOr<model::DeviceProfile> host =
       check(model::DeviceProfile::load("host"));
@@ -225,6 +246,7 @@ static FailureOr<FileSet> generateFallback(ModuleOp branch) {
   host->tiers.back().capacityBytes = INT64_MAX;
   PlanRequest request{*host, {Traffic::of(trace::Estimate())}};
   request.steers = false;
+  request.locksOnly = locksOnly;
   OwningOpRef<ModuleOp> copy = branch.clone();
   report::Plan unused;
   if (failed(runPasses(*copy, [&](PassManager &passes) {
@@ -243,7 +265,7 @@ FailureOr<FileSet> Compilation::generateC(ModuleOp branch,
       })))
     return failure();
   if (options.hasFallback && fallback) {
-    FailureOr<FileSet> files = generateFallback(branch);
+    FailureOr<FileSet> files = generateFallback(branch, isForLocks());
     if (failed(files))
       return failure();
     *fallback = *files;

@@ -20,6 +20,11 @@ public:
   mlir::MLIRContext *getContext() { return &context; }
   mlir::ModuleOp getModule() const { return *module; }
 
+  /// Settles whether the plan has locks only, as --sync or the stored plan
+  /// says.
+  mlir::LogicalResult chooseDesign();
+  bool isForLocks() const { return locksOnly.value_or(false); }
+
   /// Reads the programs and brings them into the form that is planned: one
   /// module for a chain, or a nested one for each branch. `commands` come after
   /// those of the files of entries.
@@ -54,6 +59,7 @@ private:
                                            llvm::StringRef path);
 
   const Options &options;
+  std::optional<bool> locksOnly;
   mlir::MLIRContext context;
   mlir::OwningOpRef<mlir::ModuleOp> module;
   mlir::OwningOpRef<mlir::ModuleOp> reference;

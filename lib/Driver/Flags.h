@@ -100,6 +100,19 @@ struct Flags {
            cl::value_desc("file"), cl::sub(run), cl::cat(category)};
   Texts groups{"atomic", cl::desc("Make these objects one atomic block"),
                cl::value_desc("a,b,..."), cl::sub(all), cl::cat(category)};
+  Text sync{"sync",
+            cl::desc("best (the default), or locks to lock every block that no "
+                     "single atomic serves"),
+            cl::value_desc("design"),
+            cl::init("best"),
+            cl::sub(all),
+            cl::cat(category)};
+  Texts relaxed{"relax",
+                cl::CommaSeparated,
+                cl::desc("Make only single accesses to this object atomic"),
+                cl::value_desc("object|all"),
+                cl::sub(all),
+                cl::cat(category)};
   Text target{
       "target",
       cl::desc("agilio-cx, bluefield3, host, or the path of a device profile"),
@@ -113,6 +126,13 @@ struct Flags {
   cl::list<double> zipf{
       "zipf", cl::desc("Instead of a capture, assume this skew of popularity"),
       cl::value_desc("skew"), cl::sub(withTraffic), cl::cat(category)};
+  cl::opt<double> newFlows{"new-flows",
+                           cl::desc("With --zipf, the share of packets that "
+                                    "start a flow; 0.01 by default"),
+                           cl::value_desc("share"),
+                           cl::init(trace::defaultNewFlows),
+                           cl::sub(withTraffic),
+                           cl::cat(category)};
   Text sram{"sram", cl::desc("Plan for this much SRAM, such as 65536 or 2M"),
             cl::value_desc("bytes"), cl::sub(placing), cl::cat(category)};
   Text algorithm{"algorithm",

@@ -27,6 +27,10 @@ static StringRef findModelProblem(const Flags &flags, Command command) {
 static std::string findProblem(const Flags &flags, Command command) {
   if (command >= Command::Microbench)
     return findModelProblem(flags, command).str();
+  if (!is_contained({"best", "locks"}, flags.sync.getValue()))
+    return "--sync takes best or locks";
+  if (isGiven(flags.sync) && isGiven(flags.storedPlan))
+    return "--sync goes without --plan, which has its own methods";
   if (command == Command::Monitor)
     return {};
   if (flags.programs.empty())
@@ -85,6 +89,9 @@ static Options getOptions(const Flags &flags, Command command) {
     for (StringRef name : split(group, ','))
       names.push_back(name.trim().str());
   }
+  options.relaxed = toVector(flags.relaxed);
+  if (isGiven(flags.sync))
+    options.locksOnly = flags.sync == "locks";
   options.target = flags.target;
   if (isGiven(flags.threads))
     options.threads = flags.threads;

@@ -58,6 +58,9 @@ struct Options {
   XdpImportOptions xdp;
   /// Each names objects that are to be one atomic block.
   std::vector<std::vector<std::string>> groups;
+  std::vector<std::string> relaxed;
+  /// Nothing if it is left to the stored plan, or else to the default.
+  std::optional<bool> locksOnly;
 
   std::vector<Input> entries;
   bool learn = false;
@@ -65,6 +68,7 @@ struct Options {
   /// In the order given.
   std::vector<Input> traffic;
   std::vector<double> zipfSkews;
+  double newFlows = trace::defaultNewFlows;
   /// Each divides the packets among the programs; with none, they are a chain.
   std::vector<std::vector<double>> splits;
   /// Whether each input of traffic is a workload of its own, or all add up.

@@ -73,6 +73,10 @@ static Error readTraffic(const Flags &flags, Options &options) {
     return makeError("give the traffic with --trace, --workload or --zipf");
   if (!all_of(options.zipfSkews, isSkew))
     return makeError("--zipf takes a number, at least 0");
+  options.newFlows = flags.newFlows;
+  if (isGiven(flags.newFlows) && (!hasZipf || !isShare(flags.newFlows)))
+    return makeError(
+        "--new-flows takes a share from 0 to 1, and goes with --zipf");
   if (options.zipfSkews.size() > 1 && !isGiven(flags.robust))
     return makeError("several --zipf need --robust");
   bool areBranches = options.programs.size() > 1 && !options.splits.empty();

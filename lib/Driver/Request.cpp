@@ -52,7 +52,10 @@ static FailureOr<std::vector<Traffic>> loadTraffic(Compilation &compilation) {
   SmallVector<ModuleOp> branches = getPrograms(compilation.getModule());
   std::vector<Traffic> kinds(options.zipfSkews.empty() ? 1 : 0);
   for (double skew : options.zipfSkews)
-    kinds.emplace_back(Traffic::of(trace::Estimate{skew}, branches.size()))
+    kinds
+        .emplace_back(Traffic::of(
+            trace::Estimate{.zipfSkew = skew, .newFlows = options.newFlows},
+            branches.size()))
         .name = "Zipf " + describe(skew);
   for (auto [index, branch] : llvm::enumerate(branches))
     if (options.zipfSkews.empty() &&
@@ -103,6 +106,9 @@ FailureOr<PlanRequest> driver::startRequest(Compilation &compilation) {
   request.steers = options.steers;
   request.cacheSlots = options.cacheSlots;
   request.pins = options.pins;
+  if (failed(compilation.chooseDesign()))
+    return failure();
+  request.locksOnly = compilation.isForLocks();
   bool needsHost =
       options.goal.offeredMpps ||
       (options.sweep && options.sweep->parameter == Sweep::Parameter::Load);

@@ -2,6 +2,7 @@
 
 #include "common/vela_constants.h"
 #include "vela/Dialect/Packet/PacketOps.h"
+#include "vela/Dialect/State/StateOps.h"
 
 using namespace vela;
 
@@ -30,6 +31,13 @@ ProfileCollector::ProfileCollector(mlir::Operation *root,
     eventTexts.push_back(event.getText().str());
   });
   events.resize(eventTexts.size());
+  // A lock region becomes its own basic blocks, and one more behind them.
+  root->walk([&](mlir::Block *block) {
+    if (!llvm::isa<mlir::ModuleOp>(block->getParentOp()))
+      basicBlocks.resize(basicBlocks.size() + 1 +
+                         (block->isEntryBlock() &&
+                          llvm::isa<state::LockOp>(block->getParentOp())));
+  });
   counters.log = currentLog.data();
   counters.owner = this;
   counters.turn_log = [](void *owner) {
@@ -42,6 +50,7 @@ void ProfileCollector::addSymbols(llvm::StringMap<void *> &symbols) {
   accesses.reserve(1), events.reserve(1), dense.reserve(1);
   symbols["vela_jit_profile"] = &counters;
   symbols["vela_jit_accesses"] = accesses.data();
+  symbols["vela_jit_basic_blocks"] = basicBlocks.data();
   symbols["vela_jit_events"] = events.data();
   symbols["vela_jit_dense"] = dense.data();
 }
@@ -149,6 +158,7 @@ trace::Profile ProfileCollector::getProfile() {
   profile.packets =
       llvm::sum_of(llvm::make_second_range(profile.paths), uint64_t(0));
   profile.instructions = counters.instructions;
+  profile.basicBlocks = basicBlocks;
   for (auto [object, denseAt] : llvm::zip(objects, counters.dense_at)) {
     trace::ObjectCounts &counts = profile.objects.emplace_back();
     counts.name = object.name;

@@ -54,6 +54,7 @@ private:
   /// One for each `packet.event`, in the order of the program.
   std::vector<std::string> eventTexts;
   std::vector<uint64_t> events;
+  std::vector<uint64_t> basicBlocks;
   /// By index, for the arrays that are small enough.
   std::vector<uint64_t> dense;
 

@@ -19,21 +19,34 @@ void vela::buildLiftPipeline(OpPassManager &passes) {
   passes.addPass(createSimplify());
 }
 
-void vela::buildPreparePipeline(OpPassManager &passes, bool optimize) {
+static void optimizeAccesses(OpPassManager &passes, bool locksOnly) {
+  passes.addPass(vela::createLayOutRecords());
+  passes.addPass(vela::createMergeAccesses({.keepsUpdates = !locksOnly}));
+  passes.addPass(vela::createShortenSections());
+  if (!locksOnly)
+    passes.addPass(vela::createSinkUpdates());
+}
+
+void vela::buildPreparePipeline(OpPassManager &passes, bool optimize,
+                                bool locksOnly) {
   buildLiftPipeline(passes);
   passes.addPass(createDropUnusedOrdering());
   passes.addPass(createRemoveRepeatedReads());
-  passes.addPass(createFormAtomics());
+  passes.addPass(createFormAtomics({.eager = !locksOnly}));
+  if (!locksOnly)
+    passes.addPass(createGuardWrites());
   passes.addPass(createSinkClockReads());
   passes.addPass(createShortenSections());
   if (optimize)
-    buildOptimizeAccessesPipeline(passes);
+    optimizeAccesses(passes, locksOnly);
 }
 
 void vela::buildOptimizeAccessesPipeline(OpPassManager &passes) {
-  passes.addPass(createLayOutRecords());
-  passes.addPass(createMergeAccesses());
-  passes.addPass(createShortenSections());
+  optimizeAccesses(passes, /*locksOnly=*/false);
+}
+
+void vela::buildOptimizeLockedAccessesPipeline(OpPassManager &passes) {
+  optimizeAccesses(passes, /*locksOnly=*/true);
 }
 
 void vela::buildLowerToLLVMPipeline(OpPassManager &passes, JitOptions options) {
@@ -72,6 +85,8 @@ struct PrepareOptions : PassPipelineOptions<PrepareOptions> {
   Option<bool> optimize{*this, "optimize",
                         llvm::cl::desc("End with vela-optimize-accesses"),
                         llvm::cl::init(true)};
+  Option<bool> locksOnly{*this, "locks-only",
+                         llvm::cl::desc("Prepare for no method but the lock")};
 };
 
 struct LowerToLLVMOptions : PassPipelineOptions<LowerToLLVMOptions> {
@@ -92,7 +107,7 @@ void vela::registerPasses() {
       "vela-prepare",
       "Bring a program into the form that is analysed and planned",
       [](OpPassManager &passes, const PrepareOptions &options) {
-        buildPreparePipeline(passes, options.optimize);
+        buildPreparePipeline(passes, options.optimize, options.locksOnly);
       });
   PassPipelineRegistration<>("vela-optimize-accesses",
                              "Reach the same state with fewer commands",

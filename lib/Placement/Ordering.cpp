@@ -58,7 +58,10 @@ Expected<Assignment> placement::findStart(const Search &search) {
     placed.push_back(block);
     SmallVector<unsigned> options =
         listOptions(problem.blocks[block], inHardware);
-    for (unsigned option : reverse(options)) {
+    std::ranges::stable_sort(options, std::greater(), [&](unsigned index) {
+      return problem.blocks[block].options[index].tier;
+    });
+    for (unsigned option : options) {
       assignment[block] = {option};
       if (search.fits(assignment, placed))
         return true;

@@ -36,7 +36,17 @@ static void writeBlock(json::OStream &json, const Block &block) {
     json.attribute("lock_reason", block.lockReason);
     json.attribute("lock_instances", block.lockInstances);
   }
+  if (!block.keylessLocation.empty())
+    json.attribute("one_lock_because_of", toJsonString(block.keylessLocation));
   writeStrings(json, "atomics", block.atomics);
+  writeStrings(json, "methods", block.methods);
+  writeObjects(json, "paths", block.paths, [&](const Path &path) {
+    json.attribute("method", path.method);
+    if (path.share)
+      writeRounded(json, "share", *path.share);
+    json.attribute("reason", toJsonString(path.reason));
+    json.attribute("location", toJsonString(path.location));
+  });
   json.attribute("groups", block.groups);
   json.attribute("group_bytes", block.groupBytes);
   if (block.keyInputs)
@@ -181,6 +191,12 @@ static void writeDecisions(json::OStream &json, const Plan &plan) {
   if (plan.steering)
     json.attributeObject("steering",
                          [&] { writeSteering(json, plan, *plan.steering); });
+  if (const std::optional<Relaxation> &relaxation = plan.relaxation)
+    json.attributeObject("relaxation", [&] {
+      writeStrings(json, "objects", relaxation->objects);
+      writeRounded(json, "throughput_mpps", relaxation->rateMpps);
+      json.attribute("effect", relaxation->effect);
+    });
   if (plan.offload)
     writeOffload(json, *plan.offload);
   if (!plan.workloads.empty())
@@ -239,6 +255,7 @@ void report::printJson(raw_ostream &os, const Plan &plan) {
     json.attribute("program", toJsonString(plan.program));
     json.attribute("target", plan.target);
     json.attribute("algorithm", plan.algorithm);
+    json.attribute("sync", plan.locksOnly ? "locks" : "best");
     json.attribute("packets", plan.packets);
     json.attribute("threads", plan.threads);
     writePrediction(json, plan);

@@ -20,6 +20,8 @@ static StoredBlock readBlock(const JsonReader &json) {
     block.cachedElements = json["cached_elements"].getUnsigned();
   if (json["hardware_table"] || placement == "hardware-table")
     block.hardwareTable = json["hardware_table"].getString();
+  for (const JsonReader &name : json["methods"].getOptionalItems())
+    block.methods.push_back(name.getString());
   return block;
 }
 
@@ -49,6 +51,10 @@ static StoredPlan readPlan(const JsonReader &json) {
   plan.sramCapacityBytes = json["sram_capacity_bytes"].getUnsigned();
   for (const JsonReader &item : json["blocks"].getItems())
     plan.blocks.push_back(readBlock(item));
+  std::string sync = json["sync"] ? json["sync"].getString() : "locks";
+  if (sync != "locks" && sync != "best")
+    json["sync"].fail("expected best or locks");
+  plan.locksOnly = sync == "locks";
   if (json["steering"])
     plan.steering = readSteering(json["steering"]);
   return plan;

@@ -6,6 +6,7 @@
 #include "vela/Support/Units.h"
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/Support/FormatVariadic.h"
+#include "llvm/Support/Path.h"
 
 using namespace llvm;
 using namespace vela;
@@ -13,18 +14,42 @@ using namespace vela::report;
 
 std::string report::describeAtomicity(const Block &block) {
   if (block.isLocked())
-    return formatCount(block.lockInstances, "lock");
+    return formatCount(block.lockInstances, "lock") +
+           (block.methods.empty() ? "" : " on some paths");
   if (block.atomics.empty())
     return "no lock";
   return "atomic " + join(block.atomics, ", ");
 }
 
 std::string report::describeKey(const Block &block) {
+  if (!block.keylessLocation.empty())
+    return "none: the one at " + block.keylessLocation +
+           " is not known in time";
   if (!block.keyInputs)
     return block.groups == 1 ? "none"
                              : "none: its accesses use different indices";
   return block.keyInputs->empty() ? "a constant"
                                   : "from " + join(*block.keyInputs, ", ");
+}
+
+static std::string inWords(std::string name) {
+  std::ranges::replace(name, '_', ' ');
+  return name;
+}
+
+std::string report::describePath(const Path &path) {
+  StringRef place = sys::path::filename(path.location);
+  return formatv("{0} use {1}{2}{3}, since {4}",
+                 path.share ? formatPercent(*path.share) + " of packets"
+                            : "Packets",
+                 path.method.ends_with("lock") ? "the " + inWords(path.method)
+                                               : inWords(path.method),
+                 place.empty() ? "" : " at ", place, path.reason);
+}
+
+static Row toRow(const Path &path) {
+  return {path.share ? formatPercent(*path.share) : "", inWords(path.method),
+          path.location, path.reason};
 }
 
 void report::printText(raw_ostream &os, const Analysis &analysis) {
@@ -45,6 +70,9 @@ void report::printText(raw_ostream &os, const Analysis &analysis) {
       rows.push_back({access.operation, formatBytes(access.bytes),
                       access.object, access.location});
     printTable(os, "lrll", rows, 4);
+    if (!block.methods.empty())
+      for (const Path &path : block.paths)
+        os << "  " << describePath(path) << ".\n";
   }
   if (!analysis.dependences.empty())
     os << "\nReads that feed or guard writes\n";
@@ -117,6 +145,22 @@ static void printBlocks(raw_ostream &os, const Plan &plan) {
                     formatBytes(cache->bytes), cache->tier, cache->hitRatio);
 }
 
+static void printPaths(raw_ostream &os, const Plan &plan) {
+  for (const PlacedBlock &placed : plan.blocks) {
+    if (placed.block.methods.empty() && !placed.block.isLocked())
+      continue;
+    std::vector<Row> rows{{"Packets", "Method", "At", "Since"}};
+    append_range(rows, map_range(placed.block.paths, toRow));
+    os << "\nPaths through " << placed.block.name << '\n';
+    printTable(os, "rlll", rows);
+  }
+  if (const std::optional<Relaxation> &relaxation = plan.relaxation)
+    os << "\nWith --relax " << join(relaxation->objects, ",")
+       << " the prediction would be " << formatMpps(relaxation->rateMpps)
+       << ".\n"
+       << relaxation->effect << '\n';
+}
+
 static void printLocks(raw_ostream &os, const Plan &plan) {
   std::vector<Row> rows{{"Lock", "N_critical", "One lock",
                          "If all threads wait", "Busiest takes", "Limit"}};
@@ -154,6 +198,7 @@ void report::printText(raw_ostream &os, const Plan &plan) {
        << '\n';
   printEngines(os, plan);
   printBlocks(os, plan);
+  printPaths(os, plan);
   printLocks(os, plan);
   printDecisions(os, plan);
   printBasis(os, plan);

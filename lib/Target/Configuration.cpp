@@ -18,7 +18,7 @@ static std::string quote(StringRef name) {
 
 static StringRef getKindName(const ObjectShape &shape) {
   if (!shape.isTable())
-    return "VELA_ARRAY";
+    return shape.ringBytes > 0 ? "VELA_RING" : "VELA_ARRAY";
   return shape.masks > 0 ? "VELA_RULES" : "VELA_TABLE";
 }
 
@@ -45,8 +45,11 @@ static void listObjects(raw_ostream &os, ModuleOp module) {
       for (auto field : fields.getAsRange<state::FieldAttr>())
         parts.emplace_back(field.getName(), field.getOffset() / 4);
     else
-      parts.emplace_back(object.getSymName(), 0);
-    parts.emplace_back("", getValueWords(shape));
+      parts.emplace_back(object.getSymName(),
+                         shape.ringBytes > 0 ? VELA_RING_HEADER_WORDS : 0);
+    parts.emplace_back("", shape.ringBytes > 0
+                               ? VELA_RING_HEADER_WORDS + shape.ringBytes / 4
+                               : getValueWords(shape));
     for (auto [part, next] : llvm::zip(parts, llvm::drop_begin(parts)))
       os << llvm::formatv(" \\\n  X({0}, {1}, {2}, {3}, {4}, {5})",
                           quote(part.first), getKindName(shape), number,
@@ -69,8 +72,7 @@ static void describeSteering(raw_ostream &os, ModuleOp module,
   os << "\n#define VELA_IS_STEERED " << bool(steering)
      << "\n#define VELA_STEERED_MUTEX ";
   if (steering)
-    os << storage.getMutexOf(steering.getObjectAttr().getAttr())
-              ->parameters.back();
+    os << storage.getMutexOf(steering.getObjectAttr().getAttr())->parameters[1];
   else
     os << 0;
   os << "U\n/* A thread group, its first thread, and how many it has. */\n"

@@ -52,7 +52,10 @@ class DpaBackend : public Backend {
     for (const Storage &storage : make_filter_range(all, isGlobal)) {
       os << (storage.kind == state::RefKind::Contents ? "static const uint32_t "
                                                       : "uint32_t ")
-         << storage.symbol << '[' << storage.words << ']';
+         << storage.symbol << '[' << storage.words
+         << (storage.kind == state::RefKind::Locks
+                 ? "] __attribute__((aligned(64)))"
+                 : "]");
       printInitializer(os, storage);
       os << ";\n";
     }

@@ -64,6 +64,10 @@ static void printComment(raw_ostream &os, state::ObjectOp object,
                                     field.getOffset()));
   if (auto reason = object->getAttrOfType<StringAttr>(reasonAttrName))
     lines.push_back("It is there because " + reason.str());
+  if (auto paths = object->getAttrOfType<ArrayAttr>(pathsAttrName))
+    for (Attribute path : paths)
+      if (auto text = dyn_cast<StringAttr>(path))
+        lines.push_back(text.str());
   if (const Storage *mutex = storage.getMutexOf(object.getSymNameAttr()))
     lines.push_back("It is guarded by " + getMacro(*mutex));
   else
@@ -113,6 +117,16 @@ static void printStorage(raw_ostream &os, const Backend &backend,
   os << '\n';
 }
 
+static StringRef getLockChoice(state::ObjectOp object, const Storage *mutex) {
+  if (object.getShape().isSingleElement() &&
+      bitEnumContainsAny(object.getMethods().value_or(Methods::None),
+                         Methods::SeveralKeys))
+    return "VELA_LAST_LOCK";
+  return mutex && cast<state::MutexOp>(mutex->owner).guardsTable()
+             ? "VELA_BY_HASH"
+             : "VELA_BY_INDEX";
+}
+
 static void printControl(raw_ostream &os, ModuleOp module,
                          const RuntimeStorage &storage) {
   os << "uint32_t vela_control(vela_context v1, vela_memory request, "
@@ -127,17 +141,22 @@ static void printControl(raw_ostream &os, ModuleOp module,
             ? get(RefKind::Cache)
             : "VELA_NO_CACHE, " + getStoreArguments(storage, name);
     const Storage *mutex = storage.getMutexOf(name);
-    if (!object.getShape().isTable())
-      os << llvm::formatv(
-          "  case {0}:\n    return vela_control_array(v1, request, {1}, "
-          "{2});\n",
-          number, whole,
-          int(mutex && cast<state::MutexOp>(mutex->owner).guardsTable()));
+    std::string copies = storage.find(RefKind::Copies, name)
+                             ? get(RefKind::Copies)
+                             : "VELA_NO_COPIES";
+    if (object.getRing())
+      os << llvm::formatv("  case {0}:\n    return vela_control_ring(v1, "
+                          "request, activity, {1});\n",
+                          number, getStoreArguments(storage, name));
+    else if (!object.getShape().isTable())
+      os << llvm::formatv("  case {0}:\n    return vela_control_array(v1, "
+                          "request, {1}, {2}, {3});\n",
+                          number, whole, copies, getLockChoice(object, mutex));
     else if (object.getShape().masks == 0)
       os << llvm::formatv(
           "  case {0}:\n    return vela_control_table(v1, request, "
-          "activity, {1}, {2}, {3});\n",
-          number, whole, get(RefKind::Keys), get(RefKind::Locks));
+          "activity, {1}, {2}, {3}, {4});\n",
+          number, whole, get(RefKind::Keys), get(RefKind::Locks), copies);
     else
       os << llvm::formatv(
           "  case {0}:\n    return vela_control_rules(v1, request, "

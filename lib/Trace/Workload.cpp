@@ -35,6 +35,10 @@ Error Profile::merge(const Profile &other) {
   revision = std::max(revision, other.revision);
   bytes = addIfKnown(bytes, other.bytes);
   instructions = addIfKnown(instructions, other.instructions);
+  if (basicBlocks.size() != other.basicBlocks.size())
+    basicBlocks.clear();
+  for (auto [sum, count] : zip(basicBlocks, other.basicBlocks))
+    sum += count;
   packets += other.packets;
   for (const auto &[path, count] : other.paths)
     paths[path] += count;

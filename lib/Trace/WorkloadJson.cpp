@@ -71,14 +71,18 @@ static void readPaths(const JsonReader &json, Profile &profile) {
 }
 
 static Profile readProfile(const JsonReader &json) {
-  json.allowOnly({"version", "revision", "packets", "bytes", "instructions",
-                  "warnings", "events", "paths", "objects"});
+  json.allowOnly({"version", "revision", "locks_only", "packets", "bytes",
+                  "instructions", "basic_blocks", "warnings", "events", "paths",
+                  "objects"});
   Profile profile;
   profile.revision = json["revision"] ? json["revision"].getUnsigned() : 1;
   profile.packets = json["packets"].getUnsigned();
   profile.bytes = json["bytes"] ? json["bytes"].getUnsigned() : 0;
   if (json["instructions"])
     profile.instructions = json["instructions"].getUnsigned();
+  profile.isForLocks = json["locks_only"] && json["locks_only"].getBool();
+  if (json["basic_blocks"])
+    profile.basicBlocks = json["basic_blocks"].getUnsignedArray();
   for (const JsonReader &item : json["warnings"].getOptionalItems())
     profile.warnings.push_back(item.getString());
   if (JsonReader events = json["events"])
@@ -117,8 +121,10 @@ static ObjectEstimate readObjectEstimate(const JsonReader &json) {
 }
 
 static Estimate readEstimate(const JsonReader &json) {
-  json.allowOnly({"version", "zipf", "frame_bytes", "objects"});
+  json.allowOnly({"version", "zipf", "frame_bytes", "new_flows", "objects"});
   Estimate estimate;
+  if (json["new_flows"])
+    estimate.newFlows = readFraction(json["new_flows"]);
   estimate.frameBytes =
       json["frame_bytes"] ? json["frame_bytes"].getNumber() : 0;
   if (json["zipf"] || !json["objects"])
@@ -185,9 +191,11 @@ static void writePath(json::OStream &json, const Profile &profile,
 
 static void write(json::OStream &json, const Profile &profile) {
   json.attribute("revision", profile.revision);
+  json.attribute("locks_only", profile.isForLocks);
   json.attribute("packets", profile.packets);
   json.attribute("bytes", profile.bytes);
   json.attribute("instructions", profile.instructions);
+  writeNumbers(json, "basic_blocks", profile.basicBlocks);
   json.attributeArray("warnings", [&] {
     for (const std::string &warning : profile.warnings)
       json.value(toJsonString(warning));
@@ -220,6 +228,7 @@ static void write(json::OStream &json, const ObjectEstimate &object) {
 static void write(json::OStream &json, const Estimate &estimate) {
   writeRounded(json, "zipf", estimate.zipfSkew);
   writeRounded(json, "frame_bytes", estimate.frameBytes);
+  writeRounded(json, "new_flows", estimate.newFlows);
   json.attributeObject("objects", [&] {
     for (const auto &named : estimate.objects)
       json.attributeObject(named.first, [&] { write(json, named.second); });

@@ -1,6 +1,8 @@
+#include "SearchOutcomes.h"
 #include "mlir/IR/Dominance.h"
+#include "vela/Analysis/AtomicBlocks.h"
+#include "vela/Analysis/FlowGroupKey.h"
 #include "vela/Analysis/Reordering.h"
-#include "vela/Analysis/StateInventory.h"
 #include "vela/Dialect/IntegerBuilder.h"
 #include "vela/Dialect/Packet/PacketOps.h"
 #include "vela/Dialect/SourceNames.h"
@@ -139,6 +141,58 @@ static bool collectMovable(Value value, Operation *point,
   return true;
 }
 
+/// Moves `write` up behind a read of the same place in another basic block, if
+/// each runs whenever the other does.
+static bool raiseWrite(state::WriteOp write, const StateObject &object,
+                       FlowFacts &facts) {
+  for (Operation *access : object.accesses) {
+    auto read = dyn_cast<state::ReadOp>(access);
+    if (!read || read->getBlock() == write->getBlock() || write.getOrdered() ||
+        read->getParentRegion() != write->getParentRegion() ||
+        read.getOffset() != write.getOffset() ||
+        read.getDynamicOffset() != write.getDynamicOffset() ||
+        !areEqual(FlowGroupKey(read.getSelector()),
+                  FlowGroupKey(write.getSelector())) ||
+        !facts.dominance.properlyDominates(access, write) ||
+        !facts.postDominance.postDominates(write, read) ||
+        facts.reachability.reaches(read, read) ||
+        facts.reachability.reaches(write, write))
+      continue;
+    Operation *point = read->getBlock()->getTerminator();
+    llvm::SetVector<Operation *> movable;
+    if (!collectMovable(write.getValue(), point, facts.dominance, movable))
+      continue;
+    movable.insert(write);
+    Obstacles obstacles(write->getParentOp());
+    if (!llvm::all_of(movable, [&](Operation *op) {
+          return obstacles.mayCross(op, point, op);
+        }))
+      continue;
+    for (Operation *op : movable)
+      op->moveBefore(point);
+    if (read.getIndex())
+      write.getIndexMutable().assign(read.getIndex());
+    return true;
+  }
+  return false;
+}
+
+/// Takes what `eager` can show from the branches of the program.
+static bool lookAcrossBranches(const StateObject &object, FlowFacts &facts) {
+  bool changed = false;
+  for (Operation *access : object.accesses) {
+    if (auto write = dyn_cast<state::WriteOp>(access))
+      changed |= raiseWrite(write, object, facts);
+    if (auto insert = dyn_cast<state::InsertOp>(access);
+        insert && insert.getMode() == state::InsertMode::Always &&
+        findSearchOutcome(insert, object, facts) == SearchOutcome::Missed) {
+      insert.setMode(state::InsertMode::IfAbsent);
+      changed = true;
+    }
+  }
+  return changed;
+}
+
 static bool runsExactlyOnMiss(state::LookupOp lookup, state::InsertOp insert) {
   auto branch = dyn_cast<cf::CondBranchOp>(lookup->getBlock()->getTerminator());
   return branch && branch.getCondition() == lookup.getFound() &&
@@ -158,9 +212,10 @@ static void answerFromInsert(state::LookupOp lookup, state::InsertOp insert) {
 /// Entries of such a table never change, so two packets that race to add a key
 /// simply agree on the first one's value. For the same reason no op, not even a
 /// fence, can outdate the insert's result.
-static bool formInsert(const StateObject &table) {
-  auto writes = llvm::filter_to_vector(table.accesses, [](auto access) {
-    return isWrite(access.getAccessKind());
+static bool formInsert(const StateObject &table, bool isEager) {
+  auto writes = llvm::filter_to_vector(table.accesses, [&](auto access) {
+    return isWrite(access.getAccessKind()) &&
+           !(isEager && isBlindUpdate(access));
   });
   auto insert =
       writes.size() == 1 ? dyn_cast<state::InsertOp>(*writes.front()) : nullptr;
@@ -205,27 +260,42 @@ static bool formInsert(const StateObject &table) {
 
 namespace {
 class FormAtomicsPass : public vela::impl::FormAtomicsBase<FormAtomicsPass> {
+public:
+  using Base::Base;
+
+private:
   void runOnOperation() override {
     bool changed = false;
+    FlowFacts facts;
     for (const StateObject &object :
          getAnalysis<StateInventory>().getObjects()) {
       SmallVector<state::ReadOp> reads;
       for (Operation *access : object.accesses)
         if (auto read = dyn_cast<state::ReadOp>(access))
           reads.push_back(read);
-      if (formInsert(object)) {
-        ++inserts;
-        changed = true;
-      }
+      changed |= eager && lookAcrossBranches(object, facts);
       for (state::ReadOp read : reads)
         if (formUpdate(read)) {
           ++updates;
           changed = true;
         }
     }
-    if (!changed)
-      return markAllAnalysesPreserved();
     // An atomic whose result only fed its own write must show as unused.
+    if (changed)
+      simplifyAll();
+    StateInventory inventory(getOperation());
+    size_t formed =
+        llvm::count_if(inventory.getObjects(), [&](const StateObject &object) {
+          return formInsert(object, eager);
+        });
+    inserts += formed;
+    if (formed > 0)
+      simplifyAll();
+    else if (!changed)
+      markAllAnalysesPreserved();
+  }
+
+  void simplifyAll() {
     for (auto function : getOperation().getOps<func::FuncOp>())
       simplify(function);
   }

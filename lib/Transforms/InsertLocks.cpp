@@ -1,5 +1,7 @@
+#include "ApplyRoles.h"
 #include "LockOutliner.h"
 #include "LockedBlocks.h"
+#include "vela/Dialect/Packet/PacketOps.h"
 #include "vela/Transforms/Passes.h"
 #include "vela/Transforms/Simplify.h"
 
@@ -11,10 +13,11 @@ namespace vela {
 using namespace mlir;
 using namespace vela;
 
-static state::MutexOp declareMutex(const AtomicBlocks &blocks,
+static state::MutexOp declareMutex(const Synchronization &way,
                                    const BlockLocking &locking,
                                    Operation *function, SymbolTable &symbols) {
-  const AtomicBlock &block = blocks.getBlocks()[locking.block];
+  const AtomicBlocks &blocks = way.getFacts().getBlocks();
+  const AtomicBlock &block = way.getFacts().getBlock();
   ArrayRef<StateObject> objects = blocks.getInventory().getObjects();
   OpBuilder builder(function->getContext());
   auto guards =
@@ -34,6 +37,15 @@ static state::MutexOp declareMutex(const AtomicBlocks &blocks,
       builder, first.op->getLoc(), (first.name + "_mutex").str(),
       locking.instances, builder.getArrayAttr(guards), tier,
       locking.locksCapacity);
+  if (locking.slots > 0) {
+    mutex.setSlots(locking.slots);
+    mutex.setShared(locking.hasSharers());
+    mutex.setSharedClock(way.uses(Methods::SharedClock));
+  }
+  auto threads = symbols.getOp()->getAttrOfType<IntegerAttr>(threadsAttrName);
+  if (auto margin =
+          getCapacityMargin(blocks, locking, threads ? threads.getInt() : 1))
+    mutex.setMargin(*margin);
   symbols.insert(mutex, function->getIterator());
   return mutex;
 }
@@ -52,12 +64,17 @@ void InsertLocksPass::runOnOperation() {
     return signalPassFailure();
   }
   auto &blocks = getAnalysis<AtomicBlocks>();
-  SmallVector<unsigned> locked = findLockedBlocks(blocks);
+  PlacedBlocks placed(blocks);
   llvm::SetVector<func::FuncOp> functions;
-  for (unsigned block : locked)
+  auto changed = llvm::filter_to_vector(
+      llvm::seq<unsigned>(blocks.getBlocks().size()), [&](unsigned block) {
+        return placed.getWay(block).getMethods() != Methods::None ||
+               llvm::is_contained(placed.getLocked(), &placed.getWay(block));
+      });
+  for (unsigned block : changed)
     for (Operation *access : blocks.getBlocks()[block].accesses)
       functions.insert(access->getParentOfType<func::FuncOp>());
-  if (locked.empty())
+  if (functions.empty())
     return markAllAnalysesPreserved();
   func::FuncOp function = functions.front();
   if (functions.size() > 1 || !function || function->getParentOp() != module) {
@@ -66,17 +83,26 @@ void InsertLocksPass::runOnOperation() {
     return signalPassFailure();
   }
 
-  std::vector<BlockLocking> lockings = findCriticalSections(blocks, locked);
+  std::vector<BlockLocking> lockings =
+      findCriticalSections(blocks, placed.getLocked());
+  SplitAtomics splits = buildSteps(lockings, blocks.getFacts());
   SymbolTable symbols(module);
   std::vector<LockRegion> planned;
+  DenseMap<unsigned, const BlockLocking *> lockingOfBlock;
   for (const BlockLocking &locking : lockings) {
-    state::MutexOp mutex = declareMutex(blocks, locking, function, symbols);
+    lockingOfBlock[locking.block] = &locking;
+    state::MutexOp mutex =
+        declareMutex(placed.getWay(locking.block), locking, function, symbols);
     for (const CriticalSection &section : locking.sections)
       planned.push_back({mutex, &section});
   }
   outlineLocks(planned);
   regions += planned.size();
-  for (unsigned block : locked)
-    expandAtomics(blocks.getBlocks()[block]);
+  for (unsigned block : changed)
+    applyRoles(placed.getWay(block), lockingOfBlock.lookup(block), splits);
+  function.walk([&](state::LockOp lock) {
+    if (symbols.lookup<state::MutexOp>(lock.getMutex()).getSlots())
+      commitAtExits(lock);
+  });
   simplify(function);
 }

@@ -28,7 +28,8 @@ static bool canJoin(const AtomicBlocks &blocks, const AtomicBlock &block) {
     if (!first || !op || op.getTierAttr() || object.shape.isTable() ||
         op.getType().getTypeID() != first.getType().getTypeID() ||
         object.shape.elementCount != first.getShape().elementCount ||
-        op.getLenient() != first.getLenient())
+        op.getLenient() != first.getLenient() ||
+        op.getPerCpu() != first.getPerCpu() || op.getRelaxed() || op.getRing())
       return false;
     bytes += llvm::alignTo(object.shape.elementBytes, 8);
   }

@@ -7,33 +7,35 @@ using namespace mlir;
 using namespace vela;
 
 template <typename Atomic>
-static void expand(Atomic atomic,
-                   function_ref<Value(IntegerBuilder &, Value)> update) {
+static Operation *expand(Atomic atomic, Operation *last,
+                         function_ref<Value(IntegerBuilder &, Value)> update) {
   IntegerBuilder builder(atomic);
   Value old = state::ReadOp::create(
       builder, atomic.getType(), atomic.getObject(), atomic.getIndex(),
       atomic.getOffset(), atomic.getDynamicOffset(), atomic.getOrdered());
-  state::WriteOp::create(builder, update(builder, old), atomic.getObject(),
-                         atomic.getIndex(), atomic.getOffset(),
-                         atomic.getDynamicOffset(), atomic.getOrdered());
+  if (last)
+    builder.setInsertionPointAfter(last);
+  Operation *write = state::WriteOp::create(
+      builder, update(builder, old), atomic.getObject(), atomic.getIndex(),
+      atomic.getOffset(), atomic.getDynamicOffset(), atomic.getOrdered());
   atomic.replaceAllUsesWith(old);
   atomic.erase();
+  return write;
 }
 
-void vela::expandAtomics(const AtomicBlock &block) {
-  for (Operation *access : block.accesses) {
-    if (auto atomic = dyn_cast<state::AtomicOp>(access))
-      expand(atomic, [&](IntegerBuilder &builder, Value old) {
-        return state::buildUpdate(builder, atomic.getKind(), old,
-                                  atomic.getValue());
-      });
-    else if (auto swap = dyn_cast<state::CompareExchangeOp>(access))
-      expand(swap, [&](IntegerBuilder &builder, Value old) {
-        return builder.select(
-            builder.compare(arith::CmpIPredicate::eq, old, swap.getExpected()),
-            swap.getValue(), old);
-      });
-  }
+Operation *vela::expandAtomic(Operation *access, Operation *last) {
+  if (auto atomic = dyn_cast<state::AtomicOp>(access))
+    return expand(atomic, last, [&](IntegerBuilder &builder, Value old) {
+      return state::buildUpdate(builder, atomic.getKind(), old,
+                                atomic.getValue());
+    });
+  if (auto swap = dyn_cast<state::CompareExchangeOp>(access))
+    return expand(swap, last, [&](IntegerBuilder &builder, Value old) {
+      return builder.select(
+          builder.compare(arith::CmpIPredicate::eq, old, swap.getExpected()),
+          swap.getValue(), old);
+    });
+  return access;
 }
 
 /// Neither card has it, but IR that an earlier release placed may assume it.
@@ -47,16 +49,24 @@ static bool needsCompareExchangeOnCard(const AtomicBlock &block) {
   });
 }
 
-SmallVector<unsigned> vela::findLockedBlocks(const AtomicBlocks &blocks) {
-  return llvm::filter_to_vector(
-      llvm::seq<unsigned>(blocks.getBlocks().size()), [&](unsigned index) {
-        const AtomicBlock &block = blocks.getBlocks()[index];
-        auto object = dyn_cast<state::ObjectOp>(
-            *blocks.getInventory().getObjects()[block.objects.front()].op);
-        state::TierAttr tier = object ? object.getTierAttr() : nullptr;
-        return !block.lockReason.empty() ||
-               (tier && needsCompareExchangeOnCard(block)) ||
-               (!block.atomics.empty() && tier &&
-                tier.getEngine() != state::Engine::Atomic);
-      });
+static bool needsPlainLock(const AtomicBlock &block, state::TierAttr tier) {
+  return !block.lockReason.empty() ||
+         (tier && needsCompareExchangeOnCard(block)) ||
+         (!block.atomics.empty() && tier &&
+          tier.getEngine() != state::Engine::Atomic);
+}
+
+PlacedBlocks::PlacedBlocks(const AtomicBlocks &blocks) {
+  for (auto [index, block] : llvm::enumerate(blocks.getBlocks())) {
+    auto object = dyn_cast<state::ObjectOp>(
+        *blocks.getInventory().getObjects()[block.objects.front()].op);
+    const Synchronization &way = ways.emplace_back(
+        facts.emplace_back(blocks, index),
+        object ? object.getMethods().value_or(Methods::None) : Methods::None,
+        object && object.getCacheAttr());
+    if (way.getMethods() == Methods::None
+            ? needsPlainLock(block, object ? object.getTierAttr() : nullptr)
+            : !way.getGuardedAccesses().empty())
+      locked.push_back(&way);
+  }
 }

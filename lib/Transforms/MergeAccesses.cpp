@@ -161,12 +161,23 @@ static unsigned mergeWrites(const StateObject &object) {
 
 static bool holdsRecords(const StateObject &object) {
   auto op = dyn_cast<state::ObjectOp>(*object.op);
-  return op && isa<state::RecordType>(op.getElementType());
+  return op && isa<state::RecordType>(op.getElementType()) && !op.getRelaxed();
+}
+
+/// Whether one of the methods of `Synchronization` may want `access` whole.
+static bool isKeptWhole(StateAccessOpInterface access,
+                        const ObjectShape &shape) {
+  return isBlindUpdate(access) || !access.getByteRange().offset ||
+         access.getByteRange().size == shape.elementBytes;
 }
 
 namespace {
 class MergeAccessesPass
     : public vela::impl::MergeAccessesBase<MergeAccessesPass> {
+public:
+  using Base::Base;
+
+private:
   void runOnOperation() override {
     ModuleOp module = getOperation();
     // A write must not be put off until its lock is gone.
@@ -180,8 +191,12 @@ class MergeAccessesPass
         if (block.atomics.empty() &&
             holdsRecords(blocks.getInventory().getObjects()[index]))
           objects.push_back(index);
-      if (objects.size() > before)
-        expandAtomics(block);
+      for (unsigned index : ArrayRef(objects).drop_front(before)) {
+        const StateObject &object = blocks.getInventory().getObjects()[index];
+        for (StateAccessOpInterface access : object.accesses)
+          if (!keepsUpdates || !isKeptWhole(access, object.shape))
+            expandAtomic(access);
+      }
     }
 
     StateInventory withReads(module);

@@ -30,8 +30,9 @@ class OutlineSteeringPass
     auto &blocks = getAnalysis<AtomicBlocks>();
     unsigned block = blocks.getBlockOf(
         blocks.getInventory().findObject(op.getObjectAttr().getAttr()).value());
+    PlacedBlocks placed(blocks);
     for (const BlockLocking &locking :
-         findCriticalSections(blocks, findLockedBlocks(blocks))) {
+         findCriticalSections(blocks, placed.getLocked())) {
       auto key = locking.block == block
                      ? findSteeringKey(locking, blocks.getFacts())
                      : std::nullopt;

@@ -98,7 +98,11 @@ def MergeAccesses : Vela_Pass<"vela-merge-accesses"> {
     A read also fetches whatever later reads want of the same 64 bytes, on any
     path. Writes are joined if they are in one basic block and leave no gap.
     Blocks that hardware atomics serve are left alone, so no block gains a lock.
+    In other blocks, atomics become reads and writes first.
   }];
+  let options = [
+    Option<"keepsUpdates", "keep-updates", "bool", "false",
+           "Keep the atomics that could be made outside a block's lock">];
   let statistics = [Statistic<"merged", "merged", "Accesses saved">];
 }
 
@@ -123,11 +127,50 @@ def FormAtomics : Vela_Pass<"vela-form-atomics"> {
 
     A `state.lookup` whose miss leads straight to an `if_absent` insert of the
     same key becomes that insert alone, if nothing else changes the table and
-    nothing between the two searches it. A further lookup of that key takes the insert's result.
+    nothing between the two searches it. A further lookup of that key takes the
+    insert's result.
+
+    With `eager`, a write that every path from its read leads to moves up to that
+    read first. An insert of a key that a lookup has just missed becomes an
+    `if_absent` insert, and blind updates of a table's elements do not keep its
+    lookups and inserts apart.
   }];
+  let options = [
+    Option<"eager", "eager", "bool", "false", "Also look across branches">];
   let statistics = [
     Statistic<"updates", "updates", "Reads and writes joined into an atomic">,
     Statistic<"inserts", "inserts", "Lookups joined with their insert">];
+}
+
+def GuardWrites : Vela_Pass<"vela-guard-writes"> {
+  let summary = "Let the paths that change nothing only read";
+  let description = [{
+    In a block that needs a lock, a write of a value that may be the one just
+    read from there is made only if the two differ. An `if_absent` insert and an
+    erase come behind a lookup of their key, and run only if they have work to
+    do. The paths that skip them can then validate and take no lock.
+  }];
+  let statistics = [Statistic<"guarded", "guarded", "Writes made conditional">];
+}
+
+def SinkUpdates : Vela_Pass<"vela-sink-updates"> {
+  let summary = "Put off the writes that would keep a reader from restarting";
+  let description = [{
+    A packet can read a block without its lock only while it has changed nothing.
+    So blind updates, unread stores and writes to the frame that come between two
+    accesses to a block move behind the last of them, if they commute with all
+    that they pass. One that ran on only some paths is made under a condition.
+  }];
+  let statistics = [Statistic<"sunk", "sunk", "Writes moved">];
+}
+
+def RelaxObjects : Vela_Pass<"vela-relax-objects"> {
+  let summary = "Accept that only single accesses to some objects are atomic";
+  let description = [{
+    It marks the objects as `relaxed`. The name `all` stands for every object.
+  }];
+  let options = [
+    ListOption<"objects", "objects", "std::string", "The objects' names">];
 }
 
 def PrintBlocks : Vela_Pass<"vela-print-blocks"> {
@@ -145,13 +188,13 @@ def Place : Vela_Pass<"vela-place"> {
   let summary = "Choose where each atomic block lives, and how packets are steered";
   let description = [{
     Searches for the layout with the highest predicted rate. It writes tiers,
-    caches and hardware tables onto the objects, and adds a `state.steering` if a
-    lock saturates. Run as a named pass, it reports the prediction as a remark and lock ceilings as
-    warnings.
+    caches, hardware tables and methods of synchronisation onto the objects, and
+    adds a `state.steering` if a lock saturates. Run as a named pass, it reports
+    the prediction as a remark and lock ceilings as warnings.
 
     Nested modules are programs on parallel branches, and are planned together.
-    Objects of other dialects get the attributes `state.tier`, `state.cache` and
-    `state.hardware`.
+    Objects of other dialects get the attributes `state.tier`, `state.cache`,
+    `state.hardware` and `state.methods`.
   }];
   let options = [
     Option<"target", "target", "std::string", "", "A device profile">,
@@ -168,6 +211,8 @@ def Place : Vela_Pass<"vela-place"> {
            "Offload as much as possible of this many Mpps">,
     Option<"steering", "steering", "bool", "false",
            "Steer packets even if no lock saturates">,
+    Option<"locksOnly", "locks-only", "bool", "false",
+           "Lock every block that no single atomic serves">,
     Option<"caches", "caches", "bool", "true", "Allow software caches">,
     Option<"hardwareTables", "hardware-tables", "bool", "true",
            "Allow hardware tables">,
@@ -205,12 +250,19 @@ def SplitState : Vela_Pass<"vela-split-state"> {
 }
 
 def InsertLocks : Vela_Pass<"vela-insert-locks"> {
+  let dependentDialects = ["::mlir::arith::ArithDialect",
+                           "::mlir::cf::ControlFlowDialect",
+                           "::vela::packet::PacketDialect",
+                           "::vela::state::StateDialect"];
   let summary = "Wrap the accesses of blocks that need it in state.lock";
   let description = [{
     A block is locked if no hardware could serve it, or if its tier's engine is
     `bulk` although it is written. Atomics in a locked block become reads and
     writes. Each region runs from a path's first access to its last, and work
     at its start that does not need the lock is moved in front of it.
+
+    A block with `methods` has only its guarded accesses in regions, which may be
+    restartable. Its other accesses get a `state.role`, or become scratch.
   }];
   let statistics = [Statistic<"regions", "regions", "Lock regions made">];
 }

@@ -61,6 +61,7 @@ llvm::Expected<PlanRequest> PlacePass::readRequest() {
       hardwareTables};
   request.traffic.front().shares.assign(shares.begin(), shares.end());
   request.isForCode = forCode;
+  request.locksOnly = locksOnly;
   if (steering)
     request.steers = true;
   if (offeredMpps == 0)
@@ -96,13 +97,20 @@ static void apply(const ObjectLayout &layout, const report::Plan &plan) {
   for (auto [name, value] :
        {std::pair<StringRef, Attribute>{"tier", layout.tier},
         {"cache", layout.cache},
-        {"hardware", layout.hardware}}) {
+        {"hardware", layout.hardware},
+        {"methods", layout.methods == Methods::None
+                        ? Attribute()
+                        : MethodsAttr::get(layout.object->getContext(),
+                                           layout.methods)}}) {
     std::string key = (object ? "" : "state.") + name.str();
     layout.object->removeAttr(key);
     if (value)
       layout.object->setAttr(key, value);
   }
   layout.object->setAttr(reasonAttrName, layout.reason);
+  layout.object->removeAttr(pathsAttrName);
+  if (layout.paths)
+    layout.object->setAttr(pathsAttrName, layout.paths);
   if (!object || !layout.isSteeredBy)
     return;
   OpBuilder builder(object.getContext());

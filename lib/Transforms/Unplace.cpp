@@ -14,6 +14,11 @@ namespace {
 class UnplacePass : public vela::impl::UnplaceBase<UnplacePass> {
   void runOnOperation() override {
     ModuleOp module = getOperation();
+    module.walk([](Operation *op) {
+      op->removeAttr(state::roleAttrName);
+      if (state::isStep(op))
+        op->erase();
+    });
     SmallVector<state::LockOp> locks;
     module.walk([&](state::LockOp lock) { locks.push_back(lock); });
     for (state::LockOp lock : locks)
@@ -33,8 +38,10 @@ class UnplacePass : public vela::impl::UnplaceBase<UnplacePass> {
       object.removeTierAttr();
       object.removeCacheAttr();
       object.removeHardwareAttr();
-      object->removeAttr(headerBitsAttrName);
-      object->removeAttr(reasonAttrName);
+      object.removeMethodsAttr();
+      for (StringRef name : {headerBitsAttrName, reasonAttrName, pathsAttrName,
+                             unorderedBytesAttrName, countersAttrName})
+        object->removeAttr(name);
     }
     if (Operation *function = module.lookupSymbol(packet::steeringKeyName))
       function->erase();

@@ -29,7 +29,8 @@ struct AtomicBlock {
   std::vector<unsigned> objects;
   /// In the order of the program.
   std::vector<StateAccessOpInterface> accesses;
-  /// Why the block needs a lock on any hardware; empty if it does not.
+  /// Why the block needs a lock on any hardware, if no method of
+  /// `Synchronization` is used; empty if it does not.
   std::string lockReason;
   /// Otherwise, what the hardware must have for it to go without.
   std::set<HardwareAtomic> atomics;
@@ -48,6 +49,10 @@ struct AtomicBlock {
 /// True for an add, and, or or xor whose result is unused. Two such updates of
 /// one kind commute.
 bool isBlindUpdate(StateAccessOpInterface access);
+
+/// The atomic that could make `access`, which is by index.
+HardwareAtomic getHardwareAtomic(StateAccessOpInterface access,
+                                 const ObjectShape &shape);
 
 /// Whether `access` may add or erase an entry of a table that refuses new keys
 /// when it is full.

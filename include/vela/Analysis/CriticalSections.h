@@ -1,11 +1,36 @@
 #ifndef VELA_ANALYSIS_CRITICALSECTIONS_H
 #define VELA_ANALYSIS_CRITICALSECTIONS_H
 
-#include "vela/Analysis/AtomicBlocks.h"
 #include "vela/Analysis/FlowGroupKey.h"
+#include "vela/Analysis/Synchronization.h"
 #include "llvm/ADT/SetVector.h"
 
 namespace vela {
+
+/// Something that a restartable region does in front of an op. The ops of the
+/// `state` dialect with these names say what each kind does.
+struct RegionStep {
+  /// A touch is a commit that is made only if its write would change anything.
+  enum class Kind : uint8_t {
+    Choose,
+    Observe,
+    Acquire,
+    Commit,
+    Touch,
+    Release
+  };
+
+  Kind kind = Kind::Commit;
+  mlir::Operation *anchor = nullptr;
+  /// A bit for each slot that it acts on, and for those that a commit shares.
+  uint32_t slots = 0;
+  uint32_t sharedSlots = 0;
+  /// Whether it comes behind the anchor. If that is a read-modify-write, a
+  /// choice or a commit comes between its read and its write.
+  bool isBehind = false;
+  /// The access that makes it take a lock.
+  mlir::Operation *cause = nullptr;
+};
 
 /// A piece of a control-flow graph with one way in, which a packet passes at
 /// most once.
@@ -14,8 +39,16 @@ struct CriticalSection {
   mlir::Operation *entry = nullptr;
   /// Within each block they are consecutive.
   llvm::SetVector<mlir::Operation *> ops;
-  /// Available at the entry; empty if one lock serves the whole block.
+  /// The key of all its accesses, which is known at the entry. It is empty if
+  /// they have several, or if one lock serves the whole block.
   FlowGroupKey key;
+
+  /// If it is restartable: the key of each slot, the slots of each guarded
+  /// access, and the steps. Objects of one element have the empty key, whose
+  /// lock comes last.
+  std::vector<FlowGroupKey> slotKeys;
+  llvm::DenseMap<mlir::Operation *, uint32_t> slotsOfAccess;
+  std::vector<RegionStep> steps;
 };
 
 /// Where the locks of one atomic block are held.
@@ -27,7 +60,15 @@ struct BlockLocking {
   uint64_t instances = 1;
   /// Whether there is one more lock, for the capacity of the block's tables.
   bool locksCapacity = false;
+  /// If packets may share that lock: the most entries that one of them adds.
+  uint64_t mostAdds = 0;
+  /// The most slots of any section; 0 unless the sections are restartable.
+  unsigned slots = 0;
+  /// If one lock serves many elements, the access whose key is the reason.
+  mlir::Operation *keyless = nullptr;
 
+  /// Whether any commit shares a lock.
+  bool hasSharers() const;
   /// Whether `op`, or an op around it, is in one of the sections.
   bool contains(mlir::Operation *op) const;
 };
@@ -39,6 +80,17 @@ struct BlockLocking {
 std::vector<BlockLocking>
 findCriticalSections(const AtomicBlocks &blocks,
                      llvm::ArrayRef<unsigned> lockedBlocks);
+
+/// Likewise, around only the guarded accesses of each way to synchronise.
+std::vector<BlockLocking>
+findCriticalSections(const AtomicBlocks &blocks,
+                     llvm::ArrayRef<const Synchronization *> ways);
+
+/// The room that the tables of `block` must have left for packets to share the
+/// lock on their capacity, or nothing if they cannot share it.
+std::optional<uint64_t> getCapacityMargin(const AtomicBlocks &blocks,
+                                          const BlockLocking &locking,
+                                          uint64_t threads);
 
 } // namespace vela
 

@@ -26,6 +26,19 @@ struct StorageLayout {
     return getAllocatedBytes(getElementWords()) +
            getAllocatedBytes(getKeyWords()) + getAllocatedBytes(maskWords);
   }
+  /// Of one thread's copy of the elements, and of the copies for so many
+  /// threads; see lib/Runtime/common/vela_copies.h.
+  uint64_t getCopyWords() const { return llvm::alignTo(getElementWords(), 16); }
+  uint64_t getAllCopiesWords(uint64_t threads) const {
+    return (threads + 1) * getCopyWords() + 1;
+  }
+  /// An atomic burst may not cross a line. This gives the sizes, in words, of
+  /// pieces of a burst in which no element does.
+  static llvm::SmallVector<uint64_t> splitBurst(const ObjectShape &shape,
+                                                const ByteRange &burst);
+  /// Of a mutex; see lib/Runtime/common/vela_mutex.h.
+  static uint64_t getLockWords(uint64_t instances, bool locksCapacity,
+                               uint32_t features);
   /// Every piece of storage starts on a line of its own.
   static uint64_t getAllocatedBytes(uint64_t words) {
     return llvm::alignTo(4 * words, 64);

@@ -77,6 +77,10 @@ struct Result {
   uint64_t results = 0;
   /// The results for which there were too many serial orders to try.
   uint64_t undecided = 0;
+  /// Those that fit no order, but in which packets met on a relaxed object.
+  uint64_t relaxed = 0;
+  /// How often a region went back to its start.
+  uint64_t restarts = 0;
   /// The accesses to state that packets write, and the locations of those that
   /// no race reached.
   uint64_t accesses = 0;

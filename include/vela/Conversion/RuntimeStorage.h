@@ -60,6 +60,12 @@ public:
     return get(ref.getKind(), ref.getTargetAttr().getAttr());
   }
 
+  /// Null if the owner has no such storage.
+  const Storage *find(state::RefKind kind, mlir::StringAttr owner) const {
+    return indices.contains({unsigned(kind), owner}) ? &get(kind, owner)
+                                                     : nullptr;
+  }
+
   /// The locks of an object's block; null if it has none.
   const Storage *getMutexOf(mlir::StringAttr object) const;
 
@@ -79,6 +85,8 @@ private:
   void addObject(state::ObjectOp object);
   void addHeader(state::ObjectOp table);
   void addCache(state::ObjectOp object);
+  void addCopies(state::ObjectOp object, llvm::ArrayRef<int32_t> counters);
+  void addMutex(state::MutexOp mutex);
   void addGroups(state::ObjectOp object, state::SteeringOp steering);
 
   std::vector<Storage> all;
@@ -91,6 +99,8 @@ private:
   uint64_t retiredWords = 0;
   uint64_t keptWords = 1;
   uint32_t mutexes = 0;
+  uint32_t regions = 0;
+  uint32_t regionSlots = 1;
   uint32_t caches = 0;
 };
 

@@ -12,11 +12,15 @@ void buildLiftPipeline(mlir::OpPassManager &passes);
 /// `vela-prepare`: from a front end's output, or from IR that may have been
 /// placed before, to the form that is analysed, profiled and planned.
 /// Without `optimize`, objects and accesses stay as the author wrote them.
-void buildPreparePipeline(mlir::OpPassManager &passes, bool optimize = true);
+/// With `locksOnly`, no pass prepares for the methods that avoid a lock.
+void buildPreparePipeline(mlir::OpPassManager &passes, bool optimize = true,
+                          bool locksOnly = false);
 
 /// `vela-optimize-accesses`: the end of that pipeline. It changes neither the
 /// blocks nor which of them take a lock.
 void buildOptimizeAccessesPipeline(mlir::OpPassManager &passes);
+/// The same pipeline, for a plan with locks only.
+void buildOptimizeLockedAccessesPipeline(mlir::OpPassManager &passes);
 
 struct JitOptions {
   /// Adds the profiler's counters.

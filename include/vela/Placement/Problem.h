@@ -68,6 +68,8 @@ struct Option {
   /// If a hardware table does the searches, they and the entries that it holds.
   std::optional<model::Lookup> lookup = {};
   uint64_t hardwareEntries = 0;
+  /// The caller's own note on it, which no solver reads.
+  uint32_t tag = 0;
 
   bool isPlain() const { return !cache && !lookup; }
 };

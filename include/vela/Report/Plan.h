@@ -25,6 +25,17 @@ struct Access {
   std::string location;
 };
 
+/// The packets that are synchronised in one way in a block.
+struct Path {
+  /// The name of a method, or "lock", "shared_lock", "atomics" or "none".
+  std::string method;
+  std::string location;
+  /// It ends a sentence that starts with "since".
+  std::string reason;
+  /// Of all packets, if the traffic is known.
+  std::optional<double> share = {};
+};
+
 struct Block {
   std::string name;
   std::vector<std::string> objects;
@@ -35,12 +46,17 @@ struct Block {
   uint64_t groupBytes = 0;
   /// What the key of an element group is computed from, if there is one key.
   std::optional<std::vector<std::string>> keyInputs;
-  /// Why it takes a lock; empty if it takes none.
+  /// Why it takes a lock; empty if no path takes one.
   std::string lockReason;
   uint64_t lockInstances = 0;
   /// The hardware atomics that serve it instead, such as "fetch_add32".
   std::vector<std::string> atomics;
   std::vector<Access> accesses;
+  /// The names of the methods that take accesses off its lock.
+  std::vector<std::string> methods = {};
+  std::vector<Path> paths = {};
+  /// If one lock serves many elements, the access whose key is the reason.
+  std::string keylessLocation = {};
 
   bool isLocked() const { return !lockReason.empty(); }
 };
@@ -211,6 +227,14 @@ struct Requirement {
   std::vector<Limit> remedies;
 };
 
+/// What --relax would do for one block.
+struct Relaxation {
+  std::vector<std::string> objects;
+  double rateMpps = 0;
+  /// A sentence on what packets could then observe.
+  std::string effect;
+};
+
 struct Plan {
   std::string program;
   std::string target;
@@ -247,6 +271,8 @@ struct Plan {
   std::string sweptParameter;
   std::vector<Plan> sweep;
   double sweptValue = 0;
+  bool locksOnly = false;
+  std::optional<Relaxation> relaxation = {};
 };
 
 struct StoredBlock {
@@ -255,6 +281,7 @@ struct StoredBlock {
   std::string tier;
   uint64_t cachedElements = 0;
   std::string hardwareTable;
+  std::vector<std::string> methods = {};
 };
 
 /// The decisions of a plan that was written as JSON.
@@ -263,6 +290,8 @@ struct StoredPlan {
   std::vector<StoredBlock> blocks;
   /// Only with the groups' sizes and locks.
   std::optional<Steering> steering;
+  /// True too for a plan from before there were methods.
+  bool locksOnly = true;
 
   static llvm::Expected<StoredPlan> parse(llvm::StringRef text);
 };
@@ -270,6 +299,8 @@ struct StoredPlan {
 /// "256 locks", "atomic add64" or "no lock".
 std::string describeAtomicity(const Block &block);
 std::string describeKey(const Block &block);
+/// A sentence without its full stop.
+std::string describePath(const Path &path);
 
 void printText(llvm::raw_ostream &os, const Analysis &analysis);
 void printText(llvm::raw_ostream &os, const Plan &plan);

@@ -50,17 +50,21 @@ struct Path {
 };
 
 /// Rises with each release that may compile a program to other accesses.
-constexpr uint64_t currentRevision = 2;
+constexpr uint64_t currentRevision = 3;
 
 /// What the profiler counted while a program ran on captured traffic.
 struct Profile {
   /// Of the compiler whose accesses were counted.
   uint64_t revision = currentRevision;
+  /// Whether it was compiled for locks only, which changes its accesses too.
+  bool isForLocks = false;
   uint64_t packets = 0;
   /// Of all frames, each padded to 60 bytes; 0 if that is not known.
   uint64_t bytes = 0;
   /// Of all packets, by the compiler's estimate for each op; 0 if not known.
   uint64_t instructions = 0;
+  /// How often each basic block of the handler ran; empty if that is not known.
+  std::vector<uint64_t> basicBlocks;
   std::vector<ObjectCounts> objects;
   std::map<Path, uint64_t> paths;
   /// How often each `packet.event` ran, by its text.
@@ -83,6 +87,8 @@ struct ObjectEstimate {
   std::optional<std::pair<double, double>> hotFractionAndShare;
 };
 
+constexpr double defaultNewFlows = 0.01;
+
 /// Traffic that is described, not captured.
 struct Estimate {
   /// The popularity of elements, where `objects` does not give it.
@@ -90,6 +96,8 @@ struct Estimate {
   std::map<std::string, ObjectEstimate> objects = {};
   /// The mean; 0 if it is not known.
   double frameBytes = 0;
+  /// The share of lookups that miss in a table that the program fills itself.
+  double newFlows = defaultNewFlows;
 };
 
 using Workload = std::variant<Profile, Estimate>;

@@ -33,6 +33,13 @@ constexpr llvm::StringLiteral threadsAttrName = "vela.threads";
 
 /// On an object: why it is placed as it is, in words.
 constexpr llvm::StringLiteral reasonAttrName = "vela.reason";
+/// On an object: how each path through its block is synchronised, in words.
+constexpr llvm::StringLiteral pathsAttrName = "vela.paths";
+/// On an object, from `vela-insert-locks`. The first has the start and the end
+/// of each run of bytes whose final value need not fit the block's order. The
+/// second describes the counters that have copies, as vela_copies.h takes them.
+constexpr llvm::StringLiteral unorderedBytesAttrName = "vela.unordered_bytes";
+constexpr llvm::StringLiteral countersAttrName = "vela.counters";
 /// On a `state.steering`, from `vela-outline-steering`: see `SteeringKey`.
 constexpr llvm::StringLiteral flowFieldsAttrName = "vela.flow_fields";
 

@@ -10,10 +10,12 @@
 namespace vela {
 
 /// Describes the atomic blocks under `root` as they would be in the fastest
-/// tier of `profile`, or without one on hardware that has every atomic.
+/// tier of `profile`, or without one on hardware that has every atomic. Each
+/// has the methods that leave the least to its lock, or with `locksOnly` none.
 report::Analysis describeBlocks(mlir::Operation *root,
                                 const AtomicBlocks &blocks,
-                                const model::DeviceProfile *profile);
+                                const model::DeviceProfile *profile,
+                                bool locksOnly = false);
 
 /// Fails if `workload` is empty, or was profiled from another program.
 llvm::Error checkWorkload(mlir::Operation *root,
@@ -71,6 +73,10 @@ struct PlanRequest {
   std::map<std::string, std::vector<std::string>> pins = {};
   /// Allows only the hardware tables that the back end writes rules for.
   bool isForCode = false;
+  /// Locks every block that no single atomic serves, as the paper does.
+  bool locksOnly = false;
+  /// The blocks of these objects are planned as if they were relaxed.
+  std::vector<std::string> assumedRelaxed = {};
 };
 
 struct ObjectLayout {
@@ -82,6 +88,9 @@ struct ObjectLayout {
   mlir::StringAttr reason = {};
   /// Whether it stands for the block of the plan's steering.
   bool isSteeredBy = false;
+  /// Of its block, with a sentence on each path through that.
+  Methods methods = Methods::None;
+  mlir::ArrayAttr paths = {};
 };
 
 using ProgramLayout = std::vector<ObjectLayout>;

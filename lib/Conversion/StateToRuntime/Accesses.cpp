@@ -27,10 +27,13 @@ class AccessLowering {
 public:
   AccessLowering(RuntimeBuilder &builder, StateAccessOpInterface access,
                  const LearnedValues &learned, state::ObjectOp object,
-                 bool hasOrdering)
-      : builder(builder), access(access), learned(learned),
+                 bool hasOrdering, bool isProfiled)
+      : builder(builder), access(access), learned(learned), object(object),
         isCached(object.getCacheAttr()), isTagged(object.getHardwareAttr()),
-        mayPostUpdates(!isCached && !hasOrdering),
+        isProfiled(isProfiled),
+        mayPostUpdates(
+            !isCached && !hasOrdering &&
+            (!object.getMethods() || !isGuarded(state::getRole(access)))),
         bytes(int64_t(access.getByteRange().size)) {}
 
   Values lower();
@@ -47,6 +50,7 @@ private:
   Values lower(state::WriteWordsOp op);
   Values lower(state::AtomicOp op);
   Values lower(state::CompareExchangeOp op);
+  Values lower(state::ReserveOp op);
   Values lower(state::LookupOp op);
   Values lower(state::MatchOp op);
   Values lower(state::InsertOp op);
@@ -68,8 +72,8 @@ private:
     llvm::append_range(arguments, rest);
     return builder.call(name, resultWidth, arguments);
   }
-  /// No card has atomics narrower than a word, so these reach only the JIT,
-  /// whose one thread needs none.
+  /// No card has atomics narrower than a word, but the JIT's one thread needs
+  /// none.
   template <typename Op>
   Value updateInTwoSteps(Op op, function_ref<Value(Value)> update) {
     Value old = toElementWidth(callAt(op, "read", 32, builder.i32(bytes)));
@@ -87,9 +91,11 @@ private:
   RuntimeBuilder &builder;
   StateAccessOpInterface access;
   const LearnedValues &learned;
+  state::ObjectOp object;
   bool isCached;
   /// Whether hardware has searched the table before the packet arrives.
   bool isTagged;
+  bool isProfiled;
   /// Whether nothing that the packet does later relies on an update being done.
   bool mayPostUpdates;
   int64_t bytes;
@@ -102,8 +108,8 @@ Values AccessLowering::lower() {
   return TypeSwitch<Operation *, Values>(access)
       .Case<state::ReadOp, state::WriteOp, state::ReadWordsOp,
             state::WriteWordsOp, state::AtomicOp, state::CompareExchangeOp,
-            state::LookupOp, state::MatchOp, state::InsertOp, state::EraseOp>(
-          [&](auto op) { return lower(op); });
+            state::ReserveOp, state::LookupOp, state::MatchOp, state::InsertOp,
+            state::EraseOp>([&](auto op) { return lower(op); });
 }
 
 /// lib/Runtime/common/vela_cache.h explains the steps.
@@ -188,8 +194,23 @@ Values AccessLowering::lower(state::WriteWordsOp op) {
   return {};
 }
 
+Values AccessLowering::lower(state::ReserveOp op) {
+  Values arguments{ref(RefKind::Elements),
+                   builder.i32(object.getRing().value_or(0)), op.getBytes()};
+  if (state::getRole(op) == Role::Free)
+    return {builder.call("reserve", 32, arguments)};
+  arguments.push_back(builder.i32(isProfiled));
+  return {builder.call("reserve_alone", 32, arguments)};
+}
+
 Values AccessLowering::lower(state::AtomicOp op) {
-  if (bytes < 4)
+  if (state::getRole(op) == Role::Copied) {
+    callAt(op, "add_to_copy", 0,
+           {builder.i32(bytes), ref(RefKind::Copies),
+            builder.resize(op.getValue(), 64)});
+    return {builder.constantLike(op.getValue(), 0)};
+  }
+  if (bytes < 4 && !object.getMethods())
     return {updateInTwoSteps(op, [&](Value old) {
       return state::buildUpdate(builder, op.getKind(), old, op.getValue());
     })};
@@ -312,7 +333,7 @@ void runtime::lowerAccesses(RuntimeBuilder &builder,
     auto declaration = cast<state::ObjectOp>(*object.op);
     auto lower = [&] {
       AccessLowering lowering(builder, access, learned, declaration,
-                              hasOrdering);
+                              hasOrdering, count);
       Values results =
           declaration.getCacheAttr() && !isKeyed(access.getAccessKind())
               ? lowering.lowerThroughCache(

@@ -36,11 +36,12 @@ void runtime::lowerSwitches(func::FuncOp handler) {
 }
 
 void runtime::countInstructions(RuntimeBuilder &builder, func::FuncOp handler) {
-  for (Block &block : handler.getBody()) {
+  for (auto [number, block] : llvm::enumerate(handler.getBody())) {
     double instructions = 0;
     for (Operation &op : block)
       instructions += estimateInstructions(&op);
     builder.moveTo(block.getTerminator());
+    builder.callPlain("count_basic_block", 0, builder.i32(int64_t(number)));
     if (instructions > 0)
       builder.callPlain("count_instructions", 0,
                         builder.i32(std::lround(instructions)));

@@ -10,7 +10,7 @@ using state::RefKind;
 
 static bool isGuardedBy(Operation *op, state::MutexOp mutex) {
   auto access = dyn_cast<StateAccessOpInterface>(op);
-  return access &&
+  return access && isGuarded(state::getRole(op)) &&
          llvm::is_contained(mutex.getGuards(),
                             FlatSymbolRefAttr::get(access.getObjectName()));
 }
@@ -31,10 +31,10 @@ static SmallVector<Operation *> findFirstUses(state::LockOp lock,
 }
 
 /// A table's bucket is chosen by the same hash, so that a lock covers it.
-static Value chooseInstance(RuntimeBuilder &builder, ValueRange key,
-                            state::MutexOp mutex) {
+Value runtime::chooseInstance(RuntimeBuilder &builder, ValueRange key,
+                              state::MutexOp mutex) {
   if (key.empty())
-    return builder.i32(0);
+    return builder.i32(mutex.getInstances() == 1 ? 0 : -1);
   if (!mutex.guardsTable())
     return key.front();
   builder.setKey(key);
@@ -68,29 +68,38 @@ static void bracketCapacity(RuntimeBuilder &builder, state::LockOp lock,
   }
 }
 
-void runtime::lowerLocks(RuntimeBuilder &builder, func::FuncOp handler,
-                         Steps &steps) {
+std::vector<Restart> runtime::lowerLocks(RuntimeBuilder &builder,
+                                         func::FuncOp handler, Steps &steps) {
   // Outer locks first, so that they are taken before the inner ones.
   SmallVector<state::LockOp> locks;
   handler.walk<WalkOrder::PreOrder>(
       [&](state::LockOp lock) { locks.push_back(lock); });
+  std::vector<Restart> restarts;
   for (state::LockOp lock : locks) {
     auto mutex = builder.getSymbols().lookup<state::MutexOp>(lock.getMutex());
     builder.moveTo(lock);
     Value words = builder.ref(RefKind::Locks, mutex.getSymNameAttr());
-    Value instance = chooseInstance(builder, lock.getKey(), mutex);
-    for (Operation *use : findFirstUses(lock, mutex)) {
-      builder.moveTo(use);
-      builder.call("lock", 0, {words, instance});
-      steps.report(builder, "holds " + mutex.getSymName());
+    if (mutex.getSlots()) {
+      lowerSteps(builder, lock, words, steps, restarts);
+    } else {
+      Value instance = chooseInstance(builder, lock.getKey(), mutex);
+      for (Operation *use : findFirstUses(lock, mutex)) {
+        builder.moveTo(use);
+        builder.call("lock", 0, {words, instance});
+        steps.report(builder, "holds " + mutex.getSymName());
+      }
     }
     if (mutex.getCapacity())
       bracketCapacity(builder, lock, mutex, words);
     builder.setInsertionPointToStart(state::inlineLock(lock));
     if (mutex.getCapacity())
       builder.call("unlock_capacity", 0, words);
-    builder.call("unlock", 0, words);
+    if (mutex.getSlots())
+      builder.call("release", 0, {words, builder.i32(-1)});
+    else
+      builder.call("unlock", 0, words);
   }
+  return restarts;
 }
 
 state::MutexOp runtime::findMutex(ModuleOp module, StringAttr object) {

@@ -52,9 +52,24 @@ private:
   llvm::SmallVector<mlir::Attribute> steps;
 };
 
+/// A call that gives 0 if control must go back to the start of its region.
+struct Restart {
+  mlir::Value result;
+  mlir::Block *start = nullptr;
+};
+
 /// Takes and releases locks with calls, and inlines their regions.
-void lowerLocks(RuntimeBuilder &builder, mlir::func::FuncOp handler,
-                Steps &steps);
+std::vector<Restart> lowerLocks(RuntimeBuilder &builder,
+                                mlir::func::FuncOp handler, Steps &steps);
+/// The lock that `key` selects, before the runtime masks it.
+mlir::Value chooseInstance(RuntimeBuilder &builder, mlir::ValueRange key,
+                           state::MutexOp mutex);
+/// Turns the steps of a restartable region into calls. `words` are its locks.
+void lowerSteps(RuntimeBuilder &builder, state::LockOp lock, mlir::Value words,
+                Steps &steps, std::vector<Restart> &restarts);
+/// Adds the branches back. No analysis should take those for loops.
+void branchToRestarts(RuntimeBuilder &builder,
+                      llvm::ArrayRef<Restart> restarts);
 
 /// Returns whether the handler has any fence or ordered access.
 bool lowerOrdering(RuntimeBuilder &builder, mlir::func::FuncOp handler);
@@ -107,7 +122,7 @@ mlir::LogicalResult splitWideIntegers(mlir::func::FuncOp handler);
 void defineArithmetic(RuntimeBuilder &builder, mlir::func::FuncOp handler);
 void lowerSwitches(mlir::func::FuncOp handler);
 
-/// Makes each block add its estimated instructions to the profiler's count.
+/// Makes each basic block count itself, and its estimated instructions.
 void countInstructions(RuntimeBuilder &builder, mlir::func::FuncOp handler);
 
 /// Numbers the ops that can fault and bounds loops; gives the ops' locations.

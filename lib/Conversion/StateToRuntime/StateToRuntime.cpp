@@ -146,7 +146,7 @@ LogicalResult ConvertStateToRuntimePass::convert(ModuleOp module) {
   if (count)
     countInstructions(builder, handler);
   Steps steps(reportSteps);
-  lowerLocks(builder, handler, steps);
+  std::vector<Restart> restarts = lowerLocks(builder, handler, steps);
   steps.reportAccessesAndInputs(builder, handler);
   if (reportSteps)
     module->setAttr(stepsAttrName, builder.getArrayAttr(steps.getAll()));
@@ -156,6 +156,7 @@ LogicalResult ConvertStateToRuntimePass::convert(ModuleOp module) {
     module->setAttr(sitesAttrName, builder.getArrayAttr(
                                        runtime::trackSites(builder, handler)));
   lowerAccesses(builder, inventory, learned, count, hasOrdering);
+  branchToRestarts(builder, restarts);
   for (auto exit : handler.getOps<func::ReturnOp>()) {
     builder.moveTo(exit);
     builder.call("set_egress_port", 0, exit.getOperand(1));

@@ -158,6 +158,15 @@ Lifter::Result Lifter::liftCall(LLVM::CallOp op) {
     return forEachTarget(op.getOperand(0), [&](unsigned map) {
       return liftMapCall(op, name, regions.getAll()[map]);
     });
+  if (name == "reserve" && count == 2)
+    return forEachTarget(op.getOperand(0), [&](unsigned region) -> Result {
+      state::ObjectOp ring = regions.getAll()[region].object;
+      if (!ring || !ring.getRing())
+        return emitError(op.getLoc(),
+                         "the map is not a ring buffer or a perf array");
+      return Values{state::ReserveOp::create(builder, ring.getSymName(),
+                                             getInteger(op.getOperand(1)))};
+    });
   if (name.consume_front("event.")) {
     packet::EventOp::create(builder, name);
     return Values();

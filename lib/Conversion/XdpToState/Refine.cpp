@@ -123,7 +123,7 @@ static void visitElementOp(Operation *op, Function function) {
 static SmallVector<Access> collectAccesses(const StateObject &object) {
   SmallVector<Access> accesses;
   for (StateAccessOpInterface op : object.accesses) {
-    if (isKeyed(op.getAccessKind()))
+    if (isKeyed(op.getAccessKind()) || isa<state::ReserveOp>(op))
       continue;
     Access &access = accesses.emplace_back(
         Access{op,

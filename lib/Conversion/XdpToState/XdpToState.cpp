@@ -51,6 +51,9 @@ LogicalResult ConvertXdpToStatePass::declareObjects(SymbolTable &symbols) {
       object.setEntriesAttr(entries);
     if (attributes.contains("learns"))
       object.setLearnsAttr(builder.getDenseI32ArrayAttr({}));
+    object.setPerCpu(attributes.contains("per_cpu"));
+    if (auto ring = attributes.getAs<IntegerAttr>("ring"))
+      object.setRingAttr(ring);
     if (auto stride = attributes.getAs<IntegerAttr>("stride"))
       strides[object] = stride.getInt();
   }

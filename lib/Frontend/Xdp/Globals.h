@@ -59,8 +59,6 @@ mlir::LogicalResult addEntries(llvm::Module &module,
 mlir::FailureOr<mlir::DictionaryAttr>
 describeState(const llvm::GlobalVariable &global, const GlobalInfo &info);
 
-/// The size of a ring buffer's or a perf array's ring.
-uint64_t getRingBytes(const MapDefinition &map);
 /// Likewise for a map; null on an error.
 mlir::DictionaryAttr describeMap(const GlobalInfo &info);
 

@@ -91,9 +91,7 @@ static uint64_t getFact(StringRef name, const MapDefinition &map) {
     return map.type;
   if (name == "map_value_bytes")
     return map.valueBytes;
-  bool isRing = map.type == BPF_MAP_TYPE_RINGBUF ||
-                map.type == BPF_MAP_TYPE_PERF_EVENT_ARRAY;
-  return isRing ? getRingBytes(map) : map.maxEntries;
+  return map.maxEntries;
 }
 
 static Value *passByValue(IRBuilder<> &builder, CallInst *call, StringRef name,

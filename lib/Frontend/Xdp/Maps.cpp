@@ -47,7 +47,7 @@ bool MapDefinition::isSearchable() const {
                          BPF_MAP_TYPE_XSKMAP});
 }
 
-uint64_t xdp::getRingBytes(const MapDefinition &map) {
+static uint64_t getRingBytes(const MapDefinition &map) {
   // A perf array's rings are sized by whoever reads them.
   constexpr uint64_t usual = 1 << 16;
   constexpr uint64_t largest = 1 << 24;
@@ -85,10 +85,9 @@ private:
 };
 } // namespace
 
-/// For the maps that helpers.c treats as plain memory, after a header.
+/// For the maps that helpers.c treats as plain memory.
 Type MapDescriber::getVariable(uint64_t bytes) {
-  constexpr uint64_t headerBytes = 8;
-  Type record = getChecked<state::RecordType>(headerBytes + bytes);
+  Type record = getChecked<state::RecordType>(bytes);
   return record ? builder.getType<state::ScalarType>(record) : Type();
 }
 
@@ -184,15 +183,24 @@ Type MapDescriber::getSearchable() {
 }
 
 DictionaryAttr MapDescriber::describe() {
-  // A header and the longest record, as in helpers.c.
-  constexpr uint64_t ringOverhangBytes = 8 + 4096;
+  constexpr uint64_t queueHeaderBytes = 8;
+  constexpr uint64_t ringOverheadBytes = state::ringHeaderBytes + 8 + 4096;
+  if (isOneOf(map, {BPF_MAP_TYPE_PERCPU_ARRAY, BPF_MAP_TYPE_PERCPU_HASH,
+                    BPF_MAP_TYPE_LRU_PERCPU_HASH}))
+    attributes.set("per_cpu", builder.getUnitAttr());
+  bool isRing =
+      isOneOf(map, {BPF_MAP_TYPE_RINGBUF, BPF_MAP_TYPE_PERF_EVENT_ARRAY});
+  if (isRing)
+    attributes.set("ring",
+                   builder.getI32IntegerAttr(int32_t(getRingBytes(map))));
   Type type;
   if (map.isSearchable())
     type = getSearchable();
   else if (isOneOf(map, {BPF_MAP_TYPE_QUEUE, BPF_MAP_TYPE_STACK}))
-    type = getVariable(map.maxEntries * map.valueBytes);
-  else if (isOneOf(map, {BPF_MAP_TYPE_RINGBUF, BPF_MAP_TYPE_PERF_EVENT_ARRAY}))
-    type = getVariable(getRingBytes(map) + ringOverhangBytes);
+    type = getVariable(queueHeaderBytes + map.maxEntries * map.valueBytes);
+  // The longest record of helpers.c, with its header, may run past the end.
+  else if (isRing)
+    type = getVariable(getRingBytes(map) + ringOverheadBytes);
   else
     emitError() << "maps of type " << map.type
                 << " are not supported in this use";

@@ -29,6 +29,7 @@ void *map_lookup(void *map, const void *key) PRIMITIVE(map_lookup_at);
 long map_update(void *map, u32 mode, const void *key, const void *value)
     PRIMITIVE(map_update_at);
 long map_delete(void *map, const void *key) PRIMITIVE(map_delete_at);
+u32 reserve(void *ring, u32 bytes) PRIMITIVE(reserve);
 u32 length(void) PRIMITIVE(length);
 _Bool adjust_head(int delta) PRIMITIVE(adjust_head);
 _Bool adjust_tail(int delta) PRIMITIVE(adjust_tail);
@@ -161,13 +162,8 @@ long helper_map_pop_elem(struct queue *queue, void *value) {
   return 0;
 }
 
-/* A ring buffer or a perf array is a variable of this shape, in which new
- * records overwrite the oldest. A record may run on past the ring's size. */
-struct ring {
-  u32 bytes_written;
-  u32 unused;
-  u8 bytes[];
-};
+/* A ring buffer or a perf array is a variable; see state.reserve. */
+struct ring;
 
 struct record {
   u32 bytes;
@@ -178,10 +174,11 @@ struct record {
 void *helper_ringbuf_reserve(struct ring *ring, u64 bytes) {
   if (bytes > MAX_RECORD_BYTES)
     return 0;
-  u32 start = ring->bytes_written;
-  ring->bytes_written = start + sizeof(struct record) + ((bytes + 7) & ~7U);
-  struct record *record =
-      (struct record *)(ring->bytes + (start & (map_size(ring) - 8)));
+  u32 start = reserve(ring, sizeof(struct record) + ((bytes + 7) & ~7U));
+  if (start == ~0U)
+    return 0;
+  /* The mask changes nothing, but shows that the record is aligned. */
+  struct record *record = (struct record *)((u8 *)ring + (start & ~7U));
   *record = (struct record){bytes, 0};
   return record->data;
 }
@@ -209,7 +206,7 @@ long helper_perf_event_output(void *context, struct ring *ring, u64 flags,
     return -EFAULT;
   u8 *copy = helper_ringbuf_reserve(ring, bytes + from_packet);
   if (!copy)
-    return -E2BIG;
+    return bytes + from_packet > MAX_RECORD_BYTES ? -E2BIG : -ENOSPC;
   __builtin_memcpy(copy, data, bytes);
   __builtin_memcpy(copy + bytes, packet(), from_packet);
   return 0;

@@ -14,9 +14,11 @@
 #include "vela_arithmetic.h"
 #include "vela_bursts.h"
 #include "vela_cached_table.h"
+#include "vela_copies.h"
 #include "vela_elements.h"
 #include "vela_frame.h"
-#include "vela_mutex.h"
+#include "vela_region.h"
+#include "vela_ring_buffer.h"
 #include "vela_rules.h"
 #include "vela_scratch.h"
 #include "vela_table.h"
@@ -111,6 +113,10 @@ VELA_INLINE void vela_start_thread(vela_context t, uint32_t number) {
   }
   for (index = 0; index < VELA_MUTEXES; ++index) {
     t->held[index] = t->holds_capacity[index] = 0;
+  }
+  for (index = 0; index < VELA_REGIONS; ++index) {
+    vela_region region = &t->regions[index];
+    region->observed = region->held = region->shared = 0;
   }
   for (index = 0; index < VELA_CACHES; ++index) {
     vela_cache_view view = &t->caches[index];

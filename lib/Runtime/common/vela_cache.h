@@ -7,8 +7,8 @@
  * element's index as a tag. The lowest bit of an entry is its lock, and that of
  * a header's ticket a promoter's claim to the slot.
  *
- * If the object's block has a lock, that is the lock of its entries, and
- * nothing more is needed. Otherwise:
+ * If the object's block has a lock, that is the lock of its entries. A reader
+ * that only validates it borrows it to promote an element. Otherwise:
  *
  * - A reader takes no lock and never waits. Having read from a slot it checks
  *   that the header still has its ticket, and else starts again. So an element
@@ -25,7 +25,7 @@
 
 #include "vela_admission.h"
 #include "vela_bursts.h"
-#include "vela_mutex.h"
+#include "vela_region.h"
 
 /* An object with its cache, of which there may be none, and its block's mutex,
  * whose number may be VELA_NONE. `slot_mask` covers any slot's number. */
@@ -33,12 +33,11 @@
   vela_memory cache, uint32_t number, uint32_t slot_mask,                      \
       uint32_t slot_key_words, uint32_t is_written, vela_memory slots,         \
       uint32_t slot_engine, uint32_t slot_count, uint32_t slot_stride,         \
-      uint32_t slot_size, VELA_ELEMENTS_PARAMETERS, vela_memory locks,         \
-      uint32_t mask, uint32_t mutex
+      uint32_t slot_size, VELA_ELEMENTS_PARAMETERS, VELA_MUTEX_PARAMETERS
 #define VELA_CACHE_ARGUMENTS                                                   \
   cache, number, slot_mask, slot_key_words, is_written, slots, slot_engine,    \
-      slot_count, slot_stride, slot_size, VELA_ELEMENTS_ARGUMENTS, locks,      \
-      mask, mutex
+      slot_count, slot_stride, slot_size, VELA_ELEMENTS_ARGUMENTS,             \
+      VELA_MUTEX_ARGUMENTS
 #define VELA_NO_CACHE 0, 0U, 0U, 0U, 0U, 0, VELA_BULK, 0U, 0U, 0U
 /* Most functions need only a few of those. */
 #define VELA_TAKES_CACHE()                                                     \
@@ -46,7 +45,7 @@
       (void)is_written, (void)slots, (void)slot_engine, (void)slot_count,      \
       (void)slot_stride, (void)slot_size, (void)elements, (void)engine,        \
       (void)count, (void)stride, (void)size, (void)locks, (void)mask,          \
-      (void)mutex
+      (void)mutex, (void)features
 
 /* The parts of `cache`, after its clock. Only a table's has the last two: the
  * hash of each slot's key, which is never 0, and that key. */
@@ -69,23 +68,6 @@
 #ifndef VELA_ON_CACHE_VISIT
 #define VELA_ON_CACHE_VISIT(number, is_hit)
 #endif
-
-VELA_INLINE uint32_t vela_set_low_bit(vela_memory word) {
-  return (uint32_t)vela_memory_fetch_update(word, 4, VELA_OR, 1);
-}
-
-VELA_INLINE void vela_clear_low_bit(vela_memory word) {
-  vela_memory_update(word, 4, VELA_AND, ~1U);
-}
-
-/* Gives the entry as it is without its lock. */
-VELA_INLINE uint32_t vela_lock_entry(vela_memory entry) {
-  uint32_t ticket;
-  while ((ticket = vela_set_low_bit(entry)) & 1) {
-    vela_memory_back_off();
-  }
-  return ticket;
-}
 
 VELA_INLINE void vela_copy_element(vela_memory to, uint32_t to_engine,
                                    vela_memory from, uint32_t from_engine,
@@ -130,8 +112,8 @@ VELA_INLINE int vela_vacate(vela_context t, VELA_CACHE_PARAMETERS,
                      ? victim
                      : vela_memory_read32(VELA_SLOT_HASH(slot), VELA_SHARED);
   uint32_t entry;
-  int takes_lock = mutex != VELA_NONE && t->held[mutex] != (key & mask) + 1;
-  if (takes_lock && vela_set_low_bit(locks + (key & mask)) != 0) {
+  uint32_t loan = vela_borrow_lock(t, VELA_MUTEX_ARGUMENTS, key);
+  if (loan == VELA_REFUSED) {
     return 0;
   }
   entry = mutex == VELA_NONE
@@ -146,9 +128,7 @@ VELA_INLINE int vela_vacate(vela_context t, VELA_CACHE_PARAMETERS,
   } else if (mutex == VELA_NONE && (entry & 1) == 0) {
     vela_clear_low_bit(VELA_ENTRY(victim));
   }
-  if (takes_lock) {
-    vela_memory_release(locks + (key & mask));
-  }
+  vela_return_lock(VELA_MUTEX_ARGUMENTS, key, loan);
   return (entry & 1) == 0 && entry != ticket;
 }
 
@@ -171,10 +151,10 @@ VELA_INLINE void vela_install(vela_context t, VELA_CACHE_PARAMETERS,
   t->caches[number].ticket = ticket;
 }
 
-/* Brings an element into one of the slots from `first` on, if nobody is in the
- * way. A table's key is the thread's. */
-VELA_INLINE void vela_promote(vela_context t, VELA_CACHE_PARAMETERS,
-                              uint32_t index, uint32_t hash, uint32_t first) {
+/* Does the work of vela_promote, with the element's lock held if it has one. */
+VELA_INLINE void vela_claim_slot(vela_context t, VELA_CACHE_PARAMETERS,
+                                 uint32_t index, uint32_t hash,
+                                 uint32_t first) {
   uint32_t slot = first + vela_choose_victim(&t->caches[number], cache,
                                              VELA_SLOT_USES(first), slot_count);
   uint32_t old = vela_set_low_bit(VELA_SLOT_HEADER(slot));
@@ -196,6 +176,18 @@ VELA_INLINE void vela_promote(vela_context t, VELA_CACHE_PARAMETERS,
     vela_clear_low_bit(VELA_ENTRY(index));
   }
   vela_clear_low_bit(VELA_SLOT_HEADER(slot));
+}
+
+/* Brings an element into one of the slots from `first` on, if nobody is in the
+ * way. A table's key is the thread's. */
+VELA_INLINE void vela_promote(vela_context t, VELA_CACHE_PARAMETERS,
+                              uint32_t index, uint32_t hash, uint32_t first) {
+  uint32_t key = slot_key_words > 0 ? hash : index;
+  uint32_t loan = vela_borrow_lock(t, VELA_MUTEX_ARGUMENTS, key);
+  if (loan != VELA_REFUSED) {
+    vela_claim_slot(t, VELA_CACHE_ARGUMENTS, index, hash, first);
+    vela_return_lock(VELA_MUTEX_ARGUMENTS, key, loan);
+  }
 }
 
 /* The slot of an element, or VELA_NONE if it is in the store. A packet's first
@@ -242,7 +234,7 @@ VELA_INLINE uint32_t vela_cache_lock(vela_context t, VELA_CACHE_PARAMETERS) {
   vela_cache_view view = &t->caches[number];
   VELA_TAKES_CACHE();
   if (view->element < count) {
-    view->ticket = vela_lock_entry(VELA_ENTRY(view->element));
+    view->ticket = vela_lock_low_bit(VELA_ENTRY(view->element));
   }
   return VELA_SLOT_OF(view->ticket);
 }
@@ -259,7 +251,7 @@ VELA_INLINE void vela_cache_unlock(vela_context t, VELA_CACHE_PARAMETERS) {
 VELA_INLINE void vela_uncache(vela_context t, VELA_CACHE_PARAMETERS,
                               uint32_t index) {
   uint32_t ticket = mutex == VELA_NONE
-                        ? vela_lock_entry(VELA_ENTRY(index))
+                        ? vela_lock_low_bit(VELA_ENTRY(index))
                         : vela_memory_read32(VELA_ENTRY(index), VELA_ATOMIC);
   t->caches[number].element = VELA_NONE;
   if (ticket != 0) {

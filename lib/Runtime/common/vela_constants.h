@@ -77,6 +77,31 @@ enum vela_table_header {
  * one by chance. */
 enum { VELA_MAX_LOCKS = 4096 };
 
+/* What a mutex has besides its lock words; see vela_mutex.h. */
+enum vela_mutex_feature {
+  VELA_VERSIONS = 1,
+  VELA_SHARERS = 2,
+  VELA_STAMPS = 4,
+  VELA_SHARED_CAPACITY = 8
+};
+/* Each of those parts starts on a line of its own. */
+#define VELA_LOCK_PART_WORDS(mask) (((mask) + 17) & ~15U)
+/* The capacity's lock has a bit for each of this many tables. */
+enum { VELA_CROWDED_BITS = 15 };
+
+/* After this many restarts a reader takes the lock. */
+enum { VELA_MAX_RESTARTS = 8 };
+
+/* The words of a ring's header; see vela_ring_buffer.h. */
+enum vela_ring_header {
+  VELA_RING_HEAD,
+  VELA_RING_USED,
+  VELA_RING_TAIL,
+  VELA_RING_HEADER_WORDS = 4
+};
+/* A record has a header of its own: its length, and whether it is discarded. */
+enum { VELA_RECORD_HEADER_BYTES = 8, VELA_MAX_RECORD_BYTES = 4096 };
+
 enum vela_cache_geometry {
   VELA_CACHE_CLOCK_WORDS = 16,
   VELA_CACHE_WAYS = 8,
@@ -124,7 +149,10 @@ enum vela_operation {
   /* The value of these two is a bit for each shard. The first gives the next
    * key in any of them, and the second gives them the owner in the key. */
   VELA_SCAN,
-  VELA_SET_OWNER
+  VELA_SET_OWNER,
+  /* Frees as many bytes of a ring as the key says, and gives the positions of
+   * its tail and its head. The records between them are complete. */
+  VELA_DRAIN
 };
 
 enum { VELA_MAX_SHARDS = 256, VELA_SHARD_SET_WORDS = VELA_MAX_SHARDS / 32 };

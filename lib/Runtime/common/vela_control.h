@@ -6,7 +6,7 @@
 
 #include "vela_activity.h"
 #include "vela_cached_table.h"
-#include "vela_mutex.h"
+#include "vela_copies.h"
 #include "vela_sharding.h"
 
 #define VELA_REQUEST(word) vela_memory_read32(request + (word), VELA_ATOMIC)
@@ -43,33 +43,55 @@ VELA_INLINE void vela_transfer(vela_memory request, vela_memory element,
   }
 }
 
-/* The element leaves its cache first, and comes back if it is popular. */
+/* The element leaves its cache first, and comes back if it is popular. The
+ * threads' copies are left alone, and the element makes up the difference. */
 VELA_INLINE void vela_serve_element(vela_context t, vela_memory request,
-                                    VELA_CACHE_PARAMETERS, uint32_t index,
+                                    VELA_CACHE_PARAMETERS,
+                                    VELA_COPIES_PARAMETERS, uint32_t index,
                                     int is_write) {
+  uint32_t first = VELA_REQUEST(VELA_REQUEST_FIRST_WORD);
+  uint32_t end = first + VELA_REQUEST(VELA_REQUEST_WORD_COUNT);
   if (slot_count > 0) {
     vela_uncache(t, VELA_CACHE_ARGUMENTS, index);
   }
-  vela_transfer(request, VELA_STORED_DATA(index), engine, is_write);
+  if (!is_write) {
+    vela_transfer(request, VELA_STORED_DATA(index), engine, 0);
+  }
+  vela_merge_copies(VELA_COPIES_ARGUMENTS, (vela_size)index * stride, first,
+                    end, VELA_REQUEST_VALUE, is_write);
+  if (is_write) {
+    vela_transfer(request, VELA_STORED_DATA(index), engine, 1);
+  } else if (size < 4) {
+    vela_memory_confirmed_update(VELA_REQUEST_VALUE, 4, VELA_AND,
+                                 vela_low_bytes(VELA_NONE, size));
+  }
   if (slot_count > 0 && mutex == VELA_NONE) {
     vela_clear_low_bit(VELA_ENTRY(index));
   }
 }
 
-/* A block that has a table chooses its locks by a hash. */
+/* A block that has a table chooses its locks by a hash. In one with several
+ * keys, an object of one element has the last lock. */
+enum vela_lock_choice { VELA_BY_INDEX, VELA_BY_HASH, VELA_LAST_LOCK };
+
 VELA_INLINE uint32_t vela_control_array(vela_context t, vela_memory request,
-                                        VELA_CACHE_PARAMETERS, int hashes_key) {
+                                        VELA_CACHE_PARAMETERS,
+                                        VELA_COPIES_PARAMETERS,
+                                        uint32_t choice) {
   uint32_t index = t->key[0] = VELA_REQUEST(VELA_REQUEST_KEY);
   if (index >= count) {
     return VELA_REPLY_ABSENT;
   }
   if (mutex != VELA_NONE) {
-    vela_lock(t, locks, mask, mutex, hashes_key ? vela_hash_key(t, 1) : index);
+    vela_lock(t, VELA_MUTEX_ARGUMENTS,
+              choice == VELA_BY_HASH    ? vela_hash_key(t, 1)
+              : choice == VELA_BY_INDEX ? index
+                                        : mask);
   }
-  vela_serve_element(t, request, VELA_CACHE_ARGUMENTS, index,
-                     VELA_REQUEST(VELA_REQUEST_OPERATION) != VELA_GET);
+  vela_serve_element(t, request, VELA_CACHE_ARGUMENTS, VELA_COPIES_ARGUMENTS,
+                     index, VELA_REQUEST(VELA_REQUEST_OPERATION) != VELA_GET);
   if (mutex != VELA_NONE) {
-    vela_unlock(t, locks, mask, mutex);
+    vela_unlock(t, VELA_MUTEX_ARGUMENTS);
   }
   return VELA_REPLY_DONE;
 }
@@ -107,8 +129,10 @@ VELA_INLINE uint32_t vela_change_chain(vela_context t, vela_memory request,
  * One that found it just before it was unlinked may still promote it. */
 VELA_INLINE void vela_reclaim(vela_context t, vela_memory activity,
                               VELA_KEYS_PARAMETERS, VELA_CACHE_PARAMETERS,
-                              vela_memory header, uint32_t index) {
+                              VELA_COPIES_PARAMETERS, vela_memory header,
+                              uint32_t index) {
   vela_await_packets(activity);
+  vela_clear_copies(VELA_COPIES_ARGUMENTS, (vela_size)index * stride, stride);
   if (slot_count > 0 && mutex == VELA_NONE) {
     vela_uncache(t, VELA_CACHE_ARGUMENTS, index);
     vela_clear_low_bit(VELA_ENTRY(index));
@@ -164,11 +188,11 @@ VELA_INLINE uint32_t vela_scan_table(vela_context t, vela_memory request,
       continue;
     }
     if (mutex != VELA_NONE) {
-      vela_lock(t, locks, mask, mutex, bucket);
+      vela_lock(t, VELA_MUTEX_ARGUMENTS, bucket);
     }
     has_key = vela_scan_chain(t, request, VELA_KEYS_ARGUMENTS, bucket, skip);
     if (mutex != VELA_NONE) {
-      vela_unlock(t, locks, mask, mutex);
+      vela_unlock(t, VELA_MUTEX_ARGUMENTS);
     }
     if (has_key) {
       break;
@@ -194,7 +218,8 @@ VELA_INLINE uint32_t vela_serve_entry(vela_context t, vela_memory request,
                                       vela_memory activity,
                                       VELA_CACHE_PARAMETERS,
                                       VELA_KEYS_PARAMETERS,
-                                      VELA_HEADER_PARAMETERS) {
+                                      VELA_HEADER_PARAMETERS,
+                                      VELA_COPIES_PARAMETERS) {
   uint32_t operation = VELA_REQUEST(VELA_REQUEST_OPERATION);
   uint32_t reply = VELA_REPLY_ABSENT;
   uint32_t index;
@@ -204,10 +229,10 @@ VELA_INLINE uint32_t vela_serve_entry(vela_context t, vela_memory request,
   bucket_lock = header + VELA_FIRST_BUCKET_LOCK +
                 (vela_hash_key(t, key_words) & bucket_mask) % VELA_BUCKET_LOCKS;
   if (mutex != VELA_NONE) {
-    vela_lock(t, locks, mask, mutex, vela_hash_key(t, key_words));
+    vela_lock(t, VELA_MUTEX_ARGUMENTS, vela_hash_key(t, key_words));
   }
   if (operation != VELA_GET) {
-    vela_lock_capacity(t, VELA_CAPACITY_ARGUMENTS);
+    vela_prepare_to_add(t, VELA_HEADER_ARGUMENTS);
   }
   vela_memory_acquire(bucket_lock);
   index = vela_search(t, VELA_KEYS_ARGUMENTS);
@@ -221,8 +246,8 @@ VELA_INLINE uint32_t vela_serve_entry(vela_context t, vela_memory request,
     reply = vela_change_chain(t, request, VELA_KEYS_ARGUMENTS,
                               VELA_ELEMENTS_ARGUMENTS, header, capacity, index);
   } else if (index != VELA_NONE) {
-    vela_serve_element(t, request, VELA_CACHE_ARGUMENTS, index,
-                       operation != VELA_GET);
+    vela_serve_element(t, request, VELA_CACHE_ARGUMENTS, VELA_COPIES_ARGUMENTS,
+                       index, operation != VELA_GET);
     reply = VELA_REPLY_DONE;
   }
   vela_memory_release(bucket_lock);
@@ -231,11 +256,11 @@ VELA_INLINE uint32_t vela_serve_entry(vela_context t, vela_memory request,
     if (slot_count > 0 && index != VELA_NONE) {
       vela_uncache(t, VELA_CACHE_ARGUMENTS, index);
     }
-    vela_unlock(t, locks, mask, mutex);
+    vela_unlock(t, VELA_MUTEX_ARGUMENTS);
   }
   if (changes_chain && index != VELA_NONE) {
-    vela_reclaim(t, activity, VELA_KEYS_ARGUMENTS, VELA_CACHE_ARGUMENTS, header,
-                 index);
+    vela_reclaim(t, activity, VELA_KEYS_ARGUMENTS, VELA_CACHE_ARGUMENTS,
+                 VELA_COPIES_ARGUMENTS, header, index);
   }
   /* Only now is there a node for one more entry. */
   if (operation == VELA_DELETE && index != VELA_NONE) {
@@ -250,13 +275,53 @@ VELA_INLINE uint32_t vela_control_table(vela_context t, vela_memory request,
                                         vela_memory activity,
                                         VELA_CACHE_PARAMETERS,
                                         VELA_KEYS_PARAMETERS,
-                                        VELA_HEADER_PARAMETERS) {
+                                        VELA_HEADER_PARAMETERS,
+                                        VELA_COPIES_PARAMETERS) {
   if (VELA_SHARDS > 0 && VELA_REQUEST(VELA_REQUEST_OPERATION) == VELA_SCAN) {
-    return vela_scan_table(t, request, VELA_KEYS_ARGUMENTS, locks, mask, mutex);
+    return vela_scan_table(t, request, VELA_KEYS_ARGUMENTS,
+                           VELA_MUTEX_ARGUMENTS);
   }
   vela_take_key(t, request, key_words);
   return vela_serve_entry(t, request, activity, VELA_CACHE_ARGUMENTS,
-                          VELA_KEYS_ARGUMENTS, VELA_HEADER_ARGUMENTS);
+                          VELA_KEYS_ARGUMENTS, VELA_HEADER_ARGUMENTS,
+                          VELA_COPIES_ARGUMENTS);
+}
+
+/* If the ring's block has a lock, packets reserve under that. They may write
+ * their records outside it. */
+VELA_INLINE uint32_t vela_control_ring(vela_context t, vela_memory request,
+                                       vela_memory activity,
+                                       VELA_ELEMENTS_PARAMETERS,
+                                       VELA_MUTEX_PARAMETERS) {
+  int has_atomics = mutex == VELA_NONE;
+  uint32_t freed = VELA_REQUEST(VELA_REQUEST_KEY);
+  uint32_t own_engine = has_atomics ? (uint32_t)VELA_ATOMIC : engine;
+  uint32_t tail;
+  (void)count, (void)stride, (void)size;
+  if (VELA_REQUEST(VELA_REQUEST_OPERATION) == VELA_GET) {
+    vela_transfer(request, elements, engine, 0);
+    return VELA_REPLY_DONE;
+  }
+  if (has_atomics) {
+    vela_memory_confirmed_update(elements + VELA_RING_USED, 4, VELA_ADD,
+                                 0U - freed);
+  } else {
+    vela_lock(t, VELA_MUTEX_ARGUMENTS, mask);
+    vela_memory_write32(elements + VELA_RING_USED, engine,
+                        vela_memory_read32(elements + VELA_RING_USED, engine) -
+                            freed);
+  }
+  tail = vela_memory_read32(elements + VELA_RING_TAIL, own_engine) + freed;
+  vela_memory_write32(elements + VELA_RING_TAIL, own_engine, tail);
+  vela_memory_write32(VELA_REQUEST_VALUE, VELA_ATOMIC, tail);
+  vela_memory_write32(
+      VELA_REQUEST_VALUE + 1, VELA_ATOMIC,
+      vela_memory_read32(elements + VELA_RING_HEAD, own_engine));
+  if (!has_atomics) {
+    vela_unlock(t, VELA_MUTEX_ARGUMENTS);
+  }
+  vela_await_packets(activity);
+  return VELA_REPLY_DONE;
 }
 
 /* Afterwards no packet goes by the old owner. */

@@ -90,7 +90,7 @@ VELA_INLINE uint32_t vela_control_rules(vela_context t, vela_memory request,
   uint32_t number_of_mask;
   if (VELA_SHARDS > 0 && operation == VELA_SCAN) {
     reply =
-        vela_scan_table(t, request, VELA_KEYS_ARGUMENTS, locks, mask, mutex);
+        vela_scan_table(t, request, VELA_KEYS_ARGUMENTS, VELA_MUTEX_ARGUMENTS);
     if (reply == VELA_REPLY_DONE) {
       vela_spell_mask(request, key_words, masks, mask_engine);
     }
@@ -111,7 +111,8 @@ VELA_INLINE uint32_t vela_control_rules(vela_context t, vela_memory request,
   vela_take_key(t, request, key_words - 1);
   t->key[key_words - 1] = number_of_mask;
   reply = vela_serve_entry(t, request, activity, VELA_CACHE_ARGUMENTS,
-                           VELA_KEYS_ARGUMENTS, VELA_HEADER_ARGUMENTS);
+                           VELA_KEYS_ARGUMENTS, VELA_HEADER_ARGUMENTS,
+                           VELA_NO_COPIES);
   if (reply == VELA_REPLY_DONE &&
       (is_set ? VELA_REQUEST(VELA_REQUEST_INDEX) == VELA_NONE
               : operation == VELA_DELETE)) {

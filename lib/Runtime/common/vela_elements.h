@@ -78,16 +78,19 @@ VELA_INLINE void vela_write64(vela_context t, VELA_ELEMENTS_PARAMETERS,
   }
 }
 
-/* The updates are single hardware atomics, of 4 or 8 bytes. The compiler calls
- * only those that the device profile lists. The first may take effect after the
- * packet's later accesses to other elements. */
+/* The updates are single hardware atomics. The compiler calls only those that
+ * the device profile lists. One of fewer than 4 bytes is to a short element,
+ * and carries into its padding. The first may take effect after the packet's
+ * later accesses to other elements. */
+
+#define VELA_PADDED_BYTES (bytes < 4 ? 4 : bytes)
 
 VELA_INLINE void vela_update(vela_context t, VELA_ELEMENTS_PARAMETERS,
                              uint32_t index, uint32_t offset, uint32_t bytes,
                              uint32_t update, uint64_t operand) {
   vela_size at = vela_locate(t, VELA_ELEMENTS_ARGUMENTS, index, offset, bytes);
   if (at != VELA_NOWHERE) {
-    vela_memory_update(elements + at, bytes, update, operand);
+    vela_memory_update(elements + at, VELA_PADDED_BYTES, update, operand);
   }
 }
 
@@ -97,7 +100,8 @@ VELA_INLINE void vela_confirmed_update(vela_context t, VELA_ELEMENTS_PARAMETERS,
                                        uint64_t operand) {
   vela_size at = vela_locate(t, VELA_ELEMENTS_ARGUMENTS, index, offset, bytes);
   if (at != VELA_NOWHERE) {
-    vela_memory_confirmed_update(elements + at, bytes, update, operand);
+    vela_memory_confirmed_update(elements + at, VELA_PADDED_BYTES, update,
+                                 operand);
   }
 }
 
@@ -108,7 +112,8 @@ VELA_INLINE uint64_t vela_fetch_update(vela_context t, VELA_ELEMENTS_PARAMETERS,
   vela_size at = vela_locate(t, VELA_ELEMENTS_ARGUMENTS, index, offset, bytes);
   return at == VELA_NOWHERE
              ? 0
-             : vela_memory_fetch_update(elements + at, bytes, update, operand);
+             : vela_memory_fetch_update(elements + at, VELA_PADDED_BYTES,
+                                        update, operand);
 }
 
 #if VELA_HAS_COMPARE_EXCHANGE

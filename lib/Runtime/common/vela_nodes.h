@@ -10,13 +10,14 @@
  * compiler cannot follow the indices, the table `keeps_all` that a packet
  * retires, and the word after its places counts them.
  *
- * No other thread can hold such an index. Every use of one is inside the lock
- * of the table's block, and so is every removal. */
+ * No other thread relies on such an index. A removal holds the lock of its key,
+ * and every use of an index holds or shares that lock, or is validated against
+ * its version. */
 
 #ifndef VELA_NODES_H
 #define VELA_NODES_H
 
-#include "vela_mutex.h"
+#include "vela_capacity.h"
 
 /* A table's keys. Strides are in words; `bucket_mask` is one less
  * than the number of buckets. */
@@ -31,16 +32,21 @@
  * block if the capacity has a lock, and otherwise VELA_NO_MUTEX. */
 #define VELA_HEADER_PARAMETERS                                                 \
   vela_memory header, uint32_t capacity, uint32_t retired_at,                  \
-      uint32_t retired_room, uint32_t keeps_all, vela_memory capacity_locks,   \
-      uint32_t capacity_mask, uint32_t capacity_mutex
-#define VELA_CAPACITY_ARGUMENTS capacity_locks, capacity_mask, capacity_mutex
+      uint32_t retired_room, uint32_t keeps_all, uint32_t crowded_from,        \
+      uint32_t crowded_bit, vela_memory capacity_locks,                        \
+      uint32_t capacity_mask, uint32_t capacity_mutex,                         \
+      uint32_t capacity_features
+#define VELA_CAPACITY_ARGUMENTS                                                \
+  capacity_locks, capacity_mask, capacity_mutex, capacity_features
 #define VELA_HEADER_ARGUMENTS                                                  \
-  header, capacity, retired_at, retired_room, keeps_all, VELA_CAPACITY_ARGUMENTS
+  header, capacity, retired_at, retired_room, keeps_all, crowded_from,         \
+      crowded_bit, VELA_CAPACITY_ARGUMENTS
 /* Most functions need only a few of those. */
 #define VELA_TAKES_HEADER()                                                    \
   (void)header, (void)capacity, (void)retired_at, (void)retired_room,          \
-      (void)keeps_all, (void)capacity_locks, (void)capacity_mask,              \
-      (void)capacity_mutex
+      (void)keeps_all, (void)crowded_from, (void)crowded_bit,                  \
+      (void)capacity_locks, (void)capacity_mask, (void)capacity_mutex,         \
+      (void)capacity_features
 
 #define VELA_NOTE_WORDS (note != VELA_NO_NOTE)
 /* Of the node that the thread has read or is writing. */
@@ -56,6 +62,14 @@ VELA_INLINE uint32_t vela_header_read(vela_memory word) {
 
 VELA_INLINE uint32_t vela_header_add(vela_memory word, uint32_t amount) {
   return (uint32_t)vela_memory_fetch_update(word, 4, VELA_ADD, amount);
+}
+
+/* Takes the capacity's lock, if there is one, for an insert. */
+VELA_INLINE void vela_prepare_to_add(vela_context t, VELA_HEADER_PARAMETERS) {
+  VELA_TAKES_HEADER();
+  vela_lock_capacity(t, VELA_CAPACITY_ARGUMENTS);
+  vela_note_crowding(t, VELA_CAPACITY_ARGUMENTS, header + VELA_ENTRY_COUNT,
+                     crowded_from, crowded_bit);
 }
 
 VELA_INLINE uint32_t vela_allocate_node(VELA_KEYS_PARAMETERS,

@@ -7,8 +7,9 @@
  *
  * Searches take no lock of their own. That is safe in two cases, and the
  * compiler allows no other. Either the table only ever gains entries, which are
- * written before the link to them; or every operation is inside a block's lock,
- * which is chosen by the same hash as the bucket and so covers its chain.
+ * written before the link to them; or every operation holds or validates its
+ * block's lock, which is chosen by the same hash as the bucket and so covers
+ * its chain.
  * Adding an entry takes its bucket's lock, and reusing a node that of the free
  * list. These are the last locks that a thread takes.
  *
@@ -218,7 +219,7 @@ VELA_INLINE uint32_t vela_finish_insert(vela_context t, VELA_KEYS_PARAMETERS,
     if (mode == VELA_IF_PRESENT) {
       return VELA_NONE;
     }
-    vela_lock_capacity(t, VELA_CAPACITY_ARGUMENTS);
+    vela_prepare_to_add(t, VELA_HEADER_ARGUMENTS);
     return note == VELA_MARK
                ? vela_add_evicting(t, VELA_KEYS_ARGUMENTS,
                                    VELA_ELEMENTS_ARGUMENTS,

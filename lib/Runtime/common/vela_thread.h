@@ -25,6 +25,22 @@ struct vela_cache_state {
   uint32_t epoch;
 };
 
+/* A thread's way through one restartable region; see vela_region.h. */
+struct vela_region_state {
+  uint64_t first_reading;
+  uint64_t reading;
+  uint32_t is_open;
+  uint32_t restarts;
+  uint32_t fault;
+  /* These have a bit for each slot. */
+  uint32_t chosen;
+  uint32_t observed;
+  uint32_t held;
+  uint32_t shared;
+  uint32_t instance[VELA_REGION_SLOTS];
+  uint32_t version[VELA_REGION_SLOTS];
+};
+
 struct vela_thread {
   struct vela_device device;
   uint64_t idle_since;
@@ -61,9 +77,10 @@ struct vela_thread {
   uint32_t kept[VELA_KEPT_WORDS];
   uint32_t removed;
   /* For each mutex, one more than the lock that this thread holds, or 0, and
-   * whether it holds that of the capacity. */
+   * how it holds that of the capacity. Mutexes with versions come first. */
   uint32_t held[VELA_MUTEXES];
   uint32_t holds_capacity[VELA_MUTEXES];
+  struct vela_region_state regions[VELA_REGIONS];
   struct vela_cache_state caches[VELA_CACHES > 0 ? VELA_CACHES : 1];
   uint32_t scratch[VELA_SCRATCH_WORDS];
 };
@@ -71,11 +88,14 @@ struct vela_thread {
 typedef VELA_LOCAL struct vela_thread *vela_context;
 
 /* A test harness may watch the handler by defining these first. An input is a
- * reading of the clock or a random number. */
+ * reading of the clock or a random number, and the other input replaces the
+ * last. */
 #ifndef VELA_ON_STEP
 #define VELA_ON_STEP(step) (void)(step)
 #define VELA_ON_PRIVATE_STATE(address, bytes)
 #define VELA_ON_INPUT(value)
+#define VELA_ON_OTHER_INPUT(value)
+#define VELA_ON_REGION(is_restart)
 #define VELA_ON_EVICTION(key, victim, words)
 #endif
 #ifndef VELA_ON_VERDICT

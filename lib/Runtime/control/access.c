@@ -30,7 +30,7 @@ enum vela_reply vela_access(struct vela_card *card,
                             const struct vela_object *object,
                             enum vela_operation operation, const uint32_t *key,
                             uint32_t *value) {
-  if (object->words > VELA_CONTROL_WORDS ||
+  if (object->words > VELA_CONTROL_WORDS || object->kind == VELA_RING ||
       (object->kind == VELA_ARRAY && operation == VELA_DELETE)) {
     return VELA_REPLY_UNSUPPORTED;
   }
@@ -57,6 +57,63 @@ enum vela_reply vela_access(struct vela_card *card,
     memcpy(value + ranks, request + VELA_VALUE_AT, words * sizeof *value);
   }
   return (enum vela_reply)request[VELA_REQUEST_STATUS];
+}
+
+static void read_ring(struct vela_card *card, const struct vela_object *ring,
+                      uint32_t first_word, uint32_t *words, uint32_t count) {
+  for (uint32_t done = 0; done < count; done += VELA_CONTROL_WORDS) {
+    uint32_t part = count - done < VELA_CONTROL_WORDS
+                        ? count - done
+                        : (uint32_t)VELA_CONTROL_WORDS;
+    _Alignas(8) uint32_t request[VELA_REQUEST_WORDS] = {
+        [VELA_REQUEST_OPERATION] = VELA_GET,
+        [VELA_REQUEST_OBJECT] = ring->number,
+        [VELA_REQUEST_FIRST_WORD] = ring->first_word + first_word + done,
+        [VELA_REQUEST_WORD_COUNT] = part};
+    vela_card_request(card, request);
+    memcpy(words + done, request + VELA_VALUE_AT, part * sizeof *words);
+  }
+}
+
+/* Gives the number of bytes that the ring still holds, and its tail. */
+static uint32_t free_ring(struct vela_card *card,
+                          const struct vela_object *ring, uint32_t bytes,
+                          uint32_t *tail) {
+  _Alignas(8) uint32_t request[VELA_REQUEST_WORDS] = {
+      [VELA_REQUEST_OPERATION] = VELA_DRAIN,
+      [VELA_REQUEST_OBJECT] = ring->number,
+      [VELA_REQUEST_KEY] = bytes};
+  vela_card_request(card, request);
+  *tail = request[VELA_VALUE_AT];
+  return request[VELA_VALUE_AT + 1] - *tail;
+}
+
+void vela_drain_ring(struct vela_card *card, const struct vela_object *ring,
+                     void (*take)(void *owner, const uint8_t *record,
+                                  uint32_t bytes),
+                     void *owner) {
+  enum { HEADER_WORDS = VELA_RECORD_HEADER_BYTES / 4 };
+  static uint32_t words[VELA_MAX_RECORD_BYTES / 4];
+  static uint8_t record[VELA_MAX_RECORD_BYTES];
+  uint32_t tail = 0;
+  uint32_t held = free_ring(card, ring, 0, &tail);
+  for (uint32_t done = 0; done < held;) {
+    uint32_t start = (tail + done) / 4 % ring->words;
+    uint32_t header[HEADER_WORDS];
+    read_ring(card, ring, start, header, HEADER_WORDS);
+    uint32_t bytes = header[0];
+    vela_require(bytes <= VELA_MAX_RECORD_BYTES, "a ring's record is damaged");
+    done += VELA_RECORD_HEADER_BYTES + ((bytes + 7) & ~7U);
+    if (header[1] != 0) {
+      continue;
+    }
+    read_ring(card, ring, start + HEADER_WORDS, words, (bytes + 3) / 4);
+    for (uint32_t at = 0; at < bytes; ++at) {
+      record[at] = (uint8_t)(words[at / 4] >> (at % 4 * 8));
+    }
+    take(owner, record, bytes);
+  }
+  (void)free_ring(card, ring, held, &tail);
 }
 
 struct vela_counters vela_read_counters(struct vela_card *card,

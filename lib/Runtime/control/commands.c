@@ -68,6 +68,9 @@ static const char *access_state(struct vela_card *card,
   if (!object) {
     return "the program has no such state";
   }
+  if (object->kind == VELA_RING) {
+    return "a ring is read with 'drain'";
+  }
   if (object->words > VELA_CONTROL_WORDS) {
     return "its elements are too large for the control plane";
   }
@@ -103,6 +106,32 @@ static const char *access_state(struct vela_card *card,
   return reply == VELA_REPLY_FULL && object->kind == VELA_RULES
              ? "the table has no room for another rule, or for another mask"
              : problems[reply];
+}
+
+struct drain {
+  const char *name;
+  FILE *output;
+};
+
+static void print_record(void *owner, const uint8_t *record, uint32_t bytes) {
+  const struct drain *drain = owner;
+  fprintf(drain->output, "%s: ", drain->name);
+  for (uint32_t at = 0; at < bytes; ++at) {
+    fprintf(drain->output, "%02x", record[at]);
+  }
+  fputc('\n', drain->output);
+}
+
+static const char *drain_ring(struct vela_card *card, char **rest,
+                              FILE *output) {
+  struct drain drain = {strtok_r(NULL, spaces, rest), output};
+  const struct vela_object *ring =
+      drain.name ? vela_find_object(drain.name) : NULL;
+  if (!ring || ring->kind != VELA_RING || !is_at_end(rest)) {
+    return "expected the name of a ring buffer or a perf array";
+  }
+  vela_drain_ring(card, ring, print_record, &drain);
+  return NULL;
 }
 
 static int read_address(char **rest, uint32_t *address) {
@@ -187,6 +216,9 @@ const char *vela_run_command(struct vela_card *card, char *line, FILE *output) {
     if (strcmp(command, operations[operation]) == 0) {
       return access_state(card, (enum vela_operation)operation, &rest, output);
     }
+  }
+  if (strcmp(command, "drain") == 0) {
+    return drain_ring(card, &rest, output);
   }
   if (strcmp(command, "steer") == 0) {
     return steer(card, &rest);

@@ -16,7 +16,7 @@
 
 struct vela_card;
 
-enum vela_kind { VELA_ARRAY, VELA_TABLE, VELA_RULES };
+enum vela_kind { VELA_ARRAY, VELA_TABLE, VELA_RULES, VELA_RING };
 
 /* A piece of state, by its name in the source. */
 struct vela_object {
@@ -24,7 +24,8 @@ struct vela_object {
   enum vela_kind kind;
   uint32_t number;
   uint32_t key_words;
-  /* Its part of the element, which it may share with others. */
+  /* Its part of the element, which it may share with others. For a ring, the
+   * room for records. */
   uint32_t first_word;
   uint32_t words;
 };
@@ -79,6 +80,13 @@ enum vela_reply vela_access(struct vela_card *card,
                             const struct vela_object *object,
                             enum vela_operation operation, const uint32_t *key,
                             uint32_t *value);
+
+/* Hands each of a ring's records to `take`, the oldest first, and frees their
+ * room. Discarded records are left out. */
+void vela_drain_ring(struct vela_card *card, const struct vela_object *ring,
+                     void (*take)(void *owner, const uint8_t *record,
+                                  uint32_t bytes),
+                     void *owner);
 
 struct vela_counters {
   /* Modulo 2^31. */

@@ -39,7 +39,8 @@ typedef uint64_t __attribute__((may_alias)) vela_alias64;
 /* Without a lock, these are all that orders one access after another. */
 #define VELA_IS_RACED(engine)                                                  \
   (!VELA_SINGLE_THREADED &&                                                    \
-   ((engine) == VELA_ATOMIC || (engine) == VELA_SHARED))
+   ((engine) == VELA_ATOMIC || (engine) == VELA_SHARED ||                      \
+    (engine) == VELA_WINDOW))
 #define VELA_LOAD(at, engine)                                                  \
   (VELA_SINGLE_THREADED    ? *(at)                                             \
    : VELA_IS_RACED(engine) ? __atomic_load_n(at, __ATOMIC_ACQUIRE)             \

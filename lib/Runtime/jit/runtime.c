@@ -7,6 +7,7 @@
 extern struct vela_jit_profile vela_jit_profile;
 extern struct vela_jit_access vela_jit_accesses[];
 extern uint64_t vela_jit_events[];
+extern uint64_t vela_jit_basic_blocks[];
 extern uint64_t vela_jit_dense[];
 extern struct vela_jit_copies vela_jit_copies;
 
@@ -105,6 +106,10 @@ VELA_INLINE void vela_count_event(uint32_t event) { ++vela_jit_events[event]; }
 
 VELA_INLINE void vela_count_instructions(uint32_t instructions) {
   vela_jit_profile.instructions += instructions;
+}
+
+VELA_INLINE void vela_count_basic_block(uint32_t number) {
+  ++vela_jit_basic_blocks[number];
 }
 
 VELA_INLINE void vela_at_site(vela_context t, uint32_t site) {

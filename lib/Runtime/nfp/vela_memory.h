@@ -20,6 +20,8 @@
 
 #define VELA_BURST_WORDS(engine) ((engine) == VELA_ATOMIC ? 8U : 16U)
 
+#define VELA_SINGLE_THREADED 0
+
 #define VELA_AS_ADVICE(engine) ((void)(engine), VELA_POSTED)
 
 /* A test harness may supply the time. */
@@ -105,11 +107,16 @@ VELA_INLINE void vela_memory_write64(vela_memory at, uint32_t engine,
 }
 
 /* Writes 1 or 2 bytes of a word, from its least significant byte `offset` up.
- * Only the bulk engine can, so the compiler keeps these under a lock. */
+ * The atomic engine cannot, so the compiler keeps its words under a lock. */
 VELA_INLINE void vela_memory_write_part(vela_memory at, uint32_t engine,
                                         uint32_t offset, const uint32_t bytes,
                                         uint32_t value) {
-  (void)engine;
+  if (engine == VELA_ATOMIC) {
+    vela_memory_write32(
+        at, engine,
+        vela_with_bytes(vela_memory_read32(at, engine), offset, bytes, value));
+    return;
+  }
   vela_write_bytes((__mem40 uint8_t *)at + (4 - offset - bytes),
                    value << (32 - 8 * bytes), bytes);
 }

@@ -133,7 +133,8 @@ void races_note_step(unsigned step);
 /* The current packet is about to access shared memory. */
 void races_note_access(void);
 void races_note_late_write(unsigned step);
-void races_note_input(__UINT64_TYPE__ value);
+void races_note_input(const char *word, __UINT64_TYPE__ value);
+void races_note_region(int is_restart);
 void races_note_eviction(const __UINT32_TYPE__ *key,
                          const __UINT32_TYPE__ *victim, unsigned words);
 void races_note_outcome(const struct harness_packet *packet);
@@ -175,7 +176,9 @@ void *harness_allocate(__UINT64_TYPE__ bytes);
 #define VELA_ON_PRIVATE_STATE(address, bytes) rollback_keep(address, bytes)
 #define VELA_ON_WRITE(at, bytes) rollback_note_write(at, bytes)
 #define VELA_ON_STEP(step) races_note_step(step)
-#define VELA_ON_INPUT(value) races_note_input(value)
+#define VELA_ON_INPUT(value) races_note_input("input", value)
+#define VELA_ON_OTHER_INPUT(value) races_note_input("instead", value)
+#define VELA_ON_REGION(is_restart) races_note_region(is_restart)
 #define VELA_ON_EVICTION(key, victim, words)                                   \
   races_note_eviction(key, victim, words)
 /* The control plane sleeps while it polls the card. */

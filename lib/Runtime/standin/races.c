@@ -11,7 +11,8 @@
  *
  *   schedule SEED, and later: end STEPS
  *   step PACKET STEP, late PACKET STEP
- *   input PACKET STEP VALUE
+ *   input PACKET STEP VALUE, or to replace the last: instead PACKET STEP VALUE
+ *   region PACKET IS_RESTART, where a restart takes back the region's inputs
  *   evict PACKET STEP KEY... VICTIM...
  *   outcome PACKET VERDICT PORT HEX
  *   state NAME: WORD...
@@ -77,11 +78,18 @@ void races_note_late_write(unsigned step) {
   }
 }
 
-void races_note_input(uint64_t value) {
+void races_note_region(int is_restart) {
+  if (report && harness_current()) {
+    fprintf(report, "region %" PRIu64 " %d\n", harness_current()->number,
+            is_restart);
+  }
+}
+
+void races_note_input(const char *word, uint64_t value) {
   struct harness_packet *packet = harness_current();
   if (report && packet) {
     settle_step(packet);
-    fprintf(report, "input %" PRIu64 " %u %" PRIu64 "\n", packet->number,
+    fprintf(report, "%s %" PRIu64 " %u %" PRIu64 "\n", word, packet->number,
             packet->step, value);
   }
 }

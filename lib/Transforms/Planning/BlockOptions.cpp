@@ -19,14 +19,23 @@ std::string vela::getLockReason(const AtomicBlock &block,
   return block.lockReason;
 }
 
-state::TierAttr vela::getTierAttr(const AtomicBlocks &blocks, unsigned index,
+bool vela::takesLock(const Synchronization &way, const model::Tier *tier) {
+  return way.getMethods() == Methods::None
+             ? !getLockReason(way.getFacts().getBlock(), tier).empty()
+             : !way.getGuardedAccesses().empty();
+}
+
+state::TierAttr vela::getTierAttr(const Synchronization &way, unsigned index,
                                   const model::DeviceProfile &profile,
                                   unsigned tier) {
+  const AtomicBlocks &blocks = way.getFacts().getBlocks();
   const StateObject &object = blocks.getInventory().getObjects()[index];
-  const AtomicBlock &block = blocks.getBlocks()[blocks.getBlockOf(index)];
   const model::Tier &memory = profile.tiers[tier];
   bool usesAtomics =
-      !block.atomics.empty() && getLockReason(block, &memory).empty();
+      way.getMethods() == Methods::None
+          ? !way.getFacts().getBlock().atomics.empty() &&
+                !takesLock(way, &memory)
+          : way.hasAtomicElements(object) && !memory.atomics.empty();
   return state::TierAttr::get(
       object.op->getContext(), memory.name,
       usesAtomics ? state::Engine::Atomic : state::Engine::Bulk,
@@ -64,33 +73,56 @@ findGuests(const AtomicBlocks &blocks, const BlockLocking &locking,
   return guests;
 }
 
-void BlockOptions::addLock(Option &option, llvm::ArrayRef<model::Load> section,
-                           unsigned lockTier) const {
-  if (!locking)
-    return;
+static double getWholeShare(mlir::Operation * /*access*/) { return 1; }
+
+placement::Lock BlockOptions::getPlainLock(llvm::ArrayRef<model::Load> section,
+                                           unsigned lockTier) const {
   const BlockRate &rate = rates.blocks[block];
   placement::Lock lock;
   lock.name = "the lock on " + blocks.getName(getBlock());
   lock.instances = locking->instances;
   lock.rate = rate.visits;
-  lock.instanceRates.resize(lock.instances);
-  for (auto [key, share] :
-       llvm::enumerate(rates.objects[rate.object].lockShares))
-    lock.instanceRates[key % lock.instances] += rate.visits * share;
-  lock.hottestRate = std::ranges::max(lock.instanceRates);
-  std::optional<SteeringKey> key = findSteeringKey(*locking, blocks.getFacts());
-  if (!key || (profile.steersByFlow && !key->flowFields))
-    lock.instanceRates.clear();
+  lock.hottestRate =
+      rate.visits * std::ranges::max(getLockShares(rates.objects[rate.object],
+                                                   lock.instances));
   model::addScaled(lock.section, section,
                    rate.visits > 0 ? 1 / rate.visits : 0);
-  const model::Tier &memory = profile.tiers[lockTier];
-  lock.section.push_back(getLockTraffic(memory, lock.instances, 1));
+  lock.section.push_back(
+      getLockTraffic(profile.tiers[lockTier], lock.instances, 1));
   lock.guests = findGuests(blocks, *locking, rates);
-  option.loads.push_back(getLockTraffic(memory, lock.instances, lock.rate));
+  return lock;
+}
+
+uint64_t BlockOptions::getLockWords(uint64_t instances) const {
+  return StorageLayout::getLockWords(
+      instances, locking->locksCapacity,
+      (locking->hasSharers() ? VELA_SHARERS : 0) |
+          (way.uses(Methods::SharedClock) ? VELA_STAMPS : 0));
+}
+
+void BlockOptions::addLock(Option &option, LoadsOfShares getLoads,
+                           unsigned lockTier) const {
+  option.tag = uint32_t(way.getMethods());
+  if (!locking)
+    return;
+  if (way.getMethods() == Methods::None) {
+    const placement::Lock &lock = *option.locks.insert(
+        option.locks.begin(), getPlainLock(getLoads(getWholeShare), lockTier));
+    option.loads.push_back(
+        getLockTraffic(profile.tiers[lockTier], lock.instances, lock.rate));
+  } else {
+    addRegionCosts(option, way, *locking, rates, profile, lockTier, getLoads);
+    option.loads = combineLoads(option.loads);
+  }
+  const BlockRate &rate = rates.blocks[block];
+  std::optional<SteeringKey> key = findSteeringKey(*locking, blocks.getFacts());
+  if (key && (!profile.steersByFlow || key->flowFields))
+    for (double share :
+         getLockShares(rates.objects[rate.object], locking->instances))
+      option.locks.front().instanceRates.push_back(rate.visits * share);
   if (!option.cache)
     option.bytes +=
-        getLockBytes(profile, tier, lock.instances + locking->locksCapacity);
-  option.locks.insert(option.locks.begin(), std::move(lock));
+        getLockBytes(profile, tier, getLockWords(locking->instances));
 }
 
 const StateObject *BlockOptions::getOnlyObject() const {
@@ -101,12 +133,31 @@ const StateObject *BlockOptions::getOnlyObject() const {
 
 ObjectCosts BlockOptions::getCosts(unsigned object) const {
   const StateObject &own = blocks.getInventory().getObjects()[object];
+  CapacityLock capacityLock = CapacityLock::None;
+  if (locking && locking->locksCapacity) {
+    std::optional<uint64_t> margin =
+        getCapacityMargin(blocks, *locking, profile.threads);
+    // An estimate takes a table to be full, but to have room for new flows.
+    uint64_t entries =
+        rates.hasCountedEntries ? rates.objects[object].entries : 0;
+    capacityLock = margin && entries + *margin < own.shape.elementCount
+                       ? CapacityLock::Shared
+                       : CapacityLock::Exclusive;
+  }
   return {own,
+          way,
           rates.objects[object],
-          getTierAttr(blocks, object, profile, tier),
+          getTierAttr(way, object, profile, tier),
           profile,
           tier,
-          locking && locking->locksCapacity};
+          capacityLock};
+}
+
+AccessRate BlockOptions::getRate(mlir::Operation *access,
+                                 Shares getShare) const {
+  AccessRate rate = rates.accesses.at(access);
+  rate.scale(getShare(access));
+  return rate;
 }
 
 static uint64_t getBytes(const ObjectCosts &costs,
@@ -116,19 +167,43 @@ static uint64_t getBytes(const ObjectCosts &costs,
          (isTable ? getLockBytes(profile, tier, VELA_HEADER_WORDS) : 0);
 }
 
-Option BlockOptions::getPlain() const {
+Option BlockOptions::getUnlockedPlain(Shares getShare) const {
   Option option;
   option.tier = tier;
   for (unsigned index : getBlock().objects) {
+    const StateObject &object = blocks.getInventory().getObjects()[index];
     ObjectCosts costs = getCosts(index);
-    for (StateAccessOpInterface access :
-         blocks.getInventory().getObjects()[index].accesses)
-      costs.add(access, rates.accesses.at(access));
+    for (StateAccessOpInterface access : object.accesses)
+      costs.add(access, getRate(access, getShare));
     costs.addTo(option);
     option.bytes += getBytes(costs, profile, tier);
+    if (llvm::any_of(object.accesses, [&](mlir::Operation *access) {
+          return way.getRole(access) == Role::Copied;
+        }))
+      option.bytes += StorageLayout::getAllocatedBytes(
+          costs.getLayout().getAllCopiesWords(profile.threads));
   }
   option.loads = combineLoads(option.loads);
-  addLock(option, std::vector(option.loads), tier);
+  return option;
+}
+
+Option BlockOptions::getPlain() const {
+  Option option = getUnlockedPlain(getWholeShare);
+  addLock(
+      option, [&](Shares shares) { return getUnlockedPlain(shares).loads; },
+      tier);
+  return option;
+}
+
+Option BlockOptions::getUnlockedCached(Shares getShare) const {
+  unsigned index = getBlock().objects.front();
+  ObjectCosts store = getCosts(index);
+  Option option = getCachedOption(
+      *getOnlyObject(), rates.objects[index],
+      [&](mlir::Operation *access) { return getRate(access, getShare); },
+      profile, store, locking != nullptr);
+  option.tier = tier;
+  option.bytes = getBytes(store, profile, tier);
   return option;
 }
 
@@ -141,23 +216,20 @@ std::optional<Option> BlockOptions::getCached() const {
       object->shape.elementBytes > CacheLayout::maxElementBytes || tier == 0 ||
       sram.kind != model::TierKind::Sram || sram.lockTier != 0)
     return std::nullopt;
-  unsigned index = getBlock().objects.front();
-  ObjectCosts store = getCosts(index);
-  Option option = getCachedOption(*object, rates.objects[index], rates, profile,
-                                  store, locking != nullptr);
-  option.tier = tier;
-  option.bytes = getBytes(store, profile, tier);
-  placement::Cache &cache = option.cache.value();
+  Option option = getUnlockedCached(getWholeShare);
   // Enough whichever other blocks are locked, which can change the number.
   if (locking)
-    cache.fixedBytes += getLockBytes(
+    option.cache.value().fixedBytes += getLockBytes(
         profile, 0,
-        std::min<uint64_t>(llvm::PowerOf2Ceil(object->shape.elementCount),
-                           VELA_MAX_LOCKS) +
-            getBlock().sharesCapacity);
-  std::vector<model::Load> section = option.loads;
-  llvm::append_range(section, cache.hitLoads);
-  addLock(option, section, 0);
+        getLockWords(std::min<uint64_t>(
+            llvm::PowerOf2Ceil(object->shape.elementCount), VELA_MAX_LOCKS)) +
+            (getBlock().sharesCapacity && !locking->locksCapacity));
+  auto getSection = [&](Shares shares) {
+    Option part = getUnlockedCached(shares);
+    llvm::append_range(part.loads, part.cache.value().hitLoads);
+    return part.loads;
+  };
+  addLock(option, getSection, 0);
   return option;
 }
 
@@ -184,17 +256,22 @@ std::optional<Option> BlockOptions::getInHardware(unsigned table) const {
       !canHold(hardware, *object, blocks.getFacts()))
     return std::nullopt;
   unsigned index = getBlock().objects.front();
-  ObjectCosts costs = getCosts(index);
   model::Lookup lookup{
       table, 0, object->shape.getKeyWords(),
       1 - rates.objects[index].popularity.getHitRatio(hardware.cachedFlows)};
-  for (StateAccessOpInterface access : object->accesses) {
-    const AccessRate &rate = rates.accesses.at(access);
-    if (isKeyed(access.getAccessKind()))
-      lookup.count += rate.runs;
-    else if (!hardware.tier)
-      costs.add(access, rate);
-  }
+  for (StateAccessOpInterface access : object->accesses)
+    lookup.count +=
+        isKeyed(access.getAccessKind()) ? rates.accesses.at(access).runs : 0;
+  auto getLoads = [&](Shares shares) {
+    ObjectCosts own = getCosts(index);
+    for (StateAccessOpInterface access : object->accesses)
+      if (!isKeyed(access.getAccessKind()) && !hardware.tier)
+        own.add(access, getRate(access, shares));
+    Option part;
+    own.addTo(part);
+    return part.loads;
+  };
+  ObjectCosts costs = getCosts(index);
   Option option;
   option.tier = tier;
   option.lookup = lookup;
@@ -204,8 +281,8 @@ std::optional<Option> BlockOptions::getInHardware(unsigned table) const {
       hardware.tier
           ? layout.getBytes()
           : StorageLayout::getAllocatedBytes(layout.getElementWords());
-  costs.addTo(option);
-  addLock(option, std::vector(option.loads), tier);
+  option.loads = getLoads(getWholeShare);
+  addLock(option, getLoads, tier);
   return option;
 }
 

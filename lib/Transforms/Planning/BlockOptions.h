@@ -2,7 +2,7 @@
 #define VELA_LIB_TRANSFORMS_PLANNING_BLOCKOPTIONS_H
 
 #include "ObjectCosts.h"
-#include "vela/Analysis/CriticalSections.h"
+#include "RegionCosts.h"
 
 namespace vela {
 
@@ -10,8 +10,12 @@ namespace vela {
 /// Empty if it needs none.
 std::string getLockReason(const AtomicBlock &block, const model::Tier *tier);
 
+/// Whether any path through the block takes a lock in `tier`, which may be
+/// null.
+bool takesLock(const Synchronization &way, const model::Tier *tier);
+
 /// How the object at `index` is laid out and reached in a tier of `profile`.
-state::TierAttr getTierAttr(const AtomicBlocks &blocks, unsigned index,
+state::TierAttr getTierAttr(const Synchronization &way, unsigned index,
                             const model::DeviceProfile &profile, unsigned tier);
 
 /// The ways to keep a block with all its elements in one tier. Which there are
@@ -19,29 +23,41 @@ state::TierAttr getTierAttr(const AtomicBlocks &blocks, unsigned index,
 class BlockOptions {
 public:
   /// `locking` is null if the block takes no lock in that tier.
-  BlockOptions(const AtomicBlocks &blocks, unsigned block,
-               const BlockLocking *locking, const TrafficRates &rates,
-               const model::DeviceProfile &profile, unsigned tier)
-      : blocks(blocks), block(block), locking(locking), rates(rates),
-        profile(profile), tier(tier) {}
+  BlockOptions(const Synchronization &way, const BlockLocking *locking,
+               const TrafficRates &rates, const model::DeviceProfile &profile,
+               unsigned tier)
+      : way(way), blocks(way.getFacts().getBlocks()),
+        block(blocks.getBlockOf(way.getFacts().getBlock().objects.front())),
+        locking(locking), rates(rates), profile(profile), tier(tier) {}
 
   placement::Option getPlain() const;
   /// With a software cache in the fastest tier.
   std::optional<placement::Option> getCached() const;
   /// With one of the profile's hardware tables doing the searches.
   std::optional<placement::Option> getInHardware(unsigned table) const;
-  /// The same, as the back end can build it.
+  /// Like `getInHardware`, but only if the back end can write rules for that
+  /// table.
   std::optional<placement::Option> getWithRules(unsigned table) const;
 
 private:
   const AtomicBlock &getBlock() const { return blocks.getBlocks()[block]; }
-  /// Of a block that has only one.
+  /// Returns the block's only object, or null if it has several.
   const StateObject *getOnlyObject() const;
   ObjectCosts getCosts(unsigned object) const;
-  /// `section` has the loads of all visits, as they are at the busiest lock.
-  void addLock(placement::Option &option, llvm::ArrayRef<model::Load> section,
+  /// The options without the block's lock, if each access makes only the given
+  /// share of its runs.
+  using Shares = llvm::function_ref<double(mlir::Operation *)>;
+  placement::Option getUnlockedPlain(Shares getShare) const;
+  placement::Option getUnlockedCached(Shares getShare) const;
+  AccessRate getRate(mlir::Operation *access, Shares getShare) const;
+  uint64_t getLockWords(uint64_t instances) const;
+  /// `getLoads` gives the loads as they are at the busiest lock.
+  void addLock(placement::Option &option, LoadsOfShares getLoads,
                unsigned lockTier) const;
+  placement::Lock getPlainLock(llvm::ArrayRef<model::Load> section,
+                               unsigned lockTier) const;
 
+  const Synchronization &way;
   const AtomicBlocks &blocks;
   unsigned block;
   const BlockLocking *locking;

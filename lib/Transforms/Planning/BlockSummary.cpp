@@ -1,6 +1,7 @@
 #include "BlockSummary.h"
 
-#include "BlockOptions.h"
+#include "BlockPaths.h"
+#include "MethodChoice.h"
 #include "mlir/Interfaces/FunctionInterfaces.h"
 #include "vela/Analysis/Reachability.h"
 #include "vela/Analysis/SourceLocation.h"
@@ -26,9 +27,35 @@ describeKey(const AtomicBlock &block, Reachability &reachability) {
   return describeKeyInputs(parts);
 }
 
-static report::Block summarize(const AtomicBlocks &blocks,
-                               const AtomicBlock &block,
+static void describeLocks(const BlockLocking &locking, report::Block &summary) {
+  summary.lockInstances = locking.instances;
+  if (locking.keyless) {
+    summary.keyInputs.reset();
+    summary.keylessLocation = formatLocation(locking.keyless->getLoc());
+  } else if (locking.instances > 1) {
+    FlowGroupKey parts;
+    for (const CriticalSection &section : locking.sections) {
+      llvm::append_range(parts, section.key);
+      for (const FlowGroupKey &key : section.slotKeys)
+        llvm::append_range(parts, key);
+    }
+    summary.keyInputs = describeKeyInputs(parts);
+  }
+}
+
+static report::Path describeOnlyPath(const report::Block &summary) {
+  if (summary.isLocked())
+    return {"lock", summary.location, summary.lockReason};
+  if (summary.atomics.empty())
+    return {"none", summary.location,
+            "no access could conflict with another's"};
+  return {"atomics", summary.location, "each conflicting access is one atomic"};
+}
+
+static report::Block summarize(const Synchronization &way,
                                const model::Tier *tier) {
+  const AtomicBlocks &blocks = way.getFacts().getBlocks();
+  const AtomicBlock &block = way.getFacts().getBlock();
   const StateInventory &inventory = blocks.getInventory();
   report::Block summary;
   summary.name = blocks.getName(block);
@@ -53,27 +80,64 @@ static report::Block summarize(const AtomicBlocks &blocks,
                 inventory.getObjects()[block.objects.front()].op->getLoc())
           : summary.accesses.front().location;
   summary.keyInputs = describeKey(block, blocks.getFacts().reachability);
-  summary.lockReason = getLockReason(block, tier);
-  if (!summary.isLocked())
-    for (const HardwareAtomic &atomic : block.atomics)
+  for (const Method *method : getAllMethods())
+    if (way.uses(method->bit))
+      summary.methods.push_back(stringifyMethods(method->bit));
+  if (takesLock(way, tier)) {
+    summary.lockReason = getLockReason(block, tier);
+    if (summary.lockReason.empty())
+      summary.lockReason = "its methods leave some accesses to it";
+  }
+  if (!summary.isLocked() || !summary.methods.empty())
+    for (const HardwareAtomic &atomic :
+         summary.methods.empty() ? block.atomics : way.getAtomics())
       summary.atomics.push_back(atomic.operation +
                                 std::to_string(8 * atomic.bytes));
   return summary;
 }
 
-std::vector<report::Block>
-vela::summarizeBlocks(const AtomicBlocks &blocks,
-                      ArrayRef<const model::Tier *> tiers) {
+std::vector<report::Block> vela::summarizeBlocks(
+    const AtomicBlocks &blocks, ArrayRef<const Synchronization *> ways,
+    ArrayRef<const model::Tier *> tiers, const TrafficRates *rates) {
   std::vector<report::Block> summaries;
-  SmallVector<unsigned> locked;
-  for (auto [index, block, tier] : llvm::enumerate(blocks.getBlocks(), tiers)) {
-    summaries.push_back(summarize(blocks, block, tier));
-    if (summaries.back().isLocked())
-      locked.push_back(index);
+  SmallVector<const Synchronization *> locked;
+  for (auto [way, tier] : llvm::zip(ways, tiers))
+    if (summaries.emplace_back(summarize(*way, tier)).isLocked())
+      locked.push_back(way);
+  std::vector<BlockLocking> lockings = findCriticalSections(blocks, locked);
+  for (auto [index, summary] : llvm::enumerate(summaries)) {
+    auto found = std::ranges::find(lockings, index, &BlockLocking::block);
+    const BlockLocking *locking = found == lockings.end() ? nullptr : &*found;
+    if (locking)
+      describeLocks(*locking, summary);
+    if (!summary.methods.empty()) {
+      summary.paths = describePaths(*ways[index], locking, rates);
+      continue;
+    }
+    summary.paths = {describeOnlyPath(summary)};
+    if (rates)
+      summary.paths.front().share = rates->blocks[index].visits;
   }
-  for (const BlockLocking &locking : findCriticalSections(blocks, locked))
-    summaries[locking.block].lockInstances = locking.instances;
   return summaries;
+}
+
+std::string vela::describeRelaxation(const Synchronization &way) {
+  std::string text = "A packet could then see some of another's changes there "
+                     "and not the rest";
+  const AccessFacts &facts = way.getFacts();
+  bool losesUpdates = llvm::any_of(
+      facts.getBlock().accesses, [&](StateAccessOpInterface access) {
+        return access.getAccessKind() == AccessKind::Write &&
+               way.getMethodOf(access) == Methods::Relaxed &&
+               llvm::any_of(facts.getAliases(access), [](Operation *other) {
+                 return !other->use_empty();
+               });
+      });
+  if (losesUpdates)
+    text += ", and could overwrite a change made since it read";
+  if (!facts.getBlock().clockReads.empty())
+    text += ", and could see time run backwards";
+  return text + ".";
 }
 
 std::string vela::getProgramName(Operation *root) {
@@ -87,14 +151,21 @@ std::string vela::getProgramName(Operation *root) {
 
 report::Analysis vela::describeBlocks(Operation *root,
                                       const AtomicBlocks &blocks,
-                                      const model::DeviceProfile *profile) {
+                                      const model::DeviceProfile *profile,
+                                      bool locksOnly) {
   report::Analysis analysis;
   analysis.program = getProgramName(root);
   analysis.target = profile ? profile->name : "";
-  analysis.blocks =
-      summarizeBlocks(blocks, SmallVector<const model::Tier *>(
-                                  blocks.getBlocks().size(),
-                                  profile ? &profile->tiers.front() : nullptr));
+  const model::Tier *tier = profile ? &profile->tiers.front() : nullptr;
+  Ways ways(blocks);
+  auto chosen = llvm::map_to_vector(
+      llvm::seq<unsigned>(blocks.getBlocks().size()), [&](unsigned block) {
+        return locksOnly ? &ways.get(block, Methods::None, /*isCached=*/false)
+                         : &ways.findLeastLocked(block, tier);
+      });
+  analysis.blocks = summarizeBlocks(
+      blocks, chosen, SmallVector<const model::Tier *>(chosen.size(), tier),
+      nullptr);
   ArrayRef<StateObject> objects = blocks.getInventory().getObjects();
   for (auto [index, object] : llvm::enumerate(objects))
     for (unsigned dependent : blocks.getGraph().getDependents(index))

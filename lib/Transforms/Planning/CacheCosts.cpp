@@ -160,14 +160,13 @@ placement::Option CacheCosts::finish() {
   return option;
 }
 
-placement::Option vela::getCachedOption(const StateObject &object,
-                                        const ObjectRate &traffic,
-                                        const TrafficRates &rates,
-                                        const model::DeviceProfile &profile,
-                                        const ObjectCosts &store,
-                                        bool isLocked) {
+placement::Option
+vela::getCachedOption(const StateObject &object, const ObjectRate &traffic,
+                      llvm::function_ref<AccessRate(mlir::Operation *)> getRate,
+                      const model::DeviceProfile &profile,
+                      const ObjectCosts &store, bool isLocked) {
   CacheCosts costs(object, traffic, profile, store, isLocked);
   for (StateAccessOpInterface access : object.accesses)
-    costs.add(access, rates.accesses.at(access));
+    costs.add(access, getRate(access));
   return costs.finish();
 }

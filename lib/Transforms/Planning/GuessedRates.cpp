@@ -14,12 +14,15 @@ using namespace vela;
 using llvm::Error;
 
 namespace {
-/// Guesses how often each block of a function runs. No packet takes a branch
-/// that leads away from all state, other branches are taken evenly, and a loop
-/// runs once.
+/// Guesses how often each basic block of a function runs. A search misses only
+/// for a new flow. No packet takes another branch that leads away from all
+/// state, the rest are taken evenly, and a loop runs once.
 class FrequencyGuess {
 public:
-  explicit FrequencyGuess(const AtomicBlocks &blocks) {
+  /// `known` has the rates that need no guess.
+  FrequencyGuess(const AtomicBlocks &blocks, double newFlows,
+                 DenseMap<Block *, double> known = DenseMap<Block *, double>())
+      : blocks(blocks), newFlows(newFlows), known(std::move(known)) {
     SmallVector<Block *> open;
     for (Operation *access : blocks.getInventory().getAccesses())
       open.push_back(access->getBlock());
@@ -29,6 +32,31 @@ public:
         llvm::append_range(open, block->getPredecessors());
   }
 
+  /// The share of the runs of a keyed access that find their key.
+  double getHitShare(StateAccessOpInterface access) const {
+    const StateInventory &inventory = blocks.getInventory();
+    const StateObject &table =
+        inventory.getObjects()[inventory.getObjectOf(access)];
+    auto isInsert = [](StateAccessOpInterface other) {
+      return llvm::is_contained(
+          {AccessKind::Insert, AccessKind::InsertIfAbsent},
+          other.getAccessKind());
+    };
+    DominanceInfo &dominance = blocks.getFacts().dominance;
+    auto isEarlier = [&](StateAccessOpInterface other) {
+      return dominance.properlyDominates(other, access);
+    };
+    auto inserts = llvm::filter_to_vector(table.accesses, isInsert);
+    if (inserts.empty() ||
+        (!isInsert(access) && llvm::any_of(inserts, isEarlier)))
+      return 1;
+    // What a few packets do after an earlier search, they do for new flows.
+    bool isRare = frequencies.lookup(access->getBlock()) <= newFlows;
+    return isRare && llvm::any_of(table.accesses, isEarlier) ? 0 : 1 - newFlows;
+  }
+
+  const DenseMap<Block *, double> &getAll() const { return frequencies; }
+
   double get(Operation *op) {
     if (!frequencies.contains(op->getBlock()))
       guess(*op->getParentRegion());
@@ -36,6 +64,24 @@ public:
   }
 
 private:
+  /// Returns whether `block` ends in a branch on whether a key was found.
+  bool splitBySearch(Block *block, const DenseSet<Block *> &passed) {
+    Operation *branch = &block->back();
+    if (branch->getNumSuccessors() != 2 || branch->getNumOperands() == 0)
+      return false;
+    auto search = branch->getOperand(0).getDefiningOp<StateAccessOpInterface>();
+    if (!search || !isKeyed(search.getAccessKind()) ||
+        search->getResult(0) != branch->getOperand(0) ||
+        getHitShare(search) == 1 ||
+        llvm::any_of(block->getSuccessors(),
+                     [&](Block *next) { return passed.contains(next); }))
+      return false;
+    double hits = getHitShare(search);
+    frequencies[branch->getSuccessor(0)] += frequencies[block] * hits;
+    frequencies[branch->getSuccessor(1)] += frequencies[block] * (1 - hits);
+    return true;
+  }
+
   void guess(Region &region) {
     for (Block &block : region)
       frequencies[&block] = block.isEntryBlock() ? 1 : 0;
@@ -43,6 +89,9 @@ private:
     for (Block *block :
          llvm::ReversePostOrderTraversal<Block *>(&region.front())) {
       passed.insert(block);
+      frequencies[block] = known.lookup_or(block, frequencies[block]);
+      if (splitBySearch(block, passed))
+        continue;
       auto ahead =
           llvm::filter_to_vector(block->getSuccessors(), [&](Block *next) {
             return !passed.contains(next) && leadingToState.contains(next);
@@ -52,10 +101,23 @@ private:
     }
   }
 
+  const AtomicBlocks &blocks;
+  double newFlows;
+  DenseMap<Block *, double> known;
   DenseSet<Block *> leadingToState;
   DenseMap<Block *, double> frequencies;
 };
 } // namespace
+
+void vela::inferBasicBlocks(const AtomicBlocks &blocks, TrafficRates &rates) {
+  DenseMap<Block *, double> known;
+  for (Operation *access : blocks.getInventory().getAccesses())
+    known[access->getBlock()] = rates.accesses.at(access).runs;
+  FrequencyGuess frequencies(blocks, trace::defaultNewFlows, known);
+  for (Operation *access : blocks.getInventory().getAccesses())
+    frequencies.get(access);
+  rates.basicBlocks = frequencies.getAll();
+}
 
 void vela::assumePopularity(const StateObject &object, model::Ranking ranking,
                             ObjectRate &rate) {
@@ -153,12 +215,20 @@ llvm::Expected<TrafficRates> vela::guessRates(const AtomicBlocks &blocks,
   const StateInventory &inventory = blocks.getInventory();
   TrafficRates rates;
   rates.description =
-      llvm::formatv("Zipf {0}, with guessed branches and full tables",
-                    llvm::format("%g", estimate.zipfSkew));
-  if (!estimate.objects.empty())
-    rates.description = "an estimate, with guessed branches and full tables";
+      (estimate.objects.empty()
+           ? llvm::formatv("Zipf {0}", llvm::format("%g", estimate.zipfSkew))
+                 .str()
+           : "an estimate") +
+      ", with guessed branches and full tables";
+  if (llvm::any_of(inventory.getObjects(), [](const StateObject &object) {
+        return object.hasAccess(AccessKind::Insert) ||
+               object.hasAccess(AccessKind::InsertIfAbsent);
+      }))
+    rates.description +=
+        llvm::formatv(", in a steady state where {0}% of packets start a flow",
+                      llvm::format("%g", 100 * estimate.newFlows));
   rates.frameBytes = estimate.frameBytes;
-  FrequencyGuess frequencies(blocks);
+  FrequencyGuess frequencies(blocks, estimate.newFlows);
   Reachability &reachability = blocks.getFacts().reachability;
   for (const StateObject &object : inventory.getObjects()) {
     uint64_t elements = object.shape.elementCount;
@@ -170,8 +240,12 @@ llvm::Expected<TrafficRates> vela::guessRates(const AtomicBlocks &blocks,
     Operation *inLoop = nullptr;
     for (StateAccessOpInterface access : object.accesses) {
       double runs = frequencies.get(access);
-      rates.accesses[access] = {
-          runs, runs, access.getAccessKind() == AccessKind::Insert ? runs : 0};
+      AccessKind kind = access.getAccessKind();
+      double hits =
+          isKeyed(kind) ? runs * frequencies.getHitShare(access) : runs;
+      double added = kind == AccessKind::InsertIfAbsent ? runs - hits : 0;
+      rates.accesses[access] = {runs, hits,
+                                kind == AccessKind::Insert ? runs : added};
       if (!inLoop && reachability.reaches(access, access))
         inLoop = access;
     }

@@ -40,16 +40,16 @@ std::vector<Load> vela::combineLoads(llvm::ArrayRef<Load> loads) {
   return combined;
 }
 
-ObjectCosts::ObjectCosts(const StateObject &object, const ObjectRate &traffic,
-                         state::TierAttr attr,
+ObjectCosts::ObjectCosts(const StateObject &object, const Synchronization &way,
+                         const ObjectRate &traffic, state::TierAttr attr,
                          const model::DeviceProfile &profile, unsigned tier,
-                         bool locksCapacity)
-    : name(object.name), shape(object.shape), traffic(traffic),
+                         CapacityLock capacityLock)
+    : way(way), name(object.name), shape(object.shape), traffic(traffic),
       layout(shape, attr.getGranuleBytes(), attr.getSpares()),
       memory(profile.tiers[tier]), tier(tier),
       elementEngine(attr.getEngine() == state::Engine::Atomic ? Engine::Atomic
                                                               : Engine::Bulk),
-      locksCapacity(locksCapacity && !shape.evicts),
+      capacityLock(shape.evicts ? CapacityLock::None : capacityLock),
       readsBack(profile.backend == "nfp") {}
 
 void ObjectCosts::addReadBacks(std::vector<Load> &own) const {
@@ -137,8 +137,12 @@ void ObjectCosts::addTo(placement::Option &option) const {
   addLock(
       "the free list of " + name, 1, erased + reused,
       {onHeader(Op::Read, 1), onHeader(Op::Write, 1), onKeys(Op::Write, 1, 1)});
-  if (locksCapacity)
+  if (capacityLock == CapacityLock::Exclusive)
     addCapacityLock(option, firstLock);
+  if (capacityLock == CapacityLock::Shared)
+    llvm::append_values(option.loads,
+                        getLockTraffic(memory, 1, added + removed),
+                        onHeader(Op::Read, added));
 }
 
 /// The table's other locks, from `firstLock` on, are taken inside this one.
@@ -177,15 +181,63 @@ void ObjectCosts::add(StateAccessOpInterface access, const AccessRate &rate) {
     addLoad(load, rate);
 }
 
+std::vector<Load> ObjectCosts::getReservation(Role role, double count) const {
+  if (role != Role::Free)
+    return {onElements(Op::Read, 8, count), onElements(Op::Write, 8, count)};
+  return {{{tier, Engine::Atomic, Op::Read, 4, 4}, count},
+          {{tier, Engine::Atomic, Op::Update, 4, 4}, 2 * count}};
+}
+
+std::vector<Load> ObjectCosts::getTransfer(StateAccessOpInterface access,
+                                           Op operation, double count) const {
+  uint64_t bytes = std::max<uint64_t>(access.getByteRange().size, 1);
+  if (elementEngine != Engine::Atomic)
+    return {onElements(operation, bytes, count)};
+  std::vector<Load> pieces;
+  if (access.isBurst())
+    for (uint64_t words :
+         StorageLayout::splitBurst(shape, access.getByteRange()))
+      pieces.push_back(onElements(operation, 4 * words, count));
+  else
+    pieces.push_back(onElements(operation, bytes, count));
+  // An Agilio's atomic engine writes only whole words.
+  if (readsBack && operation == Op::Write && bytes < 4 &&
+      bytes < shape.elementBytes)
+    pieces.push_back(onElements(Op::Read, 4, count));
+  return pieces;
+}
+
 std::vector<Load> ObjectCosts::getElementLoads(StateAccessOpInterface access,
                                                double count) const {
   AccessKind kind = access.getAccessKind();
+  Role role = way.getRole(access);
   uint64_t bytes = std::max<uint64_t>(access.getByteRange().size, 1);
-  if (kind == AccessKind::Read || kind == AccessKind::Write)
-    return {onElements(kind == AccessKind::Read ? Op::Read : Op::Write, bytes,
-                       count)};
-  if (elementEngine == Engine::Atomic)
-    return {onElements(Op::Update, bytes, count)};
-  return {onElements(Op::Read, bytes, count),
-          onElements(Op::Write, bytes, count)};
+  if (role == Role::Private)
+    return {};
+  if (kind == AccessKind::Reserve)
+    return getReservation(role, count);
+  if (role == Role::Copied)
+    return {{{tier, Engine::Bulk, Op::Read, bytes, layout.getBytes()}, count},
+            {{tier, Engine::Bulk, Op::Write, bytes,
+              memory.isCached ? 0 : layout.getBytes()},
+             count}};
+  bool isUpdate = kind != AccessKind::Read && kind != AccessKind::Write;
+  bool isLocked = way.getMethods() != Methods::None && isGuarded(role);
+  if (isUpdate && elementEngine == Engine::Atomic &&
+      !(isLocked && way.isExpanded(access))) {
+    // A 64-bit add that must be complete is read back on an Agilio.
+    bool isReadBack =
+        readsBack && isLocked && kind == AccessKind::Add && bytes == 8;
+    return {onElements(Op::Update, bytes, count),
+            onElements(Op::Read, bytes, isReadBack ? count : 0)};
+  }
+  std::vector<Load> own;
+  // A touch reads what it is about to replace.
+  double reads =
+      (kind != AccessKind::Write) + (role == Role::Touch && !isUpdate);
+  llvm::append_range(own, getTransfer(access, Op::Read, reads * count));
+  if (kind != AccessKind::Read)
+    llvm::append_range(own, getTransfer(access, Op::Write, count));
+  std::erase_if(own, [](const Load &load) { return load.count == 0; });
+  return own;
 }

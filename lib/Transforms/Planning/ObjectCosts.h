@@ -3,6 +3,7 @@
 
 #include "TrafficRates.h"
 #include "vela/Analysis/StorageLayout.h"
+#include "vela/Analysis/Synchronization.h"
 #include "vela/Dialect/State/StateOps.h"
 #include "vela/Placement/Problem.h"
 
@@ -20,12 +21,16 @@ void addWithLocality(std::vector<model::Load> &loads, const model::Load &load,
 /// Adds up the loads of the same primitive.
 std::vector<model::Load> combineLoads(llvm::ArrayRef<model::Load> loads);
 
+/// How packets that add and erase entries hold the lock on a table's capacity.
+enum class CapacityLock : uint8_t { None, Shared, Exclusive };
+
 /// The operations that accesses to one object in one tier make, per packet.
 class ObjectCosts {
 public:
-  ObjectCosts(const StateObject &object, const ObjectRate &traffic,
-              state::TierAttr attr, const model::DeviceProfile &profile,
-              unsigned tier, bool locksCapacity);
+  ObjectCosts(const StateObject &object, const Synchronization &way,
+              const ObjectRate &traffic, state::TierAttr attr,
+              const model::DeviceProfile &profile, unsigned tier,
+              CapacityLock capacityLock);
 
   void add(StateAccessOpInterface access, const AccessRate &rate);
   /// Adds the loads so far, and the locks of a table.
@@ -58,9 +63,14 @@ private:
   void addLoad(Load load, const AccessRate &rate);
   void addSearch(const AccessRate &rate);
   std::vector<Load> getNewNode() const;
+  std::vector<Load> getReservation(Role role, double count) const;
+  /// Of a plain read or write of the bytes of `access`.
+  std::vector<Load> getTransfer(StateAccessOpInterface access, Op operation,
+                                double count) const;
   void addCapacityLock(placement::Option &option, size_t firstLock) const;
   void addInsert(const AccessRate &rate, bool replaces);
 
+  const Synchronization &way;
   llvm::StringRef name;
   ObjectShape shape;
   const ObjectRate &traffic;
@@ -68,7 +78,7 @@ private:
   const model::Tier &memory;
   unsigned tier;
   model::Engine elementEngine;
-  bool locksCapacity;
+  CapacityLock capacityLock;
   /// Whether each bulk write is followed by a read of the same bytes.
   bool readsBack;
   /// Outside the table's own locks.

@@ -23,7 +23,8 @@ public:
   llvm::Error addPrediction();
   /// The programs come in order, after the prediction.
   void addProgram(mlir::Operation *root, const AtomicBlocks &blocks,
-                  const TrafficRates &rates);
+                  const TrafficRates &rates,
+                  llvm::ArrayRef<Programs::Candidate> chosen);
   void addCapacities();
   void addEngineUsers();
   void addSteering(const Programs::Rates &rates);
@@ -65,9 +66,9 @@ void PlanWriter::addLocks(report::PlacedBlock &placed,
         "which can be taken {3} million times a second",
         lock.name, formatNumber(ceiling.limitMpps), lock.hottestRate,
         formatNumber(ceiling.maxRateMpps));
-    if (isBlockLock && lock.instances == 1 && block.groups > 1)
-      message += "; one lock serves all its elements, since no single index is "
-                 "known at its first access";
+    if (isBlockLock && !block.keylessLocation.empty())
+      message += "; one lock serves all its elements, since the key at " +
+                 block.keylessLocation + " is not known in time";
     plan.warnings.push_back({block.location, message});
   }
 }
@@ -150,7 +151,8 @@ static void addPopularity(report::PlacedBlock &placed,
 }
 
 void PlanWriter::addProgram(mlir::Operation *root, const AtomicBlocks &blocks,
-                            const TrafficRates &rates) {
+                            const TrafficRates &rates,
+                            llvm::ArrayRef<Programs::Candidate> chosen) {
   plan.programs.push_back({getProgramName(root), rates.share});
   plan.program += (plan.program.empty() ? "" : " | ") + getProgramName(root);
   plan.packets = std::max(plan.packets, rates.packets);
@@ -162,13 +164,18 @@ void PlanWriter::addProgram(mlir::Operation *root, const AtomicBlocks &blocks,
   addEvents(root, rates, plan);
 
   unsigned first = plan.blocks.size();
-  auto tiers = llvm::map_to_vector(
-      llvm::seq<unsigned>(blocks.getBlocks().size()), [&](unsigned block) {
-        return &profile
-                    .tiers[problem.getOption(assignment, first + block).tier];
-      });
+  llvm::SmallVector<const model::Tier *> tiers;
+  llvm::SmallVector<const Synchronization *> ways;
+  for (auto [tier, way] : chosen.slice(first, blocks.getBlocks().size())) {
+    tiers.push_back(&profile.tiers[tier]);
+    ways.push_back(way);
+  }
   for (auto [index, summary] :
-       llvm::enumerate(summarizeBlocks(blocks, tiers))) {
+       llvm::enumerate(summarizeBlocks(blocks, ways, tiers, &rates))) {
+    if (ways[index]->uses(Methods::Relaxed))
+      plan.warnings.push_back(
+          {summary.location,
+           summary.name + " is relaxed. " + describeRelaxation(*ways[index])});
     report::PlacedBlock &placed = plan.blocks.emplace_back();
     placed.block = summary;
     placed.rate = rates.blocks[index].visits;
@@ -264,13 +271,15 @@ llvm::Expected<report::Plan> vela::writePlan(const Programs &programs,
                                              size_t traffic) {
   report::Plan plan;
   plan.algorithm = request.stored ? "stored" : getName(request.goal.algorithm);
+  plan.locksOnly = request.locksOnly;
   PlanWriter writer(request, solution.problems[traffic], solution.assignment,
                     plan);
   if (llvm::Error error = writer.addPrediction())
     return error;
   const Programs::Rates &rates = solution.rates[traffic];
   for (auto [index, root] : llvm::enumerate(programs.getRoots()))
-    writer.addProgram(root, programs.getBlocks(index), rates[index]);
+    writer.addProgram(root, programs.getBlocks(index), rates[index],
+                      solution.chosen);
   writer.addCapacities();
   writer.addEngineUsers();
   writer.addSteering(rates);

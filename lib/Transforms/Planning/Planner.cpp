@@ -3,6 +3,7 @@
 #include "vela/Transforms/Planner.h"
 
 #include "BlockOptions.h"
+#include "BlockSummary.h"
 #include "Solution.h"
 #include "vela/Placement/Offload.h"
 #include "vela/Placement/Remedies.h"
@@ -31,6 +32,7 @@ private:
   PlanRequest narrow(size_t traffic) const;
   Error addOffload(report::Plan &plan) const;
   Error addWorkloads(report::Plan &plan) const;
+  void addRelaxation(report::Plan &plan) const;
   Error addRequirement(report::Plan &plan, double requiredMpps) const;
   Error addSweep(report::Plan &plan, const Sweep &sweep) const;
 
@@ -83,7 +85,10 @@ static Error addHostTimes(const Programs &programs, const PlanRequest &request,
   if (!request.host)
     return makeError("an offered load needs a profile of the host");
   const model::DeviceProfile &host = *request.host;
-  Problem there = programs.buildProblem(rates, PlanRequest{host, {}});
+  PlanRequest onHost{host, {}};
+  onHost.locksOnly = request.locksOnly;
+  Problem there = programs.buildProblem(rates, onHost,
+                                        programs.chooseMethods(rates, onHost));
   for (auto [index, branch] : llvm::enumerate(problem.branches)) {
     if (branch.share == 0)
       continue;
@@ -195,7 +200,33 @@ Error Planner::addSweep(report::Plan &plan, const Sweep &sweep) const {
   return Error::success();
 }
 
+/// Asks what relaxing the block with the tightest lock would gain.
+void Planner::addRelaxation(report::Plan &plan) const {
+  constexpr double noticeable = 1.1;
+  auto getLimit = [](const report::PlacedBlock &placed) {
+    return placed.lock ? placed.lock->limitMpps : HUGE_VAL;
+  };
+  auto tightest = std::ranges::min_element(plan.blocks, {}, getLimit);
+  if (request.stored || request.locksOnly || tightest == plan.blocks.end() ||
+      noticeable * getLimit(*tightest) > plan.lockFreeMpps)
+    return;
+  PlanRequest weaker = narrow(shown);
+  weaker.assumedRelaxed = tightest->block.objects;
+  weaker.goal.offeredMpps.reset();
+  Planner own(programs, weaker);
+  if (llvm::errorToBool(
+          Solution::find(programs, weaker).moveInto(own.solution)))
+    return;
+  const Synchronization &way =
+      *own.solution.chosen[tightest - plan.blocks.begin()].way;
+  double rateMpps = own.evaluate(0).rateMpps;
+  if (way.uses(Methods::Relaxed) && rateMpps > noticeable * plan.throughputMpps)
+    plan.relaxation = {tightest->block.objects, rateMpps,
+                       describeRelaxation(way)};
+}
+
 Error Planner::addComparisons(report::Plan &plan) const {
+  addRelaxation(plan);
   if (request.traffic.size() > 1 || request.stored)
     if (Error error = addWorkloads(plan))
       return error;
@@ -217,9 +248,15 @@ std::vector<ProgramLayout> Planner::getLayouts(const report::Plan &plan) const {
       unsigned block = programs.getFirstBlock(program) + own;
       const report::PlacedBlock &placed = plan.blocks[block];
       ObjectLayout &item = layout.emplace_back(
-          object.op,
-          getTierAttr(blocks, index, request.profile,
-                      request.profile.findTier(placed.tier).value()));
+          object.op, getTierAttr(*solution.chosen[block].way, index,
+                                 request.profile, solution.chosen[block].tier));
+      item.methods = solution.chosen[block].way->getMethods();
+      if (item.methods != Methods::None)
+        item.paths = builder.getArrayAttr(llvm::map_to_vector(
+            placed.block.paths,
+            [&](const report::Path &path) -> mlir::Attribute {
+              return builder.getStringAttr(describePath(path));
+            }));
       if (placed.cache)
         item.cache = builder.getAttr<state::CacheAttr>(placed.cache->elements,
                                                        placed.cache->tier);
@@ -241,7 +278,10 @@ llvm::StringRef vela::getName(Sweep::Parameter parameter) {
 
 Error vela::checkWorkload(mlir::Operation *root,
                           const trace::Workload &workload) {
-  return Programs(root).getRates(Traffic::of(workload)).takeError();
+  const auto *profile = std::get_if<trace::Profile>(&workload);
+  return Programs(root)
+      .getRates(Traffic::of(workload), profile && profile->isForLocks)
+      .takeError();
 }
 
 Expected<PlanResult>

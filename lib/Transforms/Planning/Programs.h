@@ -1,7 +1,7 @@
 #ifndef VELA_LIB_TRANSFORMS_PLANNING_PROGRAMS_H
 #define VELA_LIB_TRANSFORMS_PLANNING_PROGRAMS_H
 
-#include "TrafficRates.h"
+#include "MethodChoice.h"
 #include "vela/Transforms/Planner.h"
 
 #include <deque>
@@ -24,21 +24,45 @@ public:
   /// Of all their objects.
   llvm::SmallVector<llvm::StringRef> getSourceNames() const;
 
-  llvm::Expected<Rates> getRates(const Traffic &traffic) const;
-  /// Which blocks are locked shapes their sections, so the problem is exact for
-  /// blocks in the `assumed` tiers, by default the fastest, and an estimate for
-  /// any layout that locks other blocks.
+  Ways &getWays(unsigned program) const { return ways[program]; }
+
+  /// A way to synchronise a block in one tier.
+  struct Candidate {
+    unsigned tier = 0;
+    const Synchronization *way = nullptr;
+  };
+  /// For each block.
+  using Candidates = std::vector<std::vector<Candidate>>;
+
+  llvm::Expected<Rates> getRates(const Traffic &traffic,
+                                 bool locksOnly = false) const;
+  /// Chooses the methods that placement is offered for all kinds of traffic.
+  Candidates chooseMethods(llvm::ArrayRef<Rates> rates,
+                           const PlanRequest &request) const;
+  /// Which blocks are locked shapes their sections. So the problem is exact for
+  /// the `assumed` candidate of each block, by default its first, and an
+  /// estimate for any other layout.
   placement::Problem buildProblem(const Rates &rates,
                                   const PlanRequest &request,
-                                  llvm::ArrayRef<unsigned> assumed = {}) const;
+                                  const Candidates &candidates,
+                                  llvm::ArrayRef<Candidate> assumed = {}) const;
+  /// The candidate that a block's option was made from.
+  Candidate getCandidate(const placement::Problem &problem,
+                         const placement::Assignment &assignment,
+                         unsigned block) const;
 
 private:
+  std::vector<const Synchronization *>
+  chooseMethods(unsigned program, unsigned block, bool isCached, unsigned tier,
+                llvm::ArrayRef<Rates> rates, const PlanRequest &request) const;
   void addBlocks(unsigned program, const TrafficRates &rates,
-                 const PlanRequest &request, llvm::ArrayRef<unsigned> assumed,
+                 const PlanRequest &request, const Candidates &candidates,
+                 llvm::ArrayRef<Candidate> assumed,
                  placement::Problem &problem) const;
 
   std::vector<mlir::Operation *> roots;
   std::deque<AtomicBlocks> analyses;
+  mutable std::deque<Ways> ways;
 };
 
 } // namespace vela

@@ -101,23 +101,53 @@ static Error checkPins(const Programs &programs, const PlanRequest &request,
   return Error::success();
 }
 
+/// A stored plan must not weaken the promise unless the user asks for that
+/// again.
+static Error checkStoredMethods(const Programs &programs,
+                                const PlanRequest &request) {
+  if (!request.stored)
+    return Error::success();
+  for (const report::StoredBlock &stored : request.stored->blocks)
+    for (const std::string &name : stored.methods) {
+      std::optional<Methods> method = symbolizeMethods(name);
+      if (!method)
+        return makeError("the stored plan has the unknown method '{0}'", name);
+      if (*method != Methods::Relaxed ||
+          stored.branch >= programs.getRoots().size() || stored.objects.empty())
+        continue;
+      if (llvm::none_of(
+              programs.getBlocks(stored.branch).getInventory().getObjects(),
+              [&](const StateObject &object) {
+                return StateObjectOpInterface(object.op).isRelaxed() &&
+                       llvm::is_contained(stored.objects, object.name);
+              }))
+        return makeError("the stored plan relaxes '{0}'; give --relax again",
+                         stored.objects.front());
+    }
+  return Error::success();
+}
+
 llvm::Expected<Solution> Solution::find(const Programs &programs,
                                         const PlanRequest &request) {
   Solution solution;
-  for (const Traffic &traffic : request.traffic) {
-    if (Error error =
-            programs.getRates(traffic).moveInto(solution.rates.emplace_back()))
+  for (const Traffic &traffic : request.traffic)
+    if (Error error = programs.getRates(traffic, request.locksOnly)
+                          .moveInto(solution.rates.emplace_back()))
       return error;
+  if (Error error = checkStoredMethods(programs, request))
+    return error;
+  Programs::Candidates candidates =
+      programs.chooseMethods(solution.rates, request);
+  for (Programs::Rates &rates : solution.rates) {
     Problem &problem = solution.problems.emplace_back(
-        programs.buildProblem(solution.rates.back(), request));
+        programs.buildProblem(rates, request, candidates));
     if (Error error = checkPins(programs, request, problem))
       return error;
     if (request.cacheSlots)
       pinCaches(problem, *request.cacheSlots);
-    if (Error error = request.stored
-                          ? pinAll(programs, request, problem,
-                                   solution.rates.back().front().warnings)
-                          : Error::success())
+    if (Error error = request.stored ? pinAll(programs, request, problem,
+                                              rates.front().warnings)
+                                     : Error::success())
       return error;
   }
   std::vector<placement::Scenario> scenarios;
@@ -127,12 +157,12 @@ llvm::Expected<Solution> Solution::find(const Programs &programs,
                         .moveInto(solution.assignment))
     return error;
 
-  std::vector<unsigned> tiers;
   for (unsigned block = 0; block < solution.assignment.size(); ++block)
-    tiers.push_back(
-        solution.problems.front().getOption(solution.assignment, block).tier);
+    solution.chosen.push_back(programs.getCandidate(
+        solution.problems.front(), solution.assignment, block));
   for (auto [problem, rates] : llvm::zip(solution.problems, solution.rates))
-    problem = programs.buildProblem(rates, request, tiers);
+    problem =
+        programs.buildProblem(rates, request, candidates, solution.chosen);
   if (Error error = solution.problems.front().verify(solution.assignment,
                                                      request.profile))
     return error;

@@ -11,6 +11,8 @@ struct Solution {
   std::vector<Programs::Rates> rates;
   std::vector<placement::Problem> problems;
   placement::Assignment assignment;
+  /// For each block.
+  std::vector<Programs::Candidate> chosen;
 
   static llvm::Expected<Solution> find(const Programs &programs,
                                        const PlanRequest &request);

@@ -194,13 +194,30 @@ static llvm::Expected<TrafficRates> getRates(const AtomicBlocks &blocks,
   return rates;
 }
 
+/// Returns false if the profile has no counts for this handler's basic blocks.
+static bool takeBasicBlocks(const StateInventory &inventory,
+                            const trace::Profile &profile,
+                            TrafficRates &rates) {
+  if (inventory.getAccesses().empty())
+    return true;
+  Region &body = *inventory.getAccesses().front()->getParentRegion();
+  if (body.getBlocks().size() != profile.basicBlocks.size())
+    return false;
+  for (auto [block, count] : llvm::zip(body, profile.basicBlocks))
+    rates.basicBlocks[&block] = double(count) / double(profile.packets);
+  return true;
+}
+
 llvm::Expected<TrafficRates> TrafficRates::get(Operation *root,
                                                const AtomicBlocks &blocks,
                                                const trace::Workload &workload,
-                                               std::optional<double> zipfSkew) {
+                                               std::optional<double> zipfSkew,
+                                               bool locksOnly) {
   const auto *profile = std::get_if<trace::Profile>(&workload);
   std::optional<trace::Profile> migrated;
-  if (profile && profile->revision < trace::currentRevision &&
+  if (profile &&
+      (profile->revision < trace::currentRevision ||
+       profile->isForLocks != locksOnly) &&
       llvm::errorToBool(checkSameProgram(blocks.getInventory(), *profile)))
     migrated = migrate(*profile, blocks.getInventory());
   if (migrated)
@@ -217,6 +234,10 @@ llvm::Expected<TrafficRates> TrafficRates::get(Operation *root,
           object,
           model::Ranking::fromZipf(object.shape.elementCount, *zipfSkew), rate);
   rates->hasMeasuredKeys = profile && !zipfSkew;
+  rates->hasCountedEntries = profile != nullptr;
+  if (!profile || migrated || profile->isForLocks != locksOnly ||
+      !takeBasicBlocks(inventory, *profile, *rates))
+    inferBasicBlocks(blocks, *rates);
   addLocality(blocks, rates->hasMeasuredKeys ? profile : nullptr, *rates);
   for (Operation *access : findRevisits(inventory))
     rates->accesses[access].isRevisit = true;
@@ -233,6 +254,8 @@ void TrafficRates::scale(double factor) {
   instructions *= factor;
   for (AccessRate &rate : llvm::make_second_range(accesses))
     rate.scale(factor);
+  for (double &rate : llvm::make_second_range(basicBlocks))
+    rate *= factor;
   for (BlockRate &rate : blocks)
     rate.visits *= factor;
   for (double &rate : llvm::make_second_range(events))

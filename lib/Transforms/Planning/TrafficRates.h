@@ -41,23 +41,29 @@ struct BlockRate {
 
 /// A workload, applied to one program.
 struct TrafficRates {
-  /// `zipfSkew` replaces the popularity of every object's elements.
+  /// `zipfSkew` replaces the popularity of every object's elements. `locksOnly`
+  /// says how the program was prepared.
   static llvm::Expected<TrafficRates> get(mlir::Operation *root,
                                           const AtomicBlocks &blocks,
                                           const trace::Workload &workload,
-                                          std::optional<double> zipfSkew);
+                                          std::optional<double> zipfSkew,
+                                          bool locksOnly);
   /// For a program that only this share of the packets reach.
   void scale(double factor);
 
   double share = 1;
   /// Whether it is known which elements are the popular ones.
   bool hasMeasuredKeys = false;
+  /// Whether the entries of each table were counted.
+  bool hasCountedEntries = false;
   uint64_t packets = 0;
   std::string description;
   /// As in `model::Demand`.
   double frameBytes = 0;
   double instructions = 0;
   llvm::DenseMap<mlir::Operation *, AccessRate> accesses;
+  /// How often each basic block runs.
+  llvm::DenseMap<mlir::Block *, double> basicBlocks;
   std::vector<BlockRate> blocks;
   std::vector<ObjectRate> objects;
   /// The share of packets for each `packet.event`; empty for an estimate.
@@ -68,6 +74,9 @@ struct TrafficRates {
 /// Guesses the rates that an estimate does not give.
 llvm::Expected<TrafficRates> guessRates(const AtomicBlocks &blocks,
                                         const trace::Estimate &estimate);
+
+/// Fills in the rates of basic blocks from those of the accesses.
+void inferBasicBlocks(const AtomicBlocks &blocks, TrafficRates &rates);
 
 /// The popularity of an object's elements is `ranking`, in the order of their
 /// indices.

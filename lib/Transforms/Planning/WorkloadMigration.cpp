@@ -94,8 +94,9 @@ std::optional<trace::Profile> vela::migrate(const trace::Profile &stored,
     profile.paths[{{objects.begin(), objects.end()}, path.verdict}] += packets;
   }
   profile.warnings.emplace_back(
-      "the workload was counted by an earlier release, which gave the program "
-      "other accesses, so some rates are estimates; run 'vela profile' again "
+      "the workload was counted by an earlier release or with another --sync, "
+      "which gave the program other accesses, so some rates are estimates; run "
+      "'vela profile' again "
       "for exact ones");
   return profile;
 }

@@ -3,10 +3,13 @@
 
 #include "mlir/IR/BuiltinAttributes.h"
 #include "mlir/IR/OpDefinition.h"
+#include "mlir/IR/OpImplementation.h"
 #include "mlir/Interfaces/SideEffectInterfaces.h"
 
 #include <cstdint>
 #include <optional>
+
+#include "vela/Dialect/State/StateMethods.h.inc"
 
 namespace vela {
 
@@ -20,8 +23,11 @@ struct ObjectShape {
   uint64_t masks = 0;
   /// Whether an insert into a full table drops another entry.
   bool evicts = false;
+  /// For a ring, the room for its records.
+  uint64_t ringBytes = 0;
 
   bool isTable() const { return keyBytes != 0; }
+  bool isSingleElement() const { return elementCount == 1 && !isTable(); }
   uint64_t getKeyWords() const { return (keyBytes + 3) / 4; }
   uint64_t getElementWords() const { return (elementBytes + 3) / 4; }
 };
@@ -35,6 +41,8 @@ enum class AccessKind : uint8_t {
   Xor,
   Exchange,
   CompareExchange,
+  /// Claims room for a record in a ring.
+  Reserve,
   Lookup,
   /// An insert that never replaces an element.
   InsertIfAbsent,
@@ -49,6 +57,9 @@ inline bool isWrite(AccessKind kind) {
 }
 /// Whether the access selects its element by key, not by index.
 inline bool isKeyed(AccessKind kind) { return kind >= AccessKind::Lookup; }
+
+/// Whether an access with this role is made inside its block's lock region.
+inline bool isGuarded(Role role) { return role >= Role::Validated; }
 
 /// Some bytes of an element or a buffer.
 struct ByteRange {

@@ -30,6 +30,18 @@ constexpr uint64_t maxTableElementBytes = uint64_t(1) << 16;
 /// So do the words of a burst.
 constexpr uint64_t maxBurstBytes = 128;
 
+constexpr uint64_t ringHeaderBytes = 16;
+
+/// How many locks one restartable region can use.
+constexpr unsigned maxSlots = 16;
+
+/// The attribute of an access that holds the name of its `Role`.
+constexpr llvm::StringLiteral roleAttrName = "state.role";
+
+/// An access without that attribute is exclusive.
+Role getRole(mlir::Operation *access);
+void setRole(mlir::Operation *access, Role role);
+
 /// The size of an element or key type.
 uint64_t getByteSize(mlir::Type type);
 
@@ -53,6 +65,18 @@ namespace vela::state {
 
 /// Replaces `lock` by its body, and gives the block that the body leads into.
 mlir::Block *inlineLock(LockOp lock);
+
+/// Whether `op` is one of the steps of a restartable region.
+inline bool isStep(mlir::Operation *op) {
+  return llvm::isa<ChooseOp, ObserveOp, AcquireOp, CommitOp, ReleaseOp>(op);
+}
+
+/// The ops of a restartable region that a path reaches before any commit.
+llvm::SmallVector<mlir::Operation *> findOpenOps(LockOp lock);
+
+namespace detail {
+mlir::LogicalResult verifySteps(LockOp lock, MutexOp mutex);
+} // namespace detail
 
 } // namespace vela::state
 
