@@ -1,7 +1,7 @@
 // RUN: vela-opt %s -split-input-file -verify-diagnostics --vela-print-blocks
 
 // A cycle through data.
-// expected-remark @below {{{a, b}: 16 locks; key: from packet[26:30]}}
+// expected-remark @below {{{a, b}: 16 locks on some paths; key: from packet[26:30]}}
 state.object @a : !state.array<16 x i32>
 state.object @b : !state.array<16 x i32>
 func.func @swap(%frame: !packet.frame) {
@@ -100,8 +100,8 @@ func.func @chain(%x: i32) {
 
 // -----
 
-// With two different indices, a lock for each element would be unsound.
-// expected-remark @below {{{a, b}: 1 lock; key: none: its accesses use different indices}}
+// With two different indices, a packet takes the lock of each.
+// expected-remark @below {{{a, b}: 16 locks}}
 state.object @a : !state.array<16 x i32>
 state.object @b : !state.array<16 x i32>
 func.func @two_indices(%i: i32, %j: i32) {
@@ -175,7 +175,7 @@ func.func @irreducible(%x: i32, %y: i32, %flag: i1) {
 // -----
 
 // An index that a lookup found stands for the key.
-// expected-remark @below {{flows: 64 locks; key: from packet[26:34]}}
+// expected-remark @below {{flows: 64 locks on some paths; key: from packet[26:34]}}
 state.object @flows : !state.table<64 x i64 -> i32>
 func.func @by_key(%frame: !packet.frame) {
   %source = arith.constant 26 : i32
@@ -185,5 +185,18 @@ func.func @by_key(%frame: !packet.frame) {
   %found, %index = state.lookup @flows[%0, %1]
   state.write @flows[%index], %0 : i32
   %2 = state.erase @flows[%0, %1]
+  return
+}
+
+// -----
+
+// The second index is read from the block after a write, when it is too late to
+// take its lock in order.
+// expected-remark-re @below {{a: 1 lock{{.*}}; key: none: the one at {{.*}}blocks.mlir:{{[0-9:]+}} is not known in time}}
+state.object @a : !state.array<16 x i32>
+func.func @late_index(%i: i32, %j: i32) {
+  state.write @a[%i], %j : i32
+  %next = state.read @a[%j] : i32
+  state.write @a[%next], %i : i32
   return
 }

@@ -1,8 +1,8 @@
 // RUN: vela-opt %s --vela-insert-locks --convert-state-to-runtime | FileCheck %s
 // RUN: vela-opt %s --vela-lower-to-llvm=count | FileCheck %s --check-prefix=LLVM
-// RUN: vela-opt %s --vela-place=target=agilio-cx --vela-lower-to-emitc \
+// RUN: vela-opt %s --vela-place='target=agilio-cx locks-only' --vela-lower-to-emitc \
 // RUN:   | vela-translate --export-c | FileCheck %s --check-prefix=NFP
-// RUN: vela-opt %s --vela-place='target=bluefield3 sram=0' --vela-lower-to-emitc \
+// RUN: vela-opt %s --vela-place='target=bluefield3 sram=0 locks-only' --vela-lower-to-emitc \
 // RUN:   | vela-translate --export-c | FileCheck %s --check-prefix=DPA
 // RUN: vela-opt %s --vela-lower-to-emitc | not vela-translate --export-c 2>&1 | FileCheck %s --check-prefix=UNPLACED
 // RUN: vela-opt %s --vela-insert-locks --convert-state-to-runtime --convert-runtime-to-emitc | grep 'emitc.func @vela_handle'

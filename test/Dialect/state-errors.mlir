@@ -327,3 +327,198 @@ func.func @f(%i: i32) {
   %0 = state.read @a[%i] : i8
   return
 }
+
+// -----
+
+// expected-error @below {{needs a ring whose size is a power of two, at least 8, in a scalar with room for it and its header}}
+state.object @events : !state.scalar<!state.record<128>> ring 48
+
+// -----
+
+// expected-error @below {{needs a ring whose size}}
+state.object @events : !state.scalar<!state.record<128>> ring 4
+
+// -----
+
+// expected-error @below {{needs a ring whose size}}
+state.object @events : !state.scalar<!state.record<72>> ring 64
+
+// -----
+
+// expected-error @below {{needs a ring whose size}}
+state.object @events : !state.array<2 x !state.record<128>> ring 64
+
+// -----
+
+// expected-note @below {{object declared here}}
+state.object @events : !state.scalar<!state.record<128>>
+func.func @f(%bytes: i32) {
+  // expected-error @below {{needs a ring}}
+  %start = state.reserve @events, %bytes
+  return
+}
+
+// -----
+
+state.object @a : !state.array<4 x i32>
+// expected-error @below {{needs from 1 to 16 slots, and 1 to share the clock}}
+state.mutex @m instances 4 guards [@a] slots 0
+
+// -----
+
+state.object @a : !state.array<4 x i32>
+// expected-error @below {{needs from 1 to 16 slots}}
+state.mutex @m instances 4 guards [@a] slots 17
+
+// -----
+
+state.object @a : !state.array<4 x i32>
+// expected-error @below {{and 1 to share the clock}}
+state.mutex @m instances 4 guards [@a] slots 2 shared_clock
+
+// -----
+
+state.object @a : !state.array<4 x i32>
+// expected-error @below {{is shared, but has no slots}}
+state.mutex @m instances 4 guards [@a] shared
+
+// -----
+
+state.object @t : !state.table<4 x i32 -> i32>
+// expected-error @below {{has a margin, but no lock for the capacity}}
+state.mutex @m instances 4 guards [@t] margin 2
+
+// -----
+
+state.object @a : !state.array<4 x i32>
+state.mutex @m instances 4 guards [@a]
+func.func @f(%i: i32) {
+  state.lock @m[%i] {
+    // expected-error @below {{needs a mutex with slots}}
+    state.commit
+    state.yield
+  }
+  return
+}
+
+// -----
+
+state.object @a : !state.array<4 x i32>
+state.mutex @m instances 4 guards [@a] slots 1
+func.func @f(%i: i32) {
+  state.lock @m {
+    state.choose 0 [%i]
+    // expected-error @below {{shares a lock of a mutex that is not 'shared'}}
+    state.commit shared [0]
+    state.yield
+  }
+  return
+}
+
+// -----
+
+state.object @a : !state.array<4 x i32>
+state.mutex @m instances 4 guards [@a] slots 2
+func.func @f(%i: i32) {
+  state.lock @m {
+    // expected-error @below {{names slot 2, but the mutex has 2}}
+    state.observe 2 [%i]
+    state.commit
+    state.yield
+  }
+  return
+}
+
+// -----
+
+state.object @a : !state.array<4 x i32>
+state.mutex @m instances 4 guards [@a] slots 2
+func.func @f() {
+  state.lock @m {
+    // expected-error @below {{names slot -1, but the mutex has 2}}
+    state.acquire [-1]
+    state.commit
+    state.yield
+  }
+  return
+}
+
+// -----
+
+state.object @a : !state.array<4 x i32>
+state.mutex @m instances 4 guards [@a] slots 1
+func.func @f(%i: i32) {
+  // expected-error @below {{takes no key, as its steps choose the locks}}
+  state.lock @m[%i] {
+    state.commit
+    state.yield
+  }
+  return
+}
+
+// -----
+
+state.object @a : !state.array<4 x i32>
+state.mutex @m instances 4 guards [@a] slots 1
+func.func @one_path_writes_while_open(%i: i32, %commits: i1) {
+  state.lock @m {
+    state.observe 0 [%i]
+    cf.cond_br %commits, ^commit, ^write
+  ^commit:
+    state.commit exclusive [0]
+    cf.br ^write
+  ^write:
+    // expected-error @below {{cannot be repeated, so every path to it needs a 'state.commit'}}
+    state.write @a[%i], %i : i32
+    state.commit
+    state.yield
+  }
+  return
+}
+
+// -----
+
+state.object @a : !state.array<4 x i32>
+state.mutex @m instances 4 guards [@a] slots 1
+func.func @leaves_without_validating(%i: i32) {
+  state.lock @m {
+    state.observe 0 [%i]
+    %0 = state.read @a[%i] : i32
+    // expected-error @below {{cannot be repeated}}
+    state.yield
+  }
+  return
+}
+
+// -----
+
+state.object @a : !state.array<4 x i32>
+state.mutex @m instances 4 guards [@a] slots 1
+func.func @releases_while_open() {
+  state.lock @m {
+    // expected-error @below {{cannot be repeated}}
+    state.release 0
+    state.commit
+    state.yield
+  }
+  return
+}
+
+// -----
+
+func.func @step_outside_a_region() {
+  // expected-error @below {{expects parent op 'state.lock'}}
+  state.commit
+  return
+}
+
+// -----
+
+state.object @a : !state.array<4 x i32>
+// expected-note @below {{mutex declared here}}
+state.mutex @m instances 4 guards [@a] slots 1
+func.func @validated_read_outside_a_region(%i: i32) {
+  // expected-error @below {{is outside the lock that guards its object}}
+  %0 = state.read @a[%i] {state.role = "validated"} : i32
+  return
+}

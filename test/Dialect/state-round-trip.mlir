@@ -71,3 +71,38 @@ func.func @ordering(%i: i32) {
   %1 = state.compare_exchange ordered @hits[%i], %0, %i : i32
   return
 }
+
+// CHECK: @totals : {{.*}} per_cpu relaxed methods "copies|statistics"
+state.object @totals : !state.array<4 x i64> per_cpu relaxed methods "copies|statistics"
+// CHECK: @events : {{.*}} ring 64 methods rings
+state.object @events : !state.scalar<!state.record<128>> ring 64 methods rings
+state.object @pairs : !state.table<16 x i32 -> i32>
+state.object @seen : !state.array<4 x i64>
+// CHECK: state.mutex @pair_locks instances 4 guards [@pairs] capacity margin 2 slots 2 shared{{$}}
+state.mutex @pair_locks instances 4 guards [@pairs] capacity margin 2 slots 2 shared
+// CHECK: state.mutex @seen_locks instances 4 guards [@seen] slots 1 shared_clock
+state.mutex @seen_locks instances 4 guards [@seen] slots 1 shared_clock
+
+func.func @methods(%i: i32, %j: i32, %one: i64) {
+  // CHECK: state.reserve @events, %arg0
+  %start = state.reserve @events, %i
+  // CHECK: state.ref copies @totals
+  %copies = state.ref copies @totals
+  // CHECK: state.atomic add @seen[%arg0], %arg2 {state.role = "free"}
+  %0 = state.atomic add @seen[%i], %one {state.role = "free"} : i64
+  // CHECK: state.lock @pair_locks {
+  state.lock @pair_locks {
+    // CHECK-NEXT: state.observe 0{{ ?}}[%arg0, %arg1]
+    state.observe 0 [%i, %j]
+    // CHECK-NEXT: state.choose 1{{$}}
+    state.choose 1
+    // CHECK-NEXT: state.acquire [1]
+    state.acquire [1]
+    // CHECK-NEXT: state.commit exclusive [1] shared [0]
+    state.commit exclusive [1] shared [0]
+    // CHECK-NEXT: state.release 1
+    state.release 1
+    state.yield
+  }
+  return
+}
