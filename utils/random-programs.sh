@@ -1,7 +1,8 @@
 #!/usr/bin/env bash
 # Tests Vela on seeded random stateful XDP programs, on every processor. `compare`
-# holds the JIT and both back ends against a native build and the kernel, and
-# `check` runs `vela check` for both cards. Either takes --help.
+# holds the JIT and the back ends against a native build and the kernel. `check` runs
+# `vela check`, with the planner's methods and with others that the seed chooses.
+# Either takes --help.
 #
 # Usage: utils/random-programs.sh (compare | check) [OPTIONS...]
 #

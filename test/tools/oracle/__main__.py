@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 
 from . import oracles, trials
 from .campaign import Campaign
-from .engines import CARDS, JIT
+from .engines import JIT, TARGETS
 from .generator import FEATURES, UNPREDICTABLE, generate
 from .process import ToolError
 from .program import write_source
@@ -17,12 +17,15 @@ from .program import write_source
 COMMAND = "utils/random-programs.sh"
 
 
-def parse_seeds(text: str) -> range:
-    first, colon, end = text.partition(":")
-    seeds = range(int(first), int(end) if colon else int(first) + 1)
-    if not seeds or seeds.start < 0:
-        raise argparse.ArgumentTypeError("expected SEED, or FIRST:END with END above FIRST")
-    return seeds
+def parse_seeds(text: str) -> list[int]:
+    seeds: set[int] = set()
+    for item in text.split(","):
+        first, colon, end = item.partition(":")
+        run = range(int(first), int(end) if colon else int(first) + 1)
+        if not run or run.start < 0:
+            raise argparse.ArgumentTypeError("expected SEED, or FIRST:END with END above FIRST")
+        seeds.update(run)
+    return sorted(seeds)
 
 
 def parse_count(text: str) -> int:
@@ -33,7 +36,8 @@ def parse_count(text: str) -> int:
 
 def add_mode(parser: argparse.ArgumentParser, seeds: str, batch: int, engines: list[str]) -> None:
     add = parser.add_argument
-    add("--seeds", type=parse_seeds, default=seeds, metavar="FIRST:END", help=f"END is left out (default {seeds})")
+    add("--seeds", type=parse_seeds, default=seeds, metavar="FIRST:END,...",
+        help=f"END is left out (default {seeds})")
     add("--jobs", type=parse_count, default=1, help="how many batches to try at once")
     add("--batch", type=parse_count, default=batch, help=f"how many programs share a file (default {batch})")
     add("--engine", action="append", choices=engines, help="try only these")
@@ -49,10 +53,10 @@ def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(COMMAND, description="Tests Vela on seeded random stateful XDP programs.")
     modes = parser.add_subparsers(dest="mode", required=True)
     compare = modes.add_parser("compare", help="compare the JIT and the back ends with a native build and the kernel")
-    add_mode(compare, "0:10000", 40, [trials.KERNEL, JIT, *CARDS])
+    add_mode(compare, "0:10000", 40, [trials.KERNEL, JIT, *TARGETS])
     check = modes.add_parser("check", help="run vela check, also on programs with time, random numbers and LRU maps")
-    add_mode(check, "0:1000", 5, list(CARDS))
-    check.add_argument("--schedules", type=parse_count, default=200, help="for each program and card (default 200)")
+    add_mode(check, "0:1000", 8, list(TARGETS))
+    check.add_argument("--schedules", type=parse_count, default=200, help="for each program and target (default 200)")
     return parser.parse_args()
 
 
@@ -65,10 +69,10 @@ def run(arguments: argparse.Namespace, folder: Path) -> bool:
     trial: trials.Trial
     if arguments.mode == "compare":
         trial = partial(trials.compare, oracles.build_naive_maps(folder))
-        engines = arguments.engine or [*([trials.KERNEL] if oracles.has_kernel(folder) else []), JIT, *CARDS]
+        engines = arguments.engine or [*([trials.KERNEL] if oracles.has_kernel(folder) else []), JIT, *TARGETS]
     else:
         trial = partial(trials.check, arguments.schedules)
-        engines = arguments.engine or CARDS
+        engines = arguments.engine or TARGETS
         command.append(f"--schedules={arguments.schedules}")
     return Campaign(
         trial,

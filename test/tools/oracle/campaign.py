@@ -4,7 +4,7 @@ import os
 import shlex
 import time
 from collections import Counter
-from collections.abc import Iterator, Sequence, Set
+from collections.abc import Sequence, Set
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from itertools import islice
@@ -41,7 +41,8 @@ def _describe_size(batch: Batch) -> str:
 class Campaign:
     trial: Trial
     engines: Sequence[str]
-    seeds: range
+    # These are in ascending order.
+    seeds: Sequence[int]
     features: Set[str]
     batch_size: int
     jobs: int
@@ -52,14 +53,13 @@ class Campaign:
     # The words of a command that repeats this campaign, apart from its seeds and engines.
     command: Sequence[str]
 
-    def _list_batches(self) -> Iterator[range]:
-        """Yields the seeds of each batch, which share a layout."""
-        round_size = self.batch_size * len(LAYOUTS)
-        for start in range(0, len(self.seeds), round_size):
-            seeds = self.seeds[start : start + round_size]
-            yield from (seeds[at :: len(LAYOUTS)] for at in range(min(len(LAYOUTS), len(seeds))))
+    def _list_batches(self) -> list[list[int]]:
+        """Returns the seeds of each batch, which share a layout, in the order of their first seeds."""
+        by_layout = ([seed for seed in self.seeds if seed % len(LAYOUTS) == at] for at in range(len(LAYOUTS)))
+        size = self.batch_size
+        return sorted(seeds[at : at + size] for seeds in by_layout for at in range(0, len(seeds), size))
 
-    def _try_batch(self, seeds: range) -> tuple[Batch, Outcome]:
+    def _try_batch(self, seeds: list[int]) -> tuple[Batch, Outcome]:
         batch = [generate(seed, self.features) for seed in seeds]
         outcome = self.trial(batch, self.engines)
         # Vela's engines share most passes, so a failure that several have alike is reported once.
@@ -77,7 +77,7 @@ class Campaign:
         counts: Counter[str] = Counter()
         tried = 0
         start, start_processor = time.monotonic(), _get_processor_seconds()
-        batches = list(self._list_batches())
+        batches = self._list_batches()
         pool = ThreadPoolExecutor(self.jobs)
         try:
             for number, (batch, outcome) in enumerate(pool.map(self._try_batch, batches), 1):
@@ -90,7 +90,7 @@ class Campaign:
                 seconds = time.monotonic() - start
                 print(f"{tried} of {len(self.seeds)} programs in {seconds:.0f} s, failures: {len(findings)}")
                 # The other layouts' batches may hold an earlier seed that fails.
-                untried = batches[number].start if number < len(batches) else self.seeds.stop
+                untried = batches[number][0] if number < len(batches) else self.seeds[-1] + 1
                 if self.stops_at_first and any(each.seed < untried for each in findings):
                     break
         finally:
@@ -103,12 +103,10 @@ class Campaign:
 
     def _report(self, finding: Finding) -> None:
         failure = finding.failure
-        first, last = failure.suspects[0].seed, failure.suspects[-1].seed
         batch = failure.suspects
         if len(batch) == 1 and not reproduce(self.trial, failure, batch):
-            print(f"\nSeed {first} fails only along with others of its batch.")
+            print(f"\nSeed {finding.seed} fails only along with others of its batch.")
             batch = finding.batch
-            first, last = batch[0].seed, batch[-1].seed
         small = shrink(batch, lambda each: reproduce(self.trial, failure, each) is not None)
         flags = () if failure.engine == KERNEL else get_flags(failure.engine, batch)[2:]
         print(f"\nSeed {finding.seed}: {' '.join([failure.engine, *flags])} {failure.symptom}.")
@@ -117,14 +115,18 @@ class Campaign:
         for program in small:
             for number, packet in enumerate(program.packets):
                 print(f"Packet {number} of {program.name}: {packet}")
-        print((reproduce(self.trial, failure, small) or failure).details)
+        last_failure = reproduce(self.trial, failure, small) or failure
+        print(last_failure.details)
         if self.output:
             self.output.mkdir(parents=True, exist_ok=True)
             path = self.output / f"seed-{finding.seed}.c"
             path.write_text(write_source(small))
             path.with_suffix(".pcap").write_bytes(encode_capture([program.packets for program in small]))
-            print(f"Saved as {path}, beside its capture.")
-        choice = ["--seeds", f"{first}:{last + 1}", "--batch", str(len(batch)), "--engine", failure.engine]
+            if last_failure.plan:
+                path.with_suffix(".json").write_text(last_failure.plan)
+            print(f"Saved as {path}, beside its capture{' and its plan' if last_failure.plan else ''}.")
+        seeds = ",".join(str(program.seed) for program in batch)
+        choice = ["--seeds", seeds, "--batch", str(len(batch)), "--engine", failure.engine]
         print(f"To repeat: {shlex.join([*self.command, *choice])}")
 
     def run(self) -> bool:

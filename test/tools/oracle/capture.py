@@ -5,8 +5,6 @@ import struct
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-PACKETS = 60
-
 LAYOUT = """\
 struct packet {
   __u8 ethernet[14];
@@ -33,7 +31,7 @@ class Packet:
         return f"after {self.gap_ns} ns, key = {list(self.keys)}, word = {list(self.words)}"
 
 
-def generate_packets(chance: random.Random, key_count: int) -> tuple[Packet, ...]:
+def generate_packets(chance: random.Random, key_count: int, count: int) -> tuple[Packet, ...]:
     def make_packet() -> Packet:
         first = chance.randrange(key_count)
         others = (first if chance.random() < 0.3 else chance.randrange(key_count) for _ in range(3))
@@ -44,7 +42,7 @@ def generate_packets(chance: random.Random, key_count: int) -> tuple[Packet, ...
         )
         return Packet(chance.randint(1, 10 ** chance.randint(2, 6)), (first, *others), tuple(words))
 
-    return tuple(make_packet() for _ in range(PACKETS))
+    return tuple(make_packet() for _ in range(count))
 
 
 def encode_capture(packets_by_program: Sequence[Sequence[Packet]]) -> bytes:

@@ -1,6 +1,7 @@
 """Runs a batch through Vela's JIT or one of its back ends, and reads back its final state."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,12 +12,41 @@ from .state import Object
 
 JIT = "jit"
 CARDS = ("agilio-cx", "bluefield3")
-LAYOUTS = (("--sram", "64M"), ("--sram", "0", "--no-hardware-tables"), ("--sram", "64M", "--cache", "3"))
+HOST = "host"
+TARGETS = (*CARDS, HOST)
+
+
+@dataclass(frozen=True)
+class Layout:
+    flags: tuple[str, ...]
+    # The target that is left out when all are chosen, so that a program is built only twice.
+    skipped: str = HOST
+
+
+LAYOUTS = (
+    Layout(("--sram", "64M")),
+    Layout(("--sram", "0", "--no-hardware-tables")),
+    Layout(("--sram", "64M", "--cache", "3")),
+    Layout(("--sram", "64M"), skipped="agilio-cx"),
+    Layout(("--sram", "64M", "--sync", "locks")),
+    Layout(("--sram", "64M", "--cache", "1")),
+    Layout(("--sram", "0"), skipped="bluefield3"),
+)
+
+
+def _get_layout(batch: Batch) -> Layout:
+    """The seeds of a batch are equal modulo the number of layouts, so a seed's layout is fixed."""
+    return LAYOUTS[batch[0].seed % len(LAYOUTS)]
 
 
 def get_flags(engine: str, batch: Batch) -> tuple[str, ...]:
-    """The seeds of a batch are equal modulo the number of layouts, so a seed's layout is fixed."""
-    return () if engine == JIT else ("--target", engine, *LAYOUTS[batch[0].seed % len(LAYOUTS)])
+    return () if engine == JIT else ("--target", engine, *_get_layout(batch).flags)
+
+
+def select(chosen: Sequence[str], batch: Batch) -> list[str]:
+    """Returns those of the chosen engines that run the batch."""
+    has_all = set(TARGETS) <= set(chosen)
+    return [engine for engine in chosen if not has_all or engine != _get_layout(batch).skipped]
 
 
 @dataclass(frozen=True)
@@ -57,7 +87,7 @@ class Query:
 
 def import_batch(batch: Batch, folder: Path) -> None:
     (folder / "program.c").write_text(write_source(batch))
-    execute(folder, "vela-translate", "--import-xdp", "program.c", "-o", "program.mlir")
+    execute(folder, "vela-translate", "--import-xdp", "--mlir-print-debuginfo", "program.c", "-o", "program.mlir")
 
 
 def list_queries(batch: Batch, folder: Path) -> list[Query]:

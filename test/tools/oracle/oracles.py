@@ -2,6 +2,7 @@
 
 import platform
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from .process import ToolError, execute
@@ -63,5 +64,6 @@ def run_in_kernel(batch: Batch, folder: Path, names: set[str]) -> Results:
                 raise
             names = names - rejected
         else:
-            return {name: result for name, result in read_log(batch, log).items() if name in names}
+            results = read_log(batch, log)
+            return {name: replace(results[name], shows_per_cpu=False) for name in names}
     return {}

@@ -4,12 +4,13 @@ Starting a compiler costs more than compiling a program, so many share a file. E
 state, and a field of the packet says which one runs.
 """
 
+import mmap
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from .capture import LAYOUT, Packet
-from .state import Object
+from .state import Kind, Object
 from .tree import Block, indent
 
 PRELUDE = f"""\
@@ -18,6 +19,8 @@ PRELUDE = f"""\
 
 #define MAP(name, kind, entries, K, V) struct {{ __uint(type, BPF_MAP_TYPE_##kind); \\
   __uint(max_entries, entries); __type(key, K); __type(value, V); }} name SEC(".maps")
+#define RING(name, bytes) struct {{ __uint(type, BPF_MAP_TYPE_RINGBUF); \\
+  __uint(max_entries, bytes); }} name SEC(".maps")
 #define PARSE struct packet *packet = (void *)(long)context->data; \\
   if ((void *)(packet + 1) > (void *)(long)context->data_end) return XDP_ABORTED
 
@@ -50,9 +53,15 @@ class Program:
         return f"p{self.seed}"
 
     def get_objects(self) -> dict[str, Object]:
-        """Returns the objects that the body mentions, by their names in C."""
+        """Returns the objects that the body mentions, by their names in C, apart from rings."""
         body = str(self.body)
-        return {f"{self.name}_{each.name}": each for each in self.objects if mentions(body, each.name)}
+        used = (each for each in self.objects if each.kind is not Kind.RING and mentions(body, each.name))
+        return {f"{self.name}_{each.name}": each for each in used}
+
+    @property
+    def has_small_ring(self) -> bool:
+        """True if a ring is smaller than a page, which the kernel's cannot be."""
+        return any(each.kind is Kind.RING and each.entries < mmap.PAGESIZE for each in self.objects)
 
     def define(self, specifiers: str) -> str:
         body = str(self.body)

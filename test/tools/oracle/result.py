@@ -4,8 +4,7 @@ import json
 from dataclasses import dataclass, field
 from itertools import zip_longest
 
-from .program import Batch
-from .state import Kind
+from .program import Batch, Program
 
 
 @dataclass
@@ -16,6 +15,8 @@ class Result:
     state: dict[tuple[str, bytes], bytes] = field(default_factory=dict)
     # True if a pointer was used when the kernel might have given its memory to another entry.
     outlives_entry: bool = False
+    # False if the state leaves out the per-CPU maps, as that from the kernel does.
+    shows_per_cpu: bool = True
 
 
 Results = dict[str, Result]
@@ -37,12 +38,14 @@ def read_log(batch: Batch, log: str) -> Results:
     for name, key, value in sorted(elements):
         program, owner = objects[name]
         state = results[program.name].state
-        element = (name, b"" if owner.kind is Kind.ARRAY else key)
+        element = (name, b"" if owner.is_array_map else key)
         state[element] = state.get(element, b"") + value
     return results
 
 
-def find_difference(expected: Result, actual: Result) -> str | None:
+def find_difference(program: Program, expected: Result, actual: Result) -> str | None:
+    objects = program.get_objects()
+
     def describe(subject: str, right: str | None, wrong: str | None) -> str:
         return f"{subject} differs\n  expected: {right or 'absent'}\n  actual:   {wrong or 'absent'}"
 
@@ -50,7 +53,13 @@ def find_difference(expected: Result, actual: Result) -> str | None:
         if right != wrong:
             return describe(f"packet {number}", right, wrong)
     for name, key in sorted(expected.state.keys() | actual.state.keys()):
-        values = [each.state.get((name, key), b"").hex() for each in (expected, actual)]
+        values = [each.state.get((name, key), b"") for each in (expected, actual)]
+        if objects[name].is_per_cpu and not actual.shows_per_cpu:
+            continue
+        # A byte that Vela keeps in a local stays zero in the map.
+        if objects[name].is_scratch and all(byte in (wanted, 0) for wanted, byte in zip(*values, strict=True)):
+            continue
         if values[0] != values[1]:
-            return describe(f"the final state of {name}" + (f" at key {key.hex()}" if key else ""), *values)
+            subject = f"the final state of {name}" + (f" at key {key.hex()}" if key else "")
+            return describe(subject, *(value.hex() for value in values))
     return None

@@ -46,6 +46,8 @@ class Scope:
     key_variables: int
     # The flags that updates choose from.
     update_flags: Sequence[str]
+    # The uses that the idioms choose from for each field.
+    possible_uses: Sequence[Use]
     objects: list[Object]
     statements_left: int
     variables: dict[str, Variable] = field(default_factory=dict)
@@ -56,6 +58,8 @@ class Scope:
     depth: int = 0
     holds_lock: bool = False
     has_learnt: bool = False
+    # How each field is used by the idioms, by its object's name and its position.
+    uses: dict[tuple[str, int], Use] = field(default_factory=dict)
 
     def maybe(self, probability: float = 0.5) -> bool:
         return self.chance.random() < probability
@@ -64,20 +68,24 @@ class Scope:
         self.variables.setdefault(name, Variable(name, declaration))
         return name
 
+    def add(self, new: Object) -> Object:
+        """Returns the object that has the name of `new`, which is `new` on first use."""
+        if all(each.name != new.name for each in self.objects):
+            self.objects.append(new)
+        return next(each for each in self.objects if each.name == new.name)
+
     def add_global(self, name: str, *field_bytes: int) -> Object:
-        """Returns the global of this name, which is made on first use."""
-        if all(each.name != name for each in self.objects):
-            self.objects.append(Object(name, Kind.GLOBAL, field_bytes))
-        return next(each for each in self.objects if each.name == name)
+        return self.add(Object(name, Kind.GLOBAL, field_bytes))
 
     def pick_table(self) -> Object:
         return self.chance.choice([each for each in self.objects if each.is_table])
 
     def pick_map(self) -> Object:
-        return self.chance.choice([each for each in self.objects if each.is_map])
+        return self.chance.choice([each for each in self.objects if each.is_map and not each.is_private])
 
-    def pick_key(self, key: Key = Key.WORD) -> str:
-        number = self.chance.randrange(self.key_variables)
+    def pick_key(self, key: Key = Key.WORD, number: int | None = None) -> str:
+        if number is None:
+            number = self.chance.randrange(self.key_variables)
         name = f"{key.name.lower()}{number}"
         initial = key.spell(f"packet->key[{number}] & {self.key_count - 1}")
         return self.declare(name, f"{key.value} {name} = {initial}")
@@ -128,12 +136,7 @@ class Scope:
         return [lookup], get_fields(owner, "", pointer)
 
     def pick_place(self, least_bytes: int = 1) -> tuple[list[Statement], Place]:
-        # Only the statements that made a private object may touch it.
-        owners = [
-            each
-            for each in self.objects
-            if max(each.field_bytes) >= least_bytes and not each.name.startswith("private")
-        ]
+        owners = [each for each in self.objects if max(each.field_bytes) >= least_bytes and not each.is_private]
         owner = self.chance.choice(owners) if owners else self.add_global(f"wide{least_bytes}", least_bytes)
         before, fields = self.pick_element(owner)
         return before, self.chance.choice([each for each in fields if each.size_bytes >= least_bytes])
@@ -179,3 +182,5 @@ class Scope:
 
 # Makes one construct, of one or more statements.
 Maker = Callable[[Scope], list[Statement]]
+# Makes one use of a field.
+Use = Callable[[Scope, Place], Statement]

@@ -3,11 +3,17 @@
 from dataclasses import dataclass
 from enum import Enum
 
+# Under `vela check`, inserts into tables of these sizes can share the lock on the capacity until the table is crowded.
+LARGE_ENTRIES = (32, 32, 32, 48, 48, 64, 128)
+
 
 class Kind(Enum):
     HASH = "HASH"
     LRU = "LRU_HASH"
+    PER_CPU_HASH = "PERCPU_HASH"
     ARRAY = "ARRAY"
+    PER_CPU_ARRAY = "PERCPU_ARRAY"
+    RING = "RINGBUF"
     GLOBAL = "global"
     GLOBAL_ARRAY = "global array"
 
@@ -41,18 +47,38 @@ class Object:
     kind: Kind
     # A value of several fields is a struct, whose fields leave no padding.
     field_bytes: tuple[int, ...]
+    # For a ring, this is its size in bytes.
     entries: int = 1
     key: Key = Key.WORD
     # The initial value of a global's first field.
     initial: int = 0
+    # True if some bytes may be written before they are read in every packet, so that Vela need not store them.
+    is_scratch: bool = False
+
+    @property
+    def is_private(self) -> bool:
+        """True if only the statements that made the object may touch it."""
+        return self.name.startswith("private")
 
     @property
     def is_table(self) -> bool:
-        return self.kind in (Kind.HASH, Kind.LRU)
+        return self.kind in (Kind.HASH, Kind.LRU, Kind.PER_CPU_HASH)
+
+    @property
+    def is_large(self) -> bool:
+        return self.is_table and self.entries >= LARGE_ENTRIES[0]
+
+    @property
+    def is_array_map(self) -> bool:
+        return self.kind in (Kind.ARRAY, Kind.PER_CPU_ARRAY)
+
+    @property
+    def is_per_cpu(self) -> bool:
+        return self.kind in (Kind.PER_CPU_HASH, Kind.PER_CPU_ARRAY)
 
     @property
     def is_map(self) -> bool:
-        return self.is_table or self.kind is Kind.ARRAY
+        return self.is_table or self.is_array_map
 
     @property
     def is_struct(self) -> bool:
@@ -71,6 +97,8 @@ class Object:
         return self.initial.to_bytes(self.entries * self.value_bytes, "little")
 
     def declare(self) -> str:
+        if self.kind is Kind.RING:
+            return f"RING(${self.name}, {self.entries});\n"
         text = ""
         if self.is_struct:
             fields = (f"{spell_integer(size)} f{at};" for at, size in enumerate(self.field_bytes))

@@ -24,7 +24,7 @@ class Statement:
     parts: tuple[Part, ...]
 
     def __str__(self) -> str:
-        return "".join(map(str, self.parts)) + "\n"
+        return "".join(map(str, self.parts)).removesuffix("\n") + "\n"
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Protocol
 
-from . import engines, oracles
+from . import engines, methods, oracles
 from .capture import encode_capture
 from .process import ToolError, execute
-from .program import Batch, write_source
+from .program import Batch
 from .result import Results, find_difference
 
 KERNEL = "kernel"
@@ -26,25 +26,29 @@ class Failure:
     details: str
     # The programs that may be to blame.
     suspects: Batch
+    # The stored plan that the engine was given, if any.
+    plan: str = ""
 
 
 @dataclass
 class Outcome:
     failures: list[Failure] = field(default_factory=list)
-    # How many programs ran in the kernel, and how many did not for each reason.
+    # How many programs ran in the kernel, how many did not for each reason, and how many used each method.
     counts: Counter[str] = field(default_factory=Counter)
 
     @contextmanager
-    def blaming(self, engine: str, batch: Batch) -> Iterator[None]:
+    def blaming(self, engine: str, batch: Batch, plan: Path | None = None) -> Iterator[None]:
         """Records an error of a tool as a failure."""
         try:
             yield
         except ToolError as error:
-            self.failures.append(Failure(engine, f"failed, as {error.summary}", error.output.rstrip(), batch))
+            stored = plan.read_text() if plan and plan.exists() else ""
+            self.failures.append(Failure(engine, f"failed, as {error.summary}", error.output.rstrip(), batch, stored))
 
     def compare(self, engine: str, batch: Batch, expected: Results, actual: Results) -> None:
         for program in batch:
-            if program.name in actual and (difference := find_difference(expected[program.name], actual[program.name])):
+            name = program.name
+            if name in actual and (difference := find_difference(program, expected[name], actual[name])):
                 self.failures.append(Failure(engine, DIFFERS, difference, [program]))
 
 
@@ -61,10 +65,12 @@ def _open_folder(batch: Batch) -> Iterator[Path]:
 
 
 def _compare_kernel(batch: Batch, folder: Path, expected: Results, outcome: Outcome) -> None:
-    names = {name for name, result in expected.items() if not result.outlives_entry}
+    fitting = [program.name for program in batch if not program.has_small_ring]
+    names = {name for name in fitting if not expected[name].outlives_entry}
     actual = oracles.run_in_kernel(batch, folder, names)
     outcome.counts["also ran in the kernel"] += len(actual)
-    outcome.counts["use an entry that the kernel may have reused"] += len(batch) - len(names)
+    outcome.counts["use an entry that the kernel may have reused"] += len(fitting) - len(names)
+    outcome.counts["have a ring that is too small for the kernel"] += len(batch) - len(fitting)
     outcome.counts["were rejected by the verifier"] += len(names) - len(actual)
     outcome.compare(KERNEL, batch, expected, actual)
 
@@ -77,7 +83,7 @@ def compare(naive_maps: Path, batch: Batch, chosen: Sequence[str]) -> Outcome:
         if KERNEL in chosen:
             with outcome.blaming(KERNEL, batch):
                 _compare_kernel(batch, folder, expected, outcome)
-        if own := [engine for engine in chosen if engine != KERNEL]:
+        if own := [engine for engine in engines.select(chosen, batch) if engine != KERNEL]:
             with outcome.blaming(own[0], batch):
                 engines.import_batch(batch, folder)
                 queries = engines.list_queries(batch, folder)
@@ -89,12 +95,17 @@ def compare(naive_maps: Path, batch: Batch, chosen: Sequence[str]) -> Outcome:
 
 def check(schedules: int, batch: Batch, chosen: Sequence[str]) -> Outcome:
     outcome = Outcome()
-    with _open_folder(batch) as folder:
-        (folder / "program.c").write_text(write_source(batch))
+    used: set[tuple[int, str]] = set()
+    with _open_folder(batch) as folder, outcome.blaming(chosen[0], batch):
+        engines.import_batch(batch, folder)
         traffic = ("--zipf", "1", "--trace", "capture.pcap", "--schedules", str(schedules * len(batch)))
-        for card in chosen:
-            with outcome.blaming(card, batch):
-                execute(folder, "vela", "check", "program.c", *traffic, *engines.get_flags(card, batch))
+        for target in engines.select(chosen, batch):
+            plan = folder / f"{target}.json"
+            with outcome.blaming(target, batch, plan):
+                used |= methods.write_plan(batch, target, plan)
+                execute(folder, "vela", "check", "program.mlir", *traffic, "--target", target, "--plan", plan.name)
+    for method in methods.METHODS:
+        outcome.counts[f"used {method}"] = sum(each == method for _, each in used)
     return outcome
 
 

@@ -6,7 +6,7 @@ from .tree import Statement, statement
 TIME_BYTES = 8
 
 
-def _pick_time(scope: Scope) -> str:
+def pick_time(scope: Scope) -> str:
     """Returns a fresh reading of the clock, or the one from the start of the program."""
     if scope.maybe(0.4):
         return "bpf_ktime_get_ns()"
@@ -21,8 +21,8 @@ def _exchange(scope: Scope, last: Place, time: str) -> Statement:
 def last_seen(scope: Scope) -> list[Statement]:
     before, last = scope.pick_place(TIME_BYTES)
     if scope.maybe(0.25):
-        return [*before, last.guard(f"{last.text} = {_pick_time(scope)};")]
-    return [*before, _exchange(scope, last, _pick_time(scope))]
+        return [*before, last.guard(f"{last.text} = {pick_time(scope)};")]
+    return [*before, _exchange(scope, last, pick_time(scope))]
 
 
 def shared_time(scope: Scope) -> list[Statement]:
@@ -34,13 +34,15 @@ def shared_time(scope: Scope) -> list[Statement]:
 
 
 def token_bucket(scope: Scope) -> list[Statement]:
-    owners = [each for each in scope.objects if each.is_struct and TIME_BYTES in each.field_bytes]
+    owners = [
+        each for each in scope.objects if each.is_struct and TIME_BYTES in each.field_bytes and not each.is_scratch
+    ]
     owner = scope.chance.choice(owners) if owners else scope.add_global("private_bucket", TIME_BYTES, TIME_BYTES)
     before, fields = scope.pick_element(owner)
     last = next(each for each in fields if each.size_bytes == TIME_BYTES)
     tokens = scope.chance.choice([each for each in fields if each is not last]).text
     refill = (
-        f"{{\n__u64 time = {_pick_time(scope)}, level = {tokens} + ((time - {last.text}) >> 6);\n"
+        f"{{\n__u64 time = {pick_time(scope)}, level = {tokens} + ((time - {last.text}) >> 6);\n"
         f"{last.text} = time;\nif (level > 200) level = 200;\n{tokens} = level < 50 ? level : level - 50;\n"
     )
     return [*before, last.guard(refill, *scope.keep("level"), "\n}")]

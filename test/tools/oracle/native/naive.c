@@ -17,7 +17,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-enum { MAX_ENTRIES = 4096, MAX_KEY_BYTES = 8, MAX_FRAME_BYTES = 256 };
+enum { MAX_ENTRIES = 32768, MAX_KEY_BYTES = 8, MAX_FRAME_BYTES = 256 };
 
 struct entry {
   const void *map;
@@ -112,13 +112,17 @@ static void free_detached(void) {
   }
 }
 
+static int is_array(struct naive_map map) {
+  return map.type == BPF_MAP_TYPE_ARRAY ||
+         map.type == BPF_MAP_TYPE_PERCPU_ARRAY;
+}
+
 void *naive_lookup(struct naive_map map, const void *key) {
   const struct entry *found = find(map, key);
   if (found) {
     return found->value;
   }
-  int is_element =
-      map.type == BPF_MAP_TYPE_ARRAY && *(const __u32 *)key < map.max_entries;
+  int is_element = is_array(map) && *(const __u32 *)key < map.max_entries;
   return is_element ? add(map, key) : NULL;
 }
 
@@ -137,7 +141,7 @@ static long update_array(struct naive_map map, const void *key,
 
 long naive_update(struct naive_map map, const void *key, const void *value,
                   int flag) {
-  if (map.type == BPF_MAP_TYPE_ARRAY) {
+  if (is_array(map)) {
     return update_array(map, key, value, flag);
   }
   struct entry *old = find(map, key);
@@ -149,6 +153,11 @@ long naive_update(struct naive_map map, const void *key, const void *value,
   }
   if (!old && count_entries(map) == map.max_entries) {
     return -E2BIG;
+  }
+  /* The kernel changes a per-CPU value in place. */
+  if (old && map.type == BPF_MAP_TYPE_PERCPU_HASH) {
+    memmove(old->value, value, map.value_bytes);
+    return 0;
   }
   watch_detached(map);
   memcpy(add(map, key), value, map.value_bytes);
@@ -165,6 +174,26 @@ long naive_delete(struct naive_map map, const void *key) {
   }
   old->is_detached = 1;
   return 0;
+}
+
+/* Nothing reads a ring, so it is only a count of the bytes in use. As in the
+ * kernel, a record has a header of 8 bytes, and one that would fill the ring is
+ * refused. */
+void *naive_reserve(const void *ring, unsigned ring_bytes, unsigned bytes) {
+  static __u64 record;
+  struct naive_map counter = {ring, BPF_MAP_TYPE_ARRAY, 1, sizeof(__u32),
+                              sizeof(unsigned)};
+  unsigned *used = naive_lookup(counter, &(__u32){0});
+  unsigned after = *used + 8 + ((bytes + 7) & ~7U);
+  if (after >= ring_bytes) {
+    return NULL;
+  }
+  *used = after;
+  return &record;
+}
+
+long naive_output(const void *ring, unsigned ring_bytes, unsigned bytes) {
+  return naive_reserve(ring, ring_bytes, bytes) ? 0 : -EAGAIN;
 }
 
 static void print_hex(const char *field, const void *bytes, unsigned count) {
@@ -185,8 +214,7 @@ static void print_element(const char *name, const void *key, unsigned key_bytes,
 
 void naive_print_map(const char *name, struct naive_map map) {
   /* An array's elements are made when they are first looked up. */
-  for (__u32 index = 0;
-       map.type == BPF_MAP_TYPE_ARRAY && index < map.max_entries; ++index) {
+  for (__u32 index = 0; is_array(map) && index < map.max_entries; ++index) {
     naive_lookup(map, &index);
   }
   for (struct entry *each = entries; each < entries + entry_count; ++each) {

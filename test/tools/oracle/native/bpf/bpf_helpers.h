@@ -32,11 +32,19 @@ void *naive_lookup(struct naive_map map, const void *key);
 long naive_update(struct naive_map map, const void *key, const void *value,
                   int flag);
 long naive_delete(struct naive_map map, const void *key);
+void *naive_reserve(const void *ring, unsigned ring_bytes, unsigned bytes);
+long naive_output(const void *ring, unsigned ring_bytes, unsigned bytes);
 
 #define bpf_map_lookup_elem(map, key) naive_lookup(NAIVE_MAP(map), key)
 #define bpf_map_update_elem(map, key, value, flag)                             \
   naive_update(NAIVE_MAP(map), key, value, flag)
 #define bpf_map_delete_elem(map, key) naive_delete(NAIVE_MAP(map), key)
+#define bpf_ringbuf_reserve(ring, bytes, flags)                                \
+  naive_reserve(ring, sizeof *(ring)->max_entries, bytes)
+#define bpf_ringbuf_output(ring, data, bytes, flags)                           \
+  naive_output(ring, sizeof *(ring)->max_entries, bytes)
+#define bpf_ringbuf_submit(record, flags) (void)(record)
+#define bpf_ringbuf_discard(record, flags) (void)(record)
 
 void naive_print_map(const char *name, struct naive_map map);
 void naive_print_global(const char *name, const void *value, unsigned bytes);

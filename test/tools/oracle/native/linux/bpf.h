@@ -10,7 +10,13 @@ typedef unsigned long long __u64;
 
 enum { XDP_ABORTED, XDP_DROP, XDP_PASS, XDP_TX };
 enum { BPF_ANY, BPF_NOEXIST, BPF_EXIST };
-enum { BPF_MAP_TYPE_HASH = 1, BPF_MAP_TYPE_ARRAY };
+enum {
+  BPF_MAP_TYPE_HASH = 1,
+  BPF_MAP_TYPE_ARRAY,
+  BPF_MAP_TYPE_PERCPU_HASH = 5,
+  BPF_MAP_TYPE_PERCPU_ARRAY,
+  BPF_MAP_TYPE_RINGBUF = 27
+};
 
 /* The fields are wide enough for this machine's addresses. */
 struct xdp_md {
