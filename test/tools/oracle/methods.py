@@ -43,7 +43,8 @@ def _list_choices(block: Block, target: str) -> list[list[str]]:
 def write_plan(batch: Batch, target: str, path: Path) -> set[tuple[int, str]]:
     """Writes a plan beside the imported batch. Returns each program's seed with each method that it uses."""
     command = ("vela", "plan", "program.mlir", "--json", "--zipf", "1")
-    plan = json.loads(execute(path.parent, *command, *get_flags(target, batch)))
+    # `vela check` cannot keep every hardware table that `vela plan` chooses.
+    plan = json.loads(execute(path.parent, *command, "--no-hardware-tables", *get_flags(target, batch)))
     # Steering is for one set of locks, and `vela check` leaves it out.
     plan.pop("steering", None)
     choices = [(block, _list_choices(block, target)) for block in plan["blocks"] if plan["sync"] != "locks"]
