@@ -1,4 +1,4 @@
-// RUN: vela-opt %s --vela-place='target=agilio-cx zipf=0.99' -verify-diagnostics | FileCheck %s
+// RUN: vela-opt %s --vela-place='target=agilio-cx zipf=0.99 locks-only' -verify-diagnostics | FileCheck %s
 // RUN: vela-opt %s --vela-place='target=agilio-cx sram=6K algorithm=global-ordering' | FileCheck %s --check-prefix=TIGHT
 // RUN: vela-opt %s --vela-place='target=bluefield3 sram=0' | FileCheck %s --check-prefix=WINDOW
 // RUN: not vela-opt %s --vela-place='target=agilio-cx algorithm=luck' 2>&1 | FileCheck %s --check-prefix=UNKNOWN
@@ -14,7 +14,7 @@ module {
   // TIGHT: @counts {{.*}} in #state.tier<"emem", atomic>
   // WINDOW: @counts {{.*}} in #state.tier<"window", bulk granule 64>
   state.object @counts : !state.array<1024 x i32>
-  // CHECK: @squares {{.*}} in #state.tier<"imem", bulk>
+  // CHECK: @squares {{.*}} in #state.tier<"imem", bulk> {vela.reason
   // TIGHT: @squares {{.*}} in #state.tier<"imem", bulk>
   state.object @squares : !state.array<512 x i32>
 

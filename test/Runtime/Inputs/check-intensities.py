@@ -2,7 +2,8 @@
 
 Usage: check-intensities.py PROFILE PLAN COUNTS
 
-They must agree within 5%, or within the share that TOLERANCE gives.
+They must agree within 5%, or within the share that TOLERANCE gives. The count is
+of one thread, so the operations that the plan adds for restarts are left out.
 """
 
 import collections
@@ -17,7 +18,7 @@ for tier in counts["tiers"]:
     for kind in "bulk", "atomic":
         if tier[kind]:
             counted[engines[tier["name"]][kind]] += tier[kind] / plan["packets"]
-planned = collections.Counter({engine["name"]: engine["intensity"] for engine in plan["engines"]})
+planned = collections.Counter({e["name"]: e["intensity"] - e.get("retry_intensity", 0) for e in plan["engines"]})
 assert counted
 pairs = {name: (planned[name], counted[name]) for name in planned | counted}
 for name, (expected, actual) in pairs.items():
