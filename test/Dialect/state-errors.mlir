@@ -361,7 +361,7 @@ func.func @f(%bytes: i32) {
 // -----
 
 state.object @a : !state.array<4 x i32>
-// expected-error @below {{needs from 1 to 16 slots, and 1 to share the clock}}
+// expected-error @below {{needs from 1 to 16 slots}}
 state.mutex @m instances 4 guards [@a] slots 0
 
 // -----
@@ -373,8 +373,22 @@ state.mutex @m instances 4 guards [@a] slots 17
 // -----
 
 state.object @a : !state.array<4 x i32>
-// expected-error @below {{and 1 to share the clock}}
-state.mutex @m instances 4 guards [@a] slots 2 shared_clock
+// expected-error @below {{is shared, but has no slots}}
+state.mutex @m instances 4 guards [@a] shared_clock
+
+// -----
+
+state.object @a : !state.array<4 x i32>
+state.mutex @m instances 4 guards [@a] slots 2
+func.func @f() {
+  state.lock @m {
+    // expected-error @below {{is impatient, and so needs one slot}}
+    state.acquire [0, 1] impatient
+    state.commit
+    state.yield
+  }
+  return
+}
 
 // -----
 

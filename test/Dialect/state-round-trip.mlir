@@ -83,7 +83,7 @@ state.mutex @pair_locks instances 4 guards [@pairs] capacity margin 2 slots 2 sh
 // CHECK: state.mutex @seen_locks instances 4 guards [@seen] slots 1 shared_clock
 state.mutex @seen_locks instances 4 guards [@seen] slots 1 shared_clock
 
-func.func @methods(%i: i32, %j: i32, %one: i64) {
+func.func @methods(%i: i32, %j: i32, %one: i64, %wanted: i1) {
   // CHECK: state.reserve @events, %arg0
   %start = state.reserve @events, %i
   // CHECK: state.ref copies @totals
@@ -96,6 +96,10 @@ func.func @methods(%i: i32, %j: i32, %one: i64) {
     state.observe 0 [%i, %j]
     // CHECK-NEXT: state.choose 1{{$}}
     state.choose 1
+    // CHECK-NEXT: state.choose 1{{ ?}}[%arg1] if %arg3
+    state.choose 1 [%j] if %wanted
+    // CHECK-NEXT: state.acquire [0] impatient
+    state.acquire [0] impatient
     // CHECK-NEXT: state.acquire [1]
     state.acquire [1]
     // CHECK-NEXT: state.commit exclusive [1] shared [0]
