@@ -11,11 +11,9 @@ LogicalResult MutexOp::verify() {
   if (!llvm::isPowerOf2_64(getInstances()) || getInstances() > maxElementCount)
     return emitOpError() << "needs a power of two of instances, up to "
                          << maxElementCount << ", not " << getInstances();
-  if (getSlots().value_or(1) - 1 >= maxSlots ||
-      (getSharedClock() && getSlots() != 1))
-    return emitOpError() << "needs from 1 to " << maxSlots
-                         << " slots, and 1 to share the clock";
-  if (getShared() && !getSlots())
+  if (getSlots().value_or(1) - 1 >= maxSlots)
+    return emitOpError() << "needs from 1 to " << maxSlots << " slots";
+  if ((getShared() || getSharedClock()) && !getSlots())
     return emitOpError("is shared, but has no slots");
   if (getMargin() && !getCapacity())
     return emitOpError("has a margin, but no lock for the capacity");

@@ -25,6 +25,8 @@ SmallVector<Operation *> state::findOpenOps(LockOp lock) {
 
 static SmallVector<int64_t> getSlots(Operation *step) {
   SmallVector<int64_t> slots;
+  if (auto stamp = step->getAttrOfType<IntegerAttr>(stampAttrName))
+    slots.push_back(stamp.getValue().getSExtValue());
   TypeSwitch<Operation *>(step)
       .Case<ChooseOp, ObserveOp, ReleaseOp>(
           [&](auto op) { slots.push_back(op.getSlot()); })
@@ -53,6 +55,9 @@ LogicalResult state::detail::verifySteps(LockOp lock, MutexOp mutex) {
     if (auto commit = dyn_cast<CommitOp>(op);
         commit && !commit.getShared().empty() && !mutex.getShared())
       return op.emitOpError("shares a lock of a mutex that is not 'shared'");
+    if (auto acquire = dyn_cast<AcquireOp>(op);
+        acquire && acquire.getImpatient() && acquire.getExclusive().size() != 1)
+      return op.emitOpError("is impatient, and so needs one slot");
     for (int64_t slot : getSlots(&op))
       if (slot < 0 || slot >= slots)
         return op.emitOpError()

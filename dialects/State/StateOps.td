@@ -94,8 +94,9 @@ def State_MutexOp : State_Op<"mutex",
 
     With `slots` its regions are restartable, and each can use that many of its
     locks; see `state.commit`. Only a `shared` mutex lets packets share a lock.
-    With `shared_clock`, a packet that had to wait for a writer takes over that
-    writer's reading of the clock.
+    With `shared_clock`, each lock keeps its last holder's reading of the clock.
+    A read of the clock whose attribute `state.stamp` names a slot takes that
+    reading over, if its packet had arrived by then.
 
     The room in a table is shared by all its keys. With `capacity` the family
     has one more lock, which a packet holds from the first entry that it adds
@@ -474,15 +475,10 @@ def State_YieldOp
 // The steps of a restartable region
 //===----------------------------------------------------------------------===//
 
-class State_StepOp<string mnemonic>
-    : State_Op<mnemonic, State_Updates # [HasParent<"LockOp">]>;
+class State_StepOp<string mnemonic, list<Trait> traits = []>
+    : State_Op<mnemonic, State_Updates # traits # [HasParent<"LockOp">]>;
 
-class State_SlotOp<string mnemonic> : State_StepOp<mnemonic> {
-  let arguments = (ins I32Attr:$slot, Variadic<I32>:$key);
-  let assemblyFormat = "$slot (`[` $key^ `]`)? attr-dict";
-}
-
-def State_ChooseOp : State_SlotOp<"choose"> {
+def State_ChooseOp : State_StepOp<"choose", [AttrSizedOperandSegments]> {
   let summary = "puts a key's lock in a slot of the region";
   let description = [{
     It takes nothing. A slot is chosen once in each run of the region, and
@@ -491,11 +487,14 @@ def State_ChooseOp : State_SlotOp<"choose"> {
 
     ```mlir
     state.choose 1 [%address, %port]
+    state.choose 2 [%seven] if %is_seven
     ```
   }];
+  let arguments = (ins I32Attr:$slot, Variadic<I32>:$key, Optional<I1>:$condition);
+  let assemblyFormat = "$slot (`[` $key^ `]`)? (`if` $condition^)? attr-dict";
 }
 
-def State_ObserveOp : State_SlotOp<"observe"> {
+def State_ObserveOp : State_StepOp<"observe"> {
   let summary = "chooses a lock, and notes its version for later validation";
   let description = [{
     It waits while a writer holds the lock. After too many restarts it takes
@@ -505,6 +504,8 @@ def State_ObserveOp : State_SlotOp<"observe"> {
     state.observe 0 [%key]
     ```
   }];
+  let arguments = (ins I32Attr:$slot, Variadic<I32>:$key);
+  let assemblyFormat = "$slot (`[` $key^ `]`)? attr-dict";
 }
 
 def State_AcquireOp : State_StepOp<"acquire"> {
@@ -513,12 +514,16 @@ def State_AcquireOp : State_StepOp<"acquire"> {
     Like `state.commit`, for a read that no update may come after. With no slots
     it only validates, which keeps a loop from running on stale values.
 
+    An `impatient` one does not queue behind a writer, but restarts the region,
+    which may then find that it has nothing to write. It has one slot, and does
+    nothing unless the region has observed that and holds no lock.
+
     ```mlir
     state.acquire [0, 1]
     ```
   }];
-  let arguments = (ins DenseI32ArrayAttr:$exclusive);
-  let assemblyFormat = "$exclusive attr-dict";
+  let arguments = (ins DenseI32ArrayAttr:$exclusive, UnitAttr:$impatient);
+  let assemblyFormat = "$exclusive (`impatient` $impatient^)? attr-dict";
 }
 
 def State_CommitOp : State_StepOp<"commit"> {

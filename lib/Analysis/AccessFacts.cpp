@@ -43,6 +43,27 @@ Interval vela::findBounds(Value value) {
           range.umax().getLimitedValue(UINT32_MAX) + 1};
 }
 
+/// Keeps apart the values that an index may be chosen from.
+static SmallVector<Interval, 1> findElements(StateAccessOpInterface access,
+                                             const ObjectShape &shape) {
+  if (shape.isTable() || access.getSelector().empty())
+    return {{0, UINT64_MAX}};
+  SmallVector<Interval, 1> elements;
+  walkSlice(access.getSelector(), [&](Value value) {
+    if (auto inputs = getControlFlowPredecessors(value))
+      return WalkContinuation::advanceTo(*inputs);
+    elements.push_back(findBounds(value));
+    return WalkContinuation::skip();
+  });
+  return elements;
+}
+
+static bool overlap(ArrayRef<Interval> left, ArrayRef<Interval> right) {
+  return llvm::any_of(left, [&](const Interval &own) {
+    return llvm::any_of(right, [&](auto other) { return own.overlaps(other); });
+  });
+}
+
 bool vela::isTime(Value value) {
   bool hasReading = false;
   WalkContinuation walk = walkSlice(value, [&](Value part) {
@@ -125,9 +146,7 @@ AccessFacts::AccessFacts(const AtomicBlocks &blocks, unsigned block)
       return !isKeyed(access.getAccessKind());
     });
     for (StateAccessOpInterface access : byIndex)
-      extents[access] = {object.shape.isTable() || access.getSelector().empty()
-                             ? Interval{0, UINT64_MAX}
-                             : findBounds(access.getSelector().front()),
+      extents[access] = {findElements(access, object.shape),
                          findBytes(access, object.shape),
                          {}};
     for (StateAccessOpInterface access :
@@ -135,13 +154,8 @@ AccessFacts::AccessFacts(const AtomicBlocks &blocks, unsigned block)
       Extent &own = extents[access];
       for (StateAccessOpInterface other : byIndex) {
         const Extent &theirs = extents[other];
-        auto meets = [&](const Interval &bytes) {
-          return llvm::any_of(theirs.bytes, [&](const Interval &more) {
-            return bytes.overlaps(more);
-          });
-        };
-        if (own.elements.overlaps(theirs.elements) &&
-            llvm::any_of(own.bytes, meets))
+        if (overlap(own.elements, theirs.elements) &&
+            overlap(own.bytes, theirs.bytes))
           own.aliases.push_back(other);
       }
     }

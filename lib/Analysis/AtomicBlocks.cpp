@@ -189,7 +189,7 @@ AtomicBlocks::AtomicBlocks(Operation *root)
         access);
   for (const StateObject &object : inventory.getObjects())
     retiredEntries.push_back(EntryLifetime(object, facts).retiredEntries);
-  std::vector<ClockUses> clockUses = findClockUses(root, inventory);
+  clockUses = findClockUses(root, inventory);
   for (AtomicBlock &block : blocks) {
     decideAtomicity(inventory, block, facts.reachability);
     bindClockReads(clockUses, block, facts.reachability);

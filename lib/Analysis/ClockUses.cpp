@@ -139,12 +139,15 @@ void TimeFlow::flowThroughState(size_t number, const StateObject &object) {
           if (!written.mayOverlap(read))
             continue;
           label(result, clockReads.size() + number);
+          uses[number].readers.insert(reader);
           // A packet may read back its own reading, as from a scratch map.
           if (reachability.reaches(writer, reader))
             add(result, stored);
           for (unsigned source : stored.set_bits())
-            if (source < clockReads.size())
+            if (source < clockReads.size()) {
               uses[number].stored.insert(clockReads[source]);
+              uses[number].writers[writer].insert(clockReads[source]);
+            }
         }
     }
 }

@@ -54,9 +54,9 @@ private:
   bool isKnownAtEntry(const FlowGroupKey &key, const CriticalSection &section);
   void assignKeys(Accesses guarded, BlockLocking &locking);
   uint64_t countLocks(const AtomicBlock &block) const;
-  Operation *planSteps(const Synchronization &way, bool hasSeveralKeys,
-                       Accesses guarded, ArrayRef<BlockLocking> inner,
-                       BlockLocking &locking);
+  KeyObstacle planSteps(const Synchronization &way, bool hasSeveralKeys,
+                        Accesses guarded, ArrayRef<BlockLocking> inner,
+                        BlockLocking &locking);
   void planCapacity(Accesses guarded, BlockLocking &locking);
 
   const AtomicBlocks &blocks;
@@ -214,7 +214,9 @@ void SectionFinder::assignKeys(Accesses guarded, BlockLocking &locking) {
     while (!key && agreeing < inside.size() &&
            inferCommonKey(ArrayRef(inside).take_front(agreeing + 1)))
       ++agreeing;
-    locking.keyless = inside.empty() ? nullptr : inside[agreeing];
+    if (!inside.empty())
+      locking.keyless = {inside[agreeing],
+                         key ? KeyObstacle::Late : KeyObstacle::Differs};
     return;
   }
   locking.instances = instances;
@@ -222,35 +224,36 @@ void SectionFinder::assignKeys(Accesses guarded, BlockLocking &locking) {
     section.key = key;
 }
 
-/// Returns the op that keeps a section from being restartable, or null.
-Operation *SectionFinder::planSteps(const Synchronization &way,
-                                    bool hasSeveralKeys, Accesses guarded,
-                                    ArrayRef<BlockLocking> inner,
-                                    BlockLocking &locking) {
+/// Returns the op that keeps a section from being restartable, if any does.
+KeyObstacle SectionFinder::planSteps(const Synchronization &way,
+                                     bool hasSeveralKeys, Accesses guarded,
+                                     ArrayRef<BlockLocking> inner,
+                                     BlockLocking &locking) {
   for (CriticalSection &section : locking.sections) {
     auto inside = findInside(guarded, section);
     for (Operation *access : inside)
       if (access != getTopLevelOp(access))
-        return access;
+        return {access};
     section.slotKeys.clear();
     section.slotsOfAccess.clear();
+    section.conditionalSlots = 0;
     if (!hasSeveralKeys) {
       section.slotKeys = {section.key};
       for (Operation *access : inside)
         section.slotsOfAccess[access] = 1;
-    } else if (Operation *keyless = assignSlots(way, inside, section)) {
+    } else if (KeyObstacle keyless = assignSlots(way, inside, section)) {
       return keyless;
     }
     if (Operation *obstacle = findSteps(way, inner, section))
-      return obstacle;
+      return {obstacle};
   }
   for (const CriticalSection &section : locking.sections)
     locking.slots = std::max<unsigned>(locking.slots, section.slotKeys.size());
   if (hasSeveralKeys) {
-    locking.keyless = nullptr;
+    locking.keyless = {};
     locking.instances = countLocks(blocks.getBlocks()[locking.block]);
   }
-  return nullptr;
+  return {};
 }
 
 /// Under several keys, even two inserts into one table must not be split by
@@ -290,7 +293,7 @@ BlockLocking SectionFinder::find(unsigned block, const Synchronization *way,
   assignKeys(guarded, locking);
   if (way && way->wantsSteps()) {
     bool hasSeveralKeys = way->uses(Methods::SeveralKeys);
-    Operation *obstacle =
+    KeyObstacle obstacle =
         planSteps(*way, hasSeveralKeys, guarded, inner, locking);
     // One lock for all keys may still be validated, and a plain one always
     // works.

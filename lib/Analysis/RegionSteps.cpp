@@ -38,9 +38,48 @@ static bool namesKey(const Synchronization &way,
          !way.getFacts().getObject(access).shape.isTable();
 }
 
-Operation *vela::assignSlots(const Synchronization &way,
-                             ArrayRef<StateAccessOpInterface> accesses,
-                             CriticalSection &section) {
+/// If a shared update of an array can conflict only at one constant index, and
+/// need not have that index itself, returns the constant.
+static Value findOnlyConflict(const Synchronization &way,
+                              StateAccessOpInterface access) {
+  const AccessFacts &facts = way.getFacts();
+  const StateObject &object = facts.getObject(access);
+  if (way.getRole(access) != Role::Shared || facts.isTied() ||
+      way.mayMove(object) || object.shape.isTable() ||
+      object.shape.isSingleElement() ||
+      matchPattern(access.getSelector().front(), m_Constant()))
+    return nullptr;
+  Value constant;
+  for (StateAccessOpInterface other : facts.getAliases(access)) {
+    if (way.getRole(other) == Role::Shared || !isGuarded(way.getRole(other)))
+      continue;
+    Value index = other.getSelector().front();
+    if (!matchPattern(index, m_Constant()) ||
+        (constant && !areEqual({constant}, {index})))
+      return nullptr;
+    constant = index;
+  }
+  return constant;
+}
+
+/// Returns `maxSlots` if there is no room for another.
+static size_t findSlot(CriticalSection &section, const FlowGroupKey &key,
+                       bool isConditional) {
+  for (auto [slot, own] : llvm::enumerate(section.slotKeys))
+    if (isConditional == ((section.conditionalSlots >> slot & 1) != 0) &&
+        areEqual(own, key))
+      return slot;
+  size_t slot = section.slotKeys.size();
+  if (slot < maxSlots) {
+    section.slotKeys.push_back(key);
+    section.conditionalSlots |= uint32_t(isConditional) << slot;
+  }
+  return slot;
+}
+
+KeyObstacle vela::assignSlots(const Synchronization &way,
+                              ArrayRef<StateAccessOpInterface> accesses,
+                              CriticalSection &section) {
   FlowFacts &facts = way.getFacts().getBlocks().getFacts();
   for (StateAccessOpInterface access : accesses) {
     auto keys = namesKey(way, access)
@@ -48,23 +87,23 @@ Operation *vela::assignSlots(const Synchronization &way,
                     : findSearchedKeys(access);
     const ObjectShape &shape = way.getFacts().getObject(access).shape;
     if (!keys || shape.masks > 0)
-      return access;
+      return {access, keys ? KeyObstacle::Masked : KeyObstacle::Late};
+    Value conflict = findOnlyConflict(way, access);
     if (shape.isSingleElement())
       keys->front().clear();
+    if (conflict)
+      keys->front() = {conflict};
     uint32_t &slots = section.slotsOfAccess[access];
     for (const FlowGroupKey &key : *keys) {
-      size_t slot =
-          llvm::find_if(section.slotKeys,
-                        [&](auto &own) { return areEqual(own, key); }) -
-          section.slotKeys.begin();
-      if (slot == maxSlots || !isInvariant(key, section, facts))
-        return access;
-      if (slot == section.slotKeys.size())
-        section.slotKeys.push_back(key);
+      size_t slot = findSlot(section, key, bool(conflict));
+      if (slot == maxSlots)
+        return {access, KeyObstacle::TooMany};
+      if (!isInvariant(key, section, facts))
+        return {access, KeyObstacle::InLoop};
       slots |= 1U << slot;
     }
   }
-  return nullptr;
+  return {};
 }
 
 static auto getBits(uint32_t bits) {
@@ -88,6 +127,7 @@ private:
     uint32_t shared = 0;
     /// The slots whose keys those accesses give.
     uint32_t named = 0;
+    bool usesCapacity = false;
     Operation *cause = nullptr;
   };
 
@@ -101,7 +141,12 @@ private:
   void fail(uint32_t slots, Operation *op);
   void visitOpen(Operation *op);
   void visitAccess(Operation *op, uint32_t slots);
-  void commit(Operation *op);
+  void visitClock(Operation *op);
+  /// Chooses the conditional slots among `slots` for the accesses from `op` on.
+  /// Returns those whose choice depends on an index.
+  uint32_t chooseIfNeeded(uint32_t slots, Operation *op);
+  bool canSplit(Operation *op) const;
+  void commit(Operation *op, Kind kind = Kind::Commit);
   void releaseEarly();
 
   const Synchronization &way;
@@ -135,6 +180,8 @@ StepFinder::Needs StepFinder::findNeeds(Operation *from, bool isIncluded) {
     if (!needs.cause || (isExclusive && needs.exclusive == 0))
       needs.cause = access;
     (isExclusive ? needs.exclusive : needs.shared) |= slots;
+    needs.usesCapacity |=
+        usesCapacity(access, way.getFacts().getObject(access).shape);
     needs.named |= namesKey(way, access) ? slots : 0;
   }
   needs.shared &= ~needs.exclusive;
@@ -182,27 +229,64 @@ void StepFinder::fail(uint32_t slots, Operation *op) {
       obstacle = access;
 }
 
-void StepFinder::commit(Operation *op) {
+uint32_t StepFinder::chooseIfNeeded(uint32_t slots, Operation *op) {
+  uint32_t rare = 0;
+  for (unsigned slot : getBits(slots & section.conditionalSlots)) {
+    RegionStep step{Kind::Choose, op, 1U << slot};
+    for (StateAccessOpInterface access : accesses)
+      if (section.slotsOfAccess.at(access) == step.slots &&
+          (access == op || facts.reachability.reaches(op, access)) &&
+          !llvm::is_contained(step.indices, access.getSelector().front()))
+        step.indices.push_back(access.getSelector().front());
+    FlowGroupKey indices(step.indices.begin(), step.indices.end());
+    if (isKnownAt(indices, op, facts) && isInvariant(indices, section, facts))
+      rare |= step.slots;
+    else
+      step.indices.clear();
+    section.steps.push_back(step);
+  }
+  return rare;
+}
+
+/// Whether locks can be taken between the read and the write of `op`.
+bool StepFinder::canSplit(Operation *op) const {
+  auto access = dyn_cast<StateAccessOpInterface>(op);
+  return section.slotsOfAccess.contains(op) && !innerOps.contains(op) &&
+         way.getRole(op) == Role::Exclusive &&
+         access.getAccessKind() >= AccessKind::Add &&
+         access.getAccessKind() <= AccessKind::CompareExchange;
+}
+
+void StepFinder::commit(Operation *op, Kind kind) {
   // A step in front of an inner section's loop would be inside that section.
   if (innerOps.contains(op) && facts.reachability.reaches(op, op))
     obstacle = op;
   Needs needs = findNeeds(op);
-  uint32_t known = findKnown(needs.named, op);
+  // The capacity is locked only when it is used. Two-phase locking must hold
+  // what the region has merely observed until then.
+  for (StateAccessOpInterface access : accesses)
+    if (needs.usesCapacity && facts.reachability.reaches(access, op))
+      needs.exclusive |= section.slotsOfAccess.at(access);
+  needs.shared &= ~needs.exclusive;
+  uint32_t rare = chooseIfNeeded(needs.shared, op);
+  uint32_t named = needs.named & ~section.conditionalSlots;
+  uint32_t known = findKnown(named, op);
   select(Kind::Choose, known, op);
-  uint32_t late = needs.named & ~known;
+  uint32_t late = named & ~known;
   if (late != 0) {
-    bool canSplit =
-        section.slotsOfAccess.contains(op) &&
-        way.getRole(op) == Role::Exclusive && !innerOps.contains(op) &&
-        !isKeyed(cast<StateAccessOpInterface>(op).getAccessKind()) &&
-        cast<StateAccessOpInterface>(op).getAccessKind() != AccessKind::Reserve;
-    fail(late & ~findKnown(late, op, canSplit), op);
+    fail(late & ~findKnown(late, op, canSplit(op)), op);
     section.steps.push_back(
         {Kind::Acquire, op, needs.exclusive & ~late, 0, false, needs.cause});
     select(Kind::Choose, late, op, /*isBehind=*/true);
   }
-  section.steps.push_back({Kind::Commit, op, needs.exclusive, needs.shared,
-                           late != 0, needs.cause});
+  section.steps.push_back({kind,
+                           op,
+                           needs.exclusive,
+                           needs.shared,
+                           late != 0,
+                           kind == Kind::Touch ? op : needs.cause,
+                           {},
+                           rare});
 }
 
 /// An exclusive read also takes the locks of the later keys that are known, so
@@ -221,19 +305,35 @@ void StepFinder::visitAccess(Operation *op, uint32_t slots) {
   if (isNamed)
     select(Kind::Observe, slots, op);
   if (way.getRole(op) == Role::Touch)
-    section.steps.push_back({Kind::Touch, op, slots, 0, false, op});
+    commit(op, Kind::Touch);
+}
+
+/// Observes the keys of the times that a reading may meet. Whatever was stored
+/// there before the observation is then no later than the reading.
+void StepFinder::visitClock(Operation *op) {
+  const AtomicBlocks &blocks = way.getFacts().getBlocks();
+  uint32_t timed = 0;
+  for (StateAccessOpInterface access : accesses) {
+    const ClockUses &uses =
+        blocks.getClockUses(blocks.getInventory().getObjectOf(access));
+    if (uses.meets(access, op) && (facts.reachability.reaches(op, access) ||
+                                   facts.reachability.reaches(access, op)))
+      timed |= section.slotsOfAccess.at(access);
+  }
+  uint32_t named = timed & findNeeds(op).named & ~section.conditionalSlots;
+  fail((named & ~findKnown(named, op)) | (timed & section.conditionalSlots),
+       op);
+  select(Kind::Observe, named, op);
+  if (way.uses(Methods::SharedClock) && llvm::has_single_bit(timed))
+    section.steps.push_back({Kind::Stamp, op, timed});
 }
 
 void StepFinder::visitOpen(Operation *op) {
   if (auto slots = section.slotsOfAccess.find(op);
       slots != section.slotsOfAccess.end())
     return visitAccess(op, slots->second);
-  if (llvm::is_contained(way.getFacts().getBlock().clockReads, op)) {
-    // Times that were stored before the observation are no later than this one.
-    uint32_t named = findNeeds(op).named;
-    fail(named & ~findKnown(named, op), op);
-    select(Kind::Observe, named, op);
-  }
+  if (llvm::is_contained(way.getFacts().getBlock().clockReads, op))
+    visitClock(op);
   // Every loop has an edge to a block that does not come later in the region.
   for (Block *next : op->getSuccessors())
     if (section.ops.contains(&next->front()) &&
@@ -246,11 +346,13 @@ void StepFinder::visitOpen(Operation *op) {
 /// Every packet meets at the lock of a constant key, so that is given up as
 /// soon as two-phase locking allows.
 void StepFinder::releaseEarly() {
-  uint32_t constant = section.slotKeys.size() > 1 ? getConstantSlots() : 0;
+  uint32_t constant = section.slotKeys.size() > 1
+                          ? getConstantSlots() & ~section.conditionalSlots
+                          : 0;
   for (StateAccessOpInterface access : accesses) {
     uint32_t slots = section.slotsOfAccess.at(access) & constant;
     if (slots == 0 || !isWrite(access.getAccessKind()) ||
-        innerOps.contains(access) ||
+        way.getRole(access) == Role::Touch || innerOps.contains(access) ||
         way.getFacts().getObject(access).shape.isTable())
       continue;
     Needs later = findNeeds(access, /*isIncluded=*/false);

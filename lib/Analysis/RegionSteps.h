@@ -6,10 +6,10 @@
 namespace vela {
 
 /// Gives each key that `accesses` use a slot of `section`. Returns the access
-/// whose key can have none, or null.
-mlir::Operation *assignSlots(const Synchronization &way,
-                             llvm::ArrayRef<StateAccessOpInterface> accesses,
-                             CriticalSection &section);
+/// whose key can have none, if there is one.
+KeyObstacle assignSlots(const Synchronization &way,
+                        llvm::ArrayRef<StateAccessOpInterface> accesses,
+                        CriticalSection &section);
 
 /// Finds the steps of a section whose slots are assigned. `inner` has the
 /// lockings that may be nested in it. Returns the op that makes that

@@ -55,33 +55,42 @@ bool checker::respectsOrdering(const Reference &reference, ArrayRef<Run> runs,
   return llvm::all_of(pending, std::mem_fn(&BitVector::none));
 }
 
+static bool runsBackwards(unsigned object, const ClockUses &uses,
+                          ArrayRef<Run> runs, ArrayRef<Choices> choices,
+                          const Order &order) {
+  std::map<Place, uint64_t> latestStored;
+  for (unsigned packet : order) {
+    auto own = llvm::make_filter_range(runs[packet].events, [&](auto &event) {
+      return event.place && event.place->object == object;
+    });
+    std::map<Place, uint64_t> before = latestStored;
+    for (auto [read, time] : choices[packet].inputs) {
+      auto stores = [&](const Event &event) {
+        return event.writes && uses.stores(event.op, read);
+      };
+      if (!uses.compared.contains(read) && llvm::none_of(own, stores))
+        continue;
+      for (const Event &event : own) {
+        if (uses.meets(event.op, read) && time < before[*event.place])
+          return true;
+        if (stores(event))
+          latestStored[*event.place] =
+              std::max(latestStored[*event.place], time);
+      }
+    }
+  }
+  return false;
+}
+
 std::optional<unsigned> checker::findTimeReversal(const Reference &reference,
                                                   ArrayRef<Run> runs,
                                                   ArrayRef<Choices> choices,
                                                   ArrayRef<Order> orders) {
   const AtomicBlocks &blocks = reference.getBlocks();
-  for (unsigned block : reference.getWrittenBlocks()) {
-    const ClockUses &uses = blocks.getBlocks()[block].clockUses;
-    std::map<Place, uint64_t> latestStored;
-    for (unsigned packet : orders[block]) {
-      auto own = llvm::make_filter_range(runs[packet].events, [&](auto &event) {
-        return event.place && blocks.getBlockOf(event.place->object) == block;
-      });
-      bool writes = llvm::any_of(own, std::mem_fn(&Event::writes));
-      uint64_t before = 0;
-      for (const Event &event : own)
-        before = std::max(before, latestStored[*event.place]);
-      uint64_t latest = 0;
-      for (auto [read, time] : choices[packet].inputs) {
-        bool isStored = writes && uses.stored.contains(read);
-        if (time < before && (isStored || uses.compared.contains(read)))
-          return block;
-        latest = std::max(latest, isStored ? time : 0);
-      }
-      for (const Event &event : own)
-        latestStored[*event.place] =
-            std::max(latestStored[*event.place], latest);
-    }
-  }
+  for (unsigned block : reference.getWrittenBlocks())
+    for (unsigned object : blocks.getBlocks()[block].objects)
+      if (runsBackwards(object, blocks.getClockUses(object), runs, choices,
+                        orders[block]))
+        return block;
   return std::nullopt;
 }

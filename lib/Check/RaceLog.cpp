@@ -1,5 +1,6 @@
 #include "RaceLog.h"
 
+#include "vela/Analysis/Reordering.h"
 #include "vela/Support/Error.h"
 #include "vela/Support/Lines.h"
 #include "llvm/ADT/StringExtras.h"
@@ -73,8 +74,13 @@ bool RaceLog::readPacketLine(StringRef word, StringRef rest,
   auto location = cast<LocationAttr>(steps[number - 1]);
   if (word == "input" && takeNumber(rest, value)) {
     inputs.emplace_back(reference.findOp(location), value);
-  } else if (word == "instead" && !inputs.empty()) {
-    return takeNumber(rest, inputs.back().second);
+    if (Operation *op = inputs.back().first; op && readsClock(op))
+      seen.firstReadings.try_emplace(packet, value);
+  } else if (word == "instead" && !inputs.empty() && takeNumber(rest, value)) {
+    inputs.back().second = value;
+    if (value < seen.firstReadings[packet])
+      seen.failure =
+          "a packet takes a reading of the clock from before it arrived";
   } else if (word == "evict") {
     Words words = takeWords(rest);
     auto middle = words.begin() + ptrdiff_t(words.size() / 2);

@@ -22,6 +22,8 @@ struct Observation {
   std::vector<Choices> choices;
   /// How many inputs each packet had when it last entered a restartable region.
   std::vector<size_t> inputsAtRegion;
+  /// By packet, the first time that it read itself, even if it then restarted.
+  std::map<uint64_t, uint64_t> firstReadings;
   /// For each of the race's queries; an absent entry has no value.
   std::vector<std::optional<Element>> state;
   std::vector<Step> steps;

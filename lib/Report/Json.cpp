@@ -232,6 +232,7 @@ static void writePrediction(json::OStream &json, const Plan &plan) {
   writeObjects(json, "engines", plan.engines, [&](const Engine &engine) {
     json.attribute("name", engine.name);
     writeRounded(json, "intensity", engine.intensity);
+    writeRounded(json, "retry_intensity", engine.retryIntensity);
     writeRounded(json, "limit_mpps", engine.limitMpps);
     writeRounded(json, "utilization", engine.utilization);
   });

@@ -15,7 +15,10 @@ using namespace vela::report;
 std::string report::describeAtomicity(const Block &block) {
   if (block.isLocked())
     return formatCount(block.lockInstances, "lock") +
-           (block.methods.empty() ? "" : " on some paths");
+           (all_of(block.paths,
+                   [](const Path &path) { return path.method == "lock"; })
+                ? ""
+                : " on some paths");
   if (block.atomics.empty())
     return "no lock";
   return "atomic " + join(block.atomics, ", ");
@@ -23,8 +26,8 @@ std::string report::describeAtomicity(const Block &block) {
 
 std::string report::describeKey(const Block &block) {
   if (!block.keylessLocation.empty())
-    return "none: the one at " + block.keylessLocation +
-           " is not known in time";
+    return "none: the one at " + block.keylessLocation + " " +
+           block.keylessReason;
   if (!block.keyInputs)
     return block.groups == 1 ? "none"
                              : "none: its accesses use different indices";
@@ -39,12 +42,15 @@ static std::string inWords(std::string name) {
 
 std::string report::describePath(const Path &path) {
   StringRef place = sys::path::filename(path.location);
+  std::string method = inWords(path.method);
+  if (method.ends_with("lock"))
+    method.insert(0, "the ");
+  else if (method == "relaxed")
+    method += " accesses";
   return formatv("{0} use {1}{2}{3}, since {4}",
                  path.share ? formatPercent(*path.share) + " of packets"
                             : "Packets",
-                 path.method.ends_with("lock") ? "the " + inWords(path.method)
-                                               : inWords(path.method),
-                 place.empty() ? "" : " at ", place, path.reason);
+                 method, place.empty() ? "" : " at ", place, path.reason);
 }
 
 static Row toRow(const Path &path) {
@@ -157,8 +163,7 @@ static void printPaths(raw_ostream &os, const Plan &plan) {
   if (const std::optional<Relaxation> &relaxation = plan.relaxation)
     os << "\nWith --relax " << join(relaxation->objects, ",")
        << " the prediction would be " << formatMpps(relaxation->rateMpps)
-       << ".\n"
-       << relaxation->effect << '\n';
+       << ".\nBut " << relaxation->effect << ".\n";
 }
 
 static void printLocks(raw_ostream &os, const Plan &plan) {

@@ -128,20 +128,23 @@ static void annotate(const Synchronization &way, const StateObject &object) {
         builder.getDenseI32ArrayAttr({*counterBytes, int32_t(wideCounters)}));
 }
 
-static DenseSet<Operation *> findTouches(const BlockLocking *locking) {
-  DenseSet<Operation *> touches;
+/// For each touch, its step and the slots of its element.
+using Touches = DenseMap<Operation *, std::pair<const RegionStep *, uint32_t>>;
+
+static Touches findTouches(const BlockLocking *locking) {
+  Touches touches;
   if (locking && locking->slots > 0)
     for (const CriticalSection &section : locking->sections)
       for (const RegionStep &step : section.steps)
         if (step.kind == RegionStep::Kind::Touch)
-          touches.insert(step.anchor);
+          touches[step.anchor] = {&step, section.slotsOfAccess.at(step.anchor)};
   return touches;
 }
 
 void vela::applyRoles(const Synchronization &way, const BlockLocking *locking,
                       const SplitAtomics &splits) {
   const AccessFacts &facts = way.getFacts();
-  DenseSet<Operation *> touches = findTouches(locking);
+  Touches touches = findTouches(locking);
   for (unsigned index : facts.getBlock().objects) {
     const StateObject &object =
         facts.getBlocks().getInventory().getObjects()[index];
@@ -166,10 +169,10 @@ void vela::applyRoles(const Synchronization &way, const BlockLocking *locking,
     for (StateAccessOpInterface burst : bursts)
       splitBurst(burst, object.shape);
     for (Operation *access : expanded) {
-      bool isTouch = touches.contains(access);
+      auto [touch, slots] = touches.lookup(access);
       Operation *write = expandAtomic(access, splits.lookup(access));
-      if (isTouch)
-        buildTouch(cast<state::WriteOp>(write));
+      if (touch)
+        buildTouch(cast<state::WriteOp>(write), *touch, slots);
     }
   }
 }

@@ -157,9 +157,10 @@ def SinkUpdates : Vela_Pass<"vela-sink-updates"> {
   let summary = "Put off the writes that would keep a reader from restarting";
   let description = [{
     A packet can read a block without its lock only while it has changed nothing.
-    So blind updates, unread stores and writes to the frame that come between two
-    accesses to a block move behind the last of them, if they commute with all
-    that they pass. One that ran on only some paths is made under a condition.
+    So blind updates, stores of the time, unread stores and writes to the frame
+    that come between two accesses to a block move behind the last of them, if
+    they commute with all that they pass. A write is repeated on each way out,
+    under a condition if it ran on only some paths.
   }];
   let statistics = [Statistic<"sunk", "sunk", "Writes moved">];
 }

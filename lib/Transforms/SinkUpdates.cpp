@@ -1,3 +1,4 @@
+#include "mlir/IR/IRMapping.h"
 #include "mlir/IR/RegionGraphTraits.h"
 #include "mlir/Interfaces/ControlFlowInterfaces.h"
 #include "vela/Analysis/CriticalSections.h"
@@ -15,28 +16,56 @@ namespace vela {
 using namespace mlir;
 using namespace vela;
 
-/// Each write that moves is carried through every basic block on its way.
-constexpr size_t maxWrites = 16;
-
 namespace {
-/// Writes that move together to the start of a later basic block, or behind an
-/// op of it.
-struct Move {
-  SmallVector<Operation *> writes;
-  /// The basic block that all paths to them pass.
-  Block *start = nullptr;
-  /// They go in front of this op, which all paths from them pass.
-  Operation *target = nullptr;
+/// Moves writes past the accesses that decide whether a packet takes a block's
+/// lock. Each write is repeated wherever a path leaves the last of those
+/// behind.
+class Sinker {
+public:
+  /// Stores of the time move first. They then decide for the other writes.
+  Sinker(const Synchronization &way, bool movesTimes);
+
+  /// Returns how many writes have moved.
+  size_t run();
+
+private:
+  bool isDeferrable(Operation *op) const;
+  /// Whether a decisive access can run after `op`.
+  bool isEarly(Operation *op) const;
+  bool mayCross(const Effects &write, const Effects &other) const;
+  SmallVector<Operation *> findWrites() const;
+  /// The ops in front of which paths from `writes` have no decisive access
+  /// left.
+  SmallVector<Operation *> makeExits(ArrayRef<Operation *> writes);
+
+  const Synchronization &way;
+  bool movesTimes;
+  FlowFacts &facts;
+  SmallVector<Operation *> decisive;
 };
+
+/// What a write needs in each basic block that it may reach: a flag that is set
+/// if it has not run, and its operands.
+using Carried = DenseMap<Block *, SmallVector<Value>>;
 } // namespace
 
-/// Whether `op` cannot be repeated, and gives nothing that the packet needs.
-static bool isDeferrable(Operation *op, const Synchronization &way) {
+Sinker::Sinker(const Synchronization &way, bool movesTimes)
+    : way(way), movesTimes(movesTimes),
+      facts(way.getFacts().getBlocks().getFacts()) {
+  for (Operation *access : way.getGuardedAccesses())
+    if (way.getRole(access) != Role::Shared && !isDeferrable(access))
+      decisive.push_back(access);
+}
+
+bool Sinker::isDeferrable(Operation *op) const {
   if (!op->use_empty() || ordersAccesses(op))
     return false;
   auto access = dyn_cast<StateAccessOpInterface>(op);
+  if (movesTimes)
+    return access && way.getRole(op) == Role::Touch;
   if (!access)
-    return isa<BufferAccessOpInterface>(op) && op->getNumResults() == 0;
+    return isa<BufferAccessOpInterface>(op) && op->getNumResults() == 0 &&
+           isa<BlockArgument>(op->getOperand(0));
   const AtomicBlocks &blocks = way.getFacts().getBlocks();
   const AtomicBlock &block = blocks.getBlocks()[blocks.getBlockOf(
       blocks.getInventory().getObjectOf(access))];
@@ -47,170 +76,204 @@ static bool isDeferrable(Operation *op, const Synchronization &way) {
              : block.lockReason.empty();
 }
 
-/// The first op that all paths from the section's entry pass after all of
-/// `accesses`. Null if the paths do not meet, or meet in a loop.
-static Operation *findMeeting(const CriticalSection &section,
-                              ArrayRef<Operation *> accesses,
-                              FlowFacts &facts) {
-  Block *block = section.entry->getBlock();
-  for (Operation *access : accesses)
-    if (block)
-      block = facts.postDominance.findNearestCommonDominator(
-          block, access->getBlock());
-  if (!block || facts.reachability.reaches(block, block))
-    return nullptr;
-  Operation *target = &block->front();
-  for (Operation *access : accesses)
-    if (access->getBlock() == block && !access->isBeforeInBlock(target))
-      target = access->getNextNode();
-  return target;
+bool Sinker::isEarly(Operation *op) const {
+  return llvm::any_of(decisive, [&](Operation *access) {
+    return facts.reachability.reaches(op, access);
+  });
 }
 
-/// Takes the writes from the last, since one may cross only those that move
-/// too.
-static Move findMove(const Synchronization &way, const CriticalSection &section,
-                     FlowFacts &facts) {
-  Reachability &reachability = facts.reachability;
-  auto decisive = llvm::filter_to_vector<4>(section.ops, [&](Operation *op) {
-    auto access = dyn_cast<StateAccessOpInterface>(op);
-    return access &&
-           llvm::is_contained(way.getFacts().getBlock().accesses, access) &&
-           isGuarded(way.getRole(op)) && way.getRole(op) != Role::Shared;
-  });
-  Move move{
-      {}, section.entry->getBlock(), findMeeting(section, decisive, facts)};
-  if (!move.target ||
-      !facts.dominance.dominates(move.start, move.target->getBlock()))
-    return {};
+/// An entry that is replaced or erased keeps its index until the packet ends,
+/// so a write by index may come after that just as well.
+bool Sinker::mayCross(const Effects &write, const Effects &other) const {
+  auto access = dyn_cast<StateAccessOpInterface>(other.getOp());
+  return write.commutesWith(other) ||
+         (access && isKeyed(access.getAccessKind()));
+}
+
+/// Goes from the last op to the first, since a write may conflict only with
+/// those that move too.
+SmallVector<Operation *> Sinker::findWrites() const {
+  SmallVector<Operation *> writes;
   std::vector<Effects> staying;
-  for (Block *block : llvm::post_order(&move.start->getParent()->front()))
+  for (Block *block :
+       llvm::post_order(&decisive.front()->getParentRegion()->front()))
     for (Operation &op : llvm::reverse(*block)) {
       Effects own(&op);
-      if (own.isEmpty() || !reachability.reaches(section.entry, &op) ||
-          !reachability.reaches(&op, move.target))
+      if (own.isEmpty() || !(isEarly(&op) || llvm::is_contained(decisive, &op)))
         continue;
       auto isLater = [&](Operation *other) {
-        return reachability.reaches(&op, other);
+        return facts.reachability.reaches(&op, other);
       };
       bool moves =
-          move.writes.size() < maxWrites && isDeferrable(&op, way) &&
-          !isLater(&op) && llvm::any_of(decisive, isLater) &&
-          llvm::all_of(
-              staying,
-              [&](const Effects &other) {
-                return own.commutesWith(other) || !isLater(other.getOp());
-              });
+          isDeferrable(&op) && !isLater(&op) &&
+          llvm::any_of(decisive,
+                       [&](Operation *access) {
+                         return facts.reachability.reaches(access, &op);
+                       }) &&
+          llvm::all_of(staying, [&](const Effects &other) {
+            return mayCross(own, other) || !isLater(other.getOp());
+          });
       if (moves)
-        move.writes.insert(move.writes.begin(), &op);
+        writes.insert(writes.begin(), &op);
       else
         staying.push_back(own);
     }
-  return move;
+  return writes;
 }
 
-/// Gives the values that `made` has at the start of the basic block of
-/// `target`, through new block arguments. On paths that do not pass `write`
-/// they are zero.
-static SmallVector<Value> carry(ValueRange made, Operation *write,
-                                const Move &move, Reachability &reachability) {
+SmallVector<Operation *> Sinker::makeExits(ArrayRef<Operation *> writes) {
+  SmallVector<Operation *> exits;
+  SmallVector<BlockOperand *> edges;
+  for (Block &block : *writes.front()->getParentRegion()) {
+    Operation *end = block.getTerminator();
+    auto isAhead = [&](Operation *op) {
+      return isEarly(op) || llvm::is_contained(decisive, op);
+    };
+    if (!isAhead(&block.front()) ||
+        llvm::none_of(writes, [&](Operation *write) {
+          return facts.reachability.reaches(write, end);
+        }))
+      continue;
+    if (!isEarly(end))
+      exits.push_back(
+          &*llvm::find_if(block, [&](Operation &op) { return !isAhead(&op); }));
+    else
+      for (BlockOperand &edge : end->getBlockOperands())
+        if (!isAhead(&edge.get()->front()))
+          edges.push_back(&edge);
+  }
+  // Each write is repeated at each exit.
+  constexpr size_t maxRepetitions = 64;
+  if (writes.size() * (exits.size() + edges.size()) > maxRepetitions)
+    return {};
+  for (BlockOperand *edge : edges) {
+    OpBuilder builder(edge->getOwner());
+    SuccessorOperands operands =
+        cast<BranchOpInterface>(edge->getOwner())
+            .getSuccessorOperands(edge->getOperandNumber());
+    Block *landing = builder.createBlock(edge->get());
+    exits.push_back(cf::BranchOp::create(builder, edge->getOwner()->getLoc(),
+                                         edge->get(),
+                                         operands.getForwardedOperands()));
+    operands.erase(0, operands.size());
+    edge->set(landing);
+  }
+  return exits;
+}
+
+/// Passes a flag and the integer operands of `write` on to `exits`, through new
+/// block arguments. A path that avoids the write has -1, which is no element.
+static Carried carry(Operation *write, ArrayRef<Operation *> exits,
+                     Reachability &reachability) {
   Block *source = write->getBlock();
-  Block *end = move.target->getBlock();
-  DenseMap<Block *, SmallVector<Value>> atEnd{{source, made}};
+  SmallVector<Value> made{IntegerBuilder(write).constant(1, 0)};
+  for (Value operand : write->getOperands())
+    if (operand.getType().isInteger())
+      made.push_back(operand);
+  Carried carried{{source, made}};
   SmallVector<Block *> carriers;
   for (Block &block : *source->getParent())
     if (reachability.reaches(source, &block) &&
-        (&block == end || reachability.reaches(&block, end))) {
+        llvm::any_of(exits, [&](Operation *exit) {
+          return exit->getBlock() == &block ||
+                 reachability.reaches(&block, exit->getBlock());
+        })) {
       carriers.push_back(&block);
       for (Value value : made)
-        atEnd[&block].push_back(
+        carried[&block].push_back(
             block.addArgument(value.getType(), value.getLoc()));
     }
   for (Block *block : carriers)
     for (BlockOperand &edge : block->getUses()) {
       auto branch = cast<BranchOpInterface>(edge.getOwner());
       IntegerBuilder builder(branch);
-      SmallVector<Value> values = atEnd.lookup(branch->getBlock());
-      for (Value value : made.drop_front(values.size()))
-        values.push_back(builder.constantLike(value, 0));
+      SmallVector<Value> values = carried.lookup(branch->getBlock());
+      for (Value value : ArrayRef(made).drop_front(values.size()))
+        values.push_back(builder.constantLike(value, -1));
       branch.getSuccessorOperands(edge.getOperandNumber()).append(values);
     }
-  return atEnd[end];
+  return carried;
 }
 
-static void apply(const Move &move, FlowFacts &facts) {
-  SmallVector<std::pair<Operation *, Value>> conditional;
-  for (Operation *write : move.writes) {
-    if (!facts.dominance.dominates(write, move.target)) {
-      auto late = llvm::filter_to_vector(
-          llvm::make_pointer_range(write->getOpOperands()),
-          [&](OpOperand *use) {
-            return !facts.dominance.properlyDominates(use->get(), move.target);
-          });
-      SmallVector<Value> made{IntegerBuilder(write).constant(1, 1)};
-      for (OpOperand *use : late)
-        made.push_back(use->get());
-      made = carry(made, write, move, facts.reachability);
-      for (auto [use, value] : llvm::zip(late, llvm::drop_begin(made)))
-        use->set(value);
-      conditional.emplace_back(write, made.front());
-    }
-    write->moveBefore(move.target);
+/// The operands that `write` has at `exit`, behind a flag that is set if it has
+/// not run. Those that are known there are taken as they are.
+static SmallVector<Value> getOperandsAt(Operation *write, Operation *exit,
+                                        ArrayRef<Value> carried,
+                                        DominanceInfo &dominance) {
+  SmallVector<Value> values{carried.consume_front()};
+  for (Value operand : write->getOperands()) {
+    Value own =
+        operand.getType().isInteger() ? carried.consume_front() : operand;
+    values.push_back(dominance.properlyDominates(operand, exit) ? operand
+                                                                : own);
   }
-  for (auto [write, hasRun] : conditional) {
-    IntegerBuilder builder(write);
-    builder.branch(hasRun, [&] { builder.clone(*write); });
+  return values;
+}
+
+size_t Sinker::run() {
+  SmallVector<Operation *> writes;
+  if (!decisive.empty())
+    writes = findWrites();
+  SmallVector<Operation *> exits;
+  if (!writes.empty())
+    exits = makeExits(writes);
+  if (exits.empty())
+    return 0;
+
+  FlowFacts after;
+  std::vector<std::tuple<Operation *, Operation *, SmallVector<Value>>> repeats;
+  for (Operation *write : writes) {
+    Carried carried = carry(write, exits, after.reachability);
+    for (Operation *exit : exits)
+      if (after.reachability.reaches(write, exit))
+        repeats.emplace_back(write, exit,
+                             getOperandsAt(write, exit,
+                                           carried[exit->getBlock()],
+                                           after.dominance));
+  }
+  for (auto &[write, exit, values] : repeats) {
+    IntegerBuilder builder(exit);
+    builder.setLoc(write->getLoc());
+    builder.branch(builder.negate(values.front()), [&] {
+      builder.clone(*write)->setOperands(ArrayRef(values).drop_front());
+    });
+  }
+  for (Operation *write : writes)
     write->erase();
-  }
-}
-
-/// Moves the writes of the `ordinal`th section of a block, and returns how
-/// many. Returns nothing if the block has no such section.
-static std::optional<size_t> sink(ModuleOp module, unsigned block,
-                                  size_t ordinal) {
-  AtomicBlocks blocks(module);
-  if (block >= blocks.getBlocks().size())
-    return std::nullopt;
-  AccessFacts facts(blocks, block);
-  Synchronization way(facts,
-                      Methods::PrivateState | Methods::Rings |
-                          Methods::Statistics | Methods::PlainStores,
-                      /*isCached=*/false);
-  std::vector<BlockLocking> lockings = findCriticalSections(blocks, {&way});
-  if (lockings.empty() || ordinal >= lockings.front().sections.size())
-    return std::nullopt;
-  Move move =
-      findMove(way, lockings.front().sections[ordinal], blocks.getFacts());
-  // Only integers can be carried, and a buffer must be there already.
-  for (Operation *write : move.writes)
-    for (Value operand : write->getOperands())
-      if (!operand.getType().isInteger() &&
-          !blocks.getFacts().dominance.properlyDominates(operand, move.target))
-        return 0;
-  apply(move, blocks.getFacts());
-  return move.writes.size();
+  return writes.size();
 }
 
 namespace {
 class SinkUpdatesPass : public vela::impl::SinkUpdatesBase<SinkUpdatesPass> {
   void runOnOperation() override {
-    SmallVector<unsigned> locked;
-    for (auto [index, block] :
-         llvm::enumerate(getAnalysis<AtomicBlocks>().getBlocks()))
-      if (!block.lockReason.empty() &&
-          llvm::all_of(block.accesses, [](Operation *access) {
-            return isa<func::FuncOp>(access->getParentOp());
-          }))
-        locked.push_back(index);
-    size_t total = 0;
-    for (unsigned block : locked)
-      for (size_t ordinal = 0;
-           auto moved = sink(getOperation(), block, ordinal); ++ordinal)
-        total += *moved;
-    sunk += total;
-    if (total == 0)
-      return markAllAnalysesPreserved();
-    for (auto function : getOperation().getOps<func::FuncOp>())
-      simplify(function);
+    std::optional<AtomicBlocks> blocks(std::in_place, getOperation());
+    for (unsigned block = 0; block < blocks->getBlocks().size(); ++block)
+      for (bool movesTimes : {true, false})
+        if (block < blocks->getBlocks().size() &&
+            sink(*blocks, block, movesTimes)) {
+          for (auto function : getOperation().getOps<func::FuncOp>())
+            simplify(function);
+          blocks.emplace(getOperation());
+        }
+  }
+
+  bool sink(const AtomicBlocks &blocks, unsigned block, bool movesTimes) {
+    const AtomicBlock &own = blocks.getBlocks()[block];
+    if (own.lockReason.empty() ||
+        llvm::any_of(own.accesses, [&](Operation *access) {
+          return !isa<func::FuncOp>(access->getParentOp()) ||
+                 access->getParentOp() != own.accesses.front()->getParentOp();
+        }))
+      return false;
+    AccessFacts facts(blocks, block);
+    Synchronization way(facts,
+                        Methods::PrivateState | Methods::Rings |
+                            Methods::Statistics | Methods::PlainStores |
+                            Methods::SharedUpdates | Methods::SharedClock,
+                        /*isCached=*/false);
+    size_t moved = Sinker(way, movesTimes).run();
+    sunk += moved;
+    return moved > 0;
   }
 };
 } // namespace

@@ -94,10 +94,24 @@ void StepBuilder::build(const CriticalSection &section, const RegionStep &step,
   SmallVector<int32_t> slots = listSlots(step.slots);
   Operation *op = nullptr;
   switch (step.kind) {
-  case RegionStep::Kind::Choose:
-    op = state::ChooseOp::create(
-        builder, location, slots.front(),
-        repeat(builder, section.slotKeys[slots.front()]));
+  case RegionStep::Kind::Choose: {
+    FlowGroupKey key = repeat(builder, section.slotKeys[slots.front()]);
+    Value condition;
+    for (Value index : step.indices) {
+      Value isKey = arith::CmpIOp::create(
+          builder, location, arith::CmpIPredicate::eq,
+          repeat(builder, FlowGroupKey{index}).front(), key.front());
+      condition =
+          condition ? arith::OrIOp::create(builder, location, condition, isKey)
+                    : isKey;
+    }
+    op = state::ChooseOp::create(builder, location, slots.front(), key,
+                                 condition);
+    break;
+  }
+  case RegionStep::Kind::Stamp:
+    anchor->setAttr(state::stampAttrName,
+                    builder.getI32IntegerAttr(slots.front()));
     break;
   case RegionStep::Kind::Observe:
     state::ObserveOp::create(builder, location, slots.front(),
@@ -137,14 +151,18 @@ SplitAtomics vela::buildSteps(MutableArrayRef<BlockLocking> lockings,
   return splits;
 }
 
-void vela::buildTouch(state::WriteOp write) {
+void vela::buildTouch(state::WriteOp write, const RegionStep &step,
+                      uint32_t ownSlots) {
   IntegerBuilder builder(write);
   Value old = state::ReadOp::create(
       builder, write.getValue().getType(), write.getObject(), write.getIndex(),
       write.getOffset(), write.getDynamicOffset());
   builder.branch(
       builder.compare(arith::CmpIPredicate::ne, old, write.getValue()), [&] {
-        state::CommitOp::create(builder, ArrayRef<int32_t>{0});
+        for (int32_t slot : listSlots(ownSlots))
+          state::AcquireOp::create(builder, ArrayRef(slot), /*impatient=*/true);
+        state::CommitOp::create(builder, listSlots(step.slots),
+                                listSlots(step.sharedSlots));
         builder.clone(*write);
       });
   write.erase();

@@ -15,7 +15,9 @@ SplitAtomics buildSteps(llvm::MutableArrayRef<BlockLocking> lockings,
                         FlowFacts &facts);
 
 /// Makes `write` commit its region and run only if it would change anything.
-void buildTouch(state::WriteOp write);
+/// `ownSlots` are those that its element may be under.
+void buildTouch(state::WriteOp write, const RegionStep &step,
+                uint32_t ownSlots);
 
 /// Commits a restartable region on the paths that would leave it open.
 void commitAtExits(state::LockOp lock);

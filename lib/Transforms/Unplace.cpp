@@ -16,6 +16,7 @@ class UnplacePass : public vela::impl::UnplaceBase<UnplacePass> {
     ModuleOp module = getOperation();
     module.walk([](Operation *op) {
       op->removeAttr(state::roleAttrName);
+      op->removeAttr(state::stampAttrName);
       if (state::isStep(op))
         op->erase();
     });

@@ -59,7 +59,7 @@ public:
 
 private:
   struct Extent {
-    Interval elements;
+    llvm::SmallVector<Interval, 1> elements;
     llvm::SmallVector<Interval, 1> bytes;
     std::vector<StateAccessOpInterface> aliases;
   };

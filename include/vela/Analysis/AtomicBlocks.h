@@ -71,6 +71,9 @@ public:
   /// In the order of their first objects.
   llvm::ArrayRef<AtomicBlock> getBlocks() const { return blocks; }
   unsigned getBlockOf(unsigned object) const { return blockOfObject[object]; }
+  const ClockUses &getClockUses(unsigned object) const {
+    return clockUses[object];
+  }
   /// How many removed entries of a table each thread needs room for.
   uint64_t getRetiredEntries(unsigned object) const {
     return retiredEntries[object];
@@ -87,6 +90,7 @@ private:
   std::vector<AtomicBlock> blocks;
   std::vector<unsigned> blockOfObject;
   std::vector<uint64_t> retiredEntries;
+  std::vector<ClockUses> clockUses;
 };
 
 } // namespace vela

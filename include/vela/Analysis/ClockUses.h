@@ -12,6 +12,22 @@ struct ClockUses {
   llvm::SetVector<mlir::Operation *> stored;
   /// Each of these is combined with a time that was read from the object.
   llvm::SetVector<mlir::Operation *> compared;
+  /// The accesses that may read a stored time.
+  llvm::DenseSet<mlir::Operation *> readers;
+  /// For each access that stores a time, the readings that it is computed from.
+  llvm::DenseMap<mlir::Operation *, llvm::SetVector<mlir::Operation *>> writers;
+
+  bool stores(mlir::Operation *access, mlir::Operation *reading) const {
+    auto writer = writers.find(access);
+    return writer != writers.end() && writer->second.contains(reading);
+  }
+  /// Whether `reading` must be no earlier than the times that are stored in the
+  /// element of `access`.
+  bool meets(mlir::Operation *access, mlir::Operation *reading) const {
+    return stores(access, reading) ||
+           (readers.contains(access) &&
+            (stored.contains(reading) || compared.contains(reading)));
+  }
 };
 
 /// Follows the clock's readings through values, buffers and state, but not

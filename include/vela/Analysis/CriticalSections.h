@@ -11,12 +11,14 @@ namespace vela {
 /// `state` dialect with these names say what each kind does.
 struct RegionStep {
   /// A touch is a commit that is made only if its write would change anything.
+  /// A stamp lets its anchor, a clock read, take the slot's last reading.
   enum class Kind : uint8_t {
     Choose,
     Observe,
     Acquire,
     Commit,
     Touch,
+    Stamp,
     Release
   };
 
@@ -30,6 +32,10 @@ struct RegionStep {
   bool isBehind = false;
   /// The access that makes it take a lock.
   mlir::Operation *cause = nullptr;
+  /// If there are any, a choice is made only if one of these equals the key.
+  llvm::SmallVector<mlir::Value, 1> indices = {};
+  /// The shared slots of a commit that are chosen in that way.
+  uint32_t rareSlots = 0;
 };
 
 /// A piece of a control-flow graph with one way in, which a packet passes at
@@ -49,6 +55,18 @@ struct CriticalSection {
   std::vector<FlowGroupKey> slotKeys;
   llvm::DenseMap<mlir::Operation *, uint32_t> slotsOfAccess;
   std::vector<RegionStep> steps;
+  /// The slots whose accesses need the lock only if their index is the key.
+  uint32_t conditionalSlots = 0;
+};
+
+/// The access whose key leaves a block with one lock for many elements.
+struct KeyObstacle {
+  enum Cause : uint8_t { Differs, Late, InLoop, Masked, TooMany };
+
+  mlir::Operation *access = nullptr;
+  Cause cause = Late;
+
+  explicit operator bool() const { return access != nullptr; }
 };
 
 /// Where the locks of one atomic block are held.
@@ -64,8 +82,7 @@ struct BlockLocking {
   uint64_t mostAdds = 0;
   /// The most slots of any section; 0 unless the sections are restartable.
   unsigned slots = 0;
-  /// If one lock serves many elements, the access whose key is the reason.
-  mlir::Operation *keyless = nullptr;
+  KeyObstacle keyless;
 
   /// Whether any commit shares a lock.
   bool hasSharers() const;

@@ -68,8 +68,10 @@ struct Option {
   /// If a hardware table does the searches, they and the entries that it holds.
   std::optional<model::Lookup> lookup = {};
   uint64_t hardwareEntries = 0;
-  /// The caller's own note on it, which no solver reads.
+  /// The caller's own notes, which no solver reads: a number, and the part of
+  /// the loads that comes from restarts.
   uint32_t tag = 0;
+  std::vector<model::Load> retries = {};
 
   bool isPlain() const { return !cache && !lookup; }
 };

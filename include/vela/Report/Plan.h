@@ -57,6 +57,8 @@ struct Block {
   std::vector<Path> paths = {};
   /// If one lock serves many elements, the access whose key is the reason.
   std::string keylessLocation = {};
+  /// It ends a sentence that starts with "that key".
+  std::string keylessReason = {};
 
   bool isLocked() const { return !lockReason.empty(); }
 };
@@ -191,6 +193,8 @@ struct Engine {
   std::vector<std::string> blocks;
   /// Its limit at other intensities of the same mix.
   Points roofline = {};
+  /// The part of the intensity that comes from regions that restart.
+  double retryIntensity = 0;
 };
 
 struct Limit {
@@ -231,7 +235,7 @@ struct Requirement {
 struct Relaxation {
   std::vector<std::string> objects;
   double rateMpps = 0;
-  /// A sentence on what packets could then observe.
+  /// A clause on what packets could then observe.
   std::string effect;
 };
 

@@ -2,19 +2,28 @@
 // order. The method changes no role; RegionSteps.cpp finds the keys.
 
 #include "Methods.h"
+#include "mlir/IR/Matchers.h"
 #include "vela/Analysis/FlowGroupKey.h"
 
 using namespace mlir;
 using namespace vela;
 
+/// Where all keys are constants, the packets meet at their locks anyway.
+static bool hasVaryingKey(const AccessFacts &facts,
+                          StateAccessOpInterface access) {
+  return facts.getObject(access).shape.elementCount > 1 &&
+         !llvm::all_of(access.getSelector(), [](Value part) {
+           return matchPattern(part, m_Constant());
+         });
+}
+
 static void apply(Synchronization &way) {
   std::vector<StateAccessOpInterface> guarded = way.getGuardedAccesses();
-  // A shared clock has one reading for each lock, and so needs one key.
-  if (!guarded.empty() && !way.uses(Methods::SharedClock) &&
-      !inferCommonKey(guarded) &&
-      llvm::any_of(guarded, [&](StateAccessOpInterface access) {
-        return way.getFacts().getObject(access).shape.elementCount > 1;
-      }))
+  if (llvm::any_of(guarded,
+                   [&](StateAccessOpInterface access) {
+                     return hasVaryingKey(way.getFacts(), access);
+                   }) &&
+      !inferCommonKey(guarded))
     way.claim();
 }
 

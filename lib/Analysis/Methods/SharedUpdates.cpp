@@ -6,14 +6,26 @@
 using namespace mlir;
 using namespace vela;
 
+static bool isBlindAdd(StateAccessOpInterface access) {
+  return access.getAccessKind() == AccessKind::Add && isBlindUpdate(access);
+}
+
+/// Only a lock that is held alone puts stored times in order.
+static bool storesTime(const AtomicBlocks &blocks,
+                       StateAccessOpInterface access) {
+  return blocks.getClockUses(blocks.getInventory().getObjectOf(access))
+      .writers.contains(access);
+}
+
+/// An ordered add keeps its fences, so it may share the lock too.
 static void apply(Synchronization &way) {
   const AccessFacts &facts = way.getFacts();
   for (StateAccessOpInterface access : way.getExclusiveAccesses())
-    if (access.getAccessKind() == AccessKind::Add &&
-        AccessFacts::commute(access, access) && !facts.isStatistic(access) &&
+    if (isBlindAdd(access) && !facts.isStatistic(access) &&
+        !storesTime(facts.getBlocks(), access) &&
         llvm::all_of(facts.getAliases(access), [&](auto other) {
-          return !isBlindUpdate(other) || AccessFacts::commute(access, other) ||
-                 other.getAccessKind() != AccessKind::Add;
+          return !isBlindAdd(other) ||
+                 other.getByteRange().size == access.getByteRange().size;
         }))
       way.assign(access, Role::Shared);
 }

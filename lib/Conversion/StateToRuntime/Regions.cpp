@@ -40,7 +40,10 @@ static bool precedesChange(Operation *op, state::LockOp lock) {
 static void shareClock(RuntimeBuilder &builder, Operation *read, Value words) {
   builder.moveTo(read);
   builder.setInsertionPointAfter(read);
-  Value shared = builder.call("share_clock", 64, {words, read->getResult(0)});
+  auto slot = read->getAttrOfType<IntegerAttr>(state::stampAttrName);
+  Value shared = builder.call(
+      "share_clock", 64,
+      {words, builder.i32(slot ? slot.getInt() : -1), read->getResult(0)});
   read->getResult(0).replaceAllUsesExcept(shared, shared.getDefiningOp());
 }
 
@@ -49,10 +52,9 @@ void runtime::lowerSteps(RuntimeBuilder &builder, state::LockOp lock,
                          std::vector<Restart> &restarts) {
   auto mutex = builder.getSymbols().lookup<state::MutexOp>(lock.getMutex());
   builder.call("begin_region", 0, words);
-  auto callOrRestart = [&](StringRef name, StringRef verb, Value first,
-                           Value second) {
+  auto callOrRestart = [&](StringRef name, StringRef verb, auto... arguments) {
     steps.report(builder, verb + mutex.getSymName());
-    restarts.push_back({builder.call(name, 32, {words, first, second}),
+    restarts.push_back({builder.call(name, 32, {words, arguments...}),
                         &lock.getBody().front()});
   };
   for (Operation *op :
@@ -64,15 +66,23 @@ void runtime::lowerSteps(RuntimeBuilder &builder, state::LockOp lock,
     builder.moveTo(op);
     TypeSwitch<Operation *>(op)
         .Case([&](state::ChooseOp step) {
-          builder.call("choose", 0,
-                       {words, builder.i32(step.getSlot()),
-                        chooseInstance(builder, step.getKey(), mutex)});
+          Value slot = builder.i32(step.getSlot());
+          Value instance = chooseInstance(builder, step.getKey(), mutex);
+          if (Value condition = step.getCondition())
+            builder.call(
+                "choose_if", 0,
+                {words, slot, instance, builder.resize(condition, 32)});
+          else
+            builder.call("choose", 0, {words, slot, instance});
         })
         .Case([&](state::ObserveOp step) {
           callOrRestart("observe", "observes ", builder.i32(step.getSlot()),
                         chooseInstance(builder, step.getKey(), mutex));
         })
         .Case([&](state::AcquireOp step) {
+          if (step.getImpatient())
+            return callOrRestart("try_to_write", "tries ",
+                                 builder.i32(step.getExclusive().front()));
           callOrRestart("acquire",
                         step.getExclusive().empty() ? "validates " : "holds ",
                         getBits(builder, step.getExclusive()), builder.i32(0));

@@ -24,6 +24,13 @@ enum { VELA_MAX_WAITS = 256 };
 
 typedef VELA_LOCAL struct vela_region_state *vela_region;
 
+/* A loop over many slots is too long to repeat at every step. */
+#if VELA_REGION_SLOTS > 2
+#define VELA_SLOT_LOOP VELA_OUTLINE
+#else
+#define VELA_SLOT_LOOP VELA_INLINE
+#endif
+
 #define VELA_FOR_EACH_SLOT(slot, slots)                                        \
   for ((slot) = 0; (slot) < VELA_REGION_SLOTS; ++(slot))                       \
     if (((slots) >> (slot)) & 1)
@@ -166,7 +173,7 @@ VELA_INLINE void vela_begin_region(vela_context t, VELA_MUTEX_PARAMETERS) {
   region->restarts = region->chosen = region->observed = 0;
   region->fault = t->fault;
   if (features & VELA_STAMPS) {
-    region->first_reading = region->reading = 0;
+    region->first_reading = region->timed = 0;
   }
   VELA_ON_REGION(0);
 }
@@ -179,7 +186,7 @@ VELA_OUTLINE uint32_t vela_restart(vela_context t, vela_region region,
   region->restarts =
       region->held != 0 ? (uint32_t)VELA_MAX_RESTARTS : region->restarts + 1;
   region->chosen = region->observed = 0;
-  region->reading = 0;
+  region->timed = 0;
   t->fault = region->fault;
   for (cache = 0; cache < VELA_CACHES; ++cache) {
     t->caches[cache].element = VELA_NONE;
@@ -201,6 +208,14 @@ VELA_INLINE void vela_choose(vela_context t, VELA_MUTEX_PARAMETERS,
   }
   region->chosen |= 1U << slot;
   region->instance[slot] = key & mask;
+}
+
+VELA_INLINE void vela_choose_if(vela_context t, VELA_MUTEX_PARAMETERS,
+                                uint32_t slot, uint32_t key,
+                                uint32_t condition) {
+  if (condition) {
+    vela_choose(t, VELA_MUTEX_ARGUMENTS, slot, key);
+  }
 }
 
 /* The steps from here on give 0 if the region must restart. */
@@ -233,42 +248,51 @@ VELA_INLINE uint32_t vela_observe(vela_context t, VELA_MUTEX_PARAMETERS,
 
 /* With a shared clock, a writer that has been overtaken does not queue for the
  * lock. It reads again, and will mostly find its write made. */
-VELA_INLINE uint32_t vela_try_to_write(vela_region region, vela_memory locks,
-                                       uint32_t mask, uint32_t features) {
-  vela_memory word = locks + region->instance[0];
-  uint32_t version = vela_set_low_bit(word);
-  if (version != region->version[0]) {
-    if ((version & 1) == 0) {
-      vela_clear_low_bit(word);
-    }
-    return 0;
+VELA_INLINE uint32_t vela_try_to_write(vela_context t, VELA_MUTEX_PARAMETERS,
+                                       uint32_t slot) {
+  vela_region region = &t->regions[mutex];
+  uint32_t instance = region->instance[slot];
+  uint32_t version;
+  if (!region->is_open || region->held != 0 ||
+      ((region->observed >> slot) & 1) == 0) {
+    return 1;
   }
-  vela_await_sharers(locks, mask, features, region->instance[0]);
-  region->observed = 0;
-  region->held = 1;
+  version = vela_set_low_bit(locks + instance);
+  if (!vela_saw_version(region, instance, version)) {
+    if ((version & 1) == 0) {
+      vela_clear_low_bit(locks + instance);
+    }
+    return vela_restart(t, region, locks, mask);
+  }
+  vela_await_sharers(locks, mask, features, instance);
+  region->held = vela_slots_of(region, region->observed, instance);
+  region->observed &= ~region->held;
+  return 1;
+}
+
+VELA_SLOT_LOOP int vela_validate(vela_region region, vela_memory locks) {
+  uint32_t slot;
+  VELA_FOR_EACH_SLOT(slot, region->observed) {
+    if (vela_memory_read32(locks + region->instance[slot], VELA_ATOMIC) !=
+        region->version[slot]) {
+      return 0;
+    }
+  }
   return 1;
 }
 
 VELA_INLINE uint32_t vela_acquire(vela_context t, VELA_MUTEX_PARAMETERS,
                                   uint32_t exclusive, uint32_t shared) {
   vela_region region = &t->regions[mutex];
-  uint32_t is_valid = 1;
-  uint32_t slot;
   if (!region->is_open) {
     return 1;
   }
-  if ((features & VELA_STAMPS) && (exclusive & region->observed)) {
-    is_valid = vela_try_to_write(region, locks, mask, features);
-  } else if ((exclusive | shared) != 0) {
-    is_valid =
-        vela_take_locks(region, locks, mask, features,
-                        exclusive & region->chosen, shared & region->chosen);
-  }
-  VELA_FOR_EACH_SLOT(slot, is_valid ? region->observed : 0) {
-    is_valid = vela_memory_read32(locks + region->instance[slot],
-                                  VELA_ATOMIC) == region->version[slot];
-  }
-  return is_valid || vela_restart(t, region, locks, mask);
+  return ((((exclusive | shared) & region->chosen) == 0 ||
+           vela_take_locks(region, locks, mask, features,
+                           exclusive & region->chosen,
+                           shared & region->chosen)) &&
+          vela_validate(region, locks)) ||
+         vela_restart(t, region, locks, mask);
 }
 
 VELA_INLINE uint32_t vela_commit(vela_context t, VELA_MUTEX_PARAMETERS,
@@ -284,14 +308,16 @@ VELA_INLINE uint32_t vela_commit(vela_context t, VELA_MUTEX_PARAMETERS,
 VELA_INLINE void vela_release(vela_context t, VELA_MUTEX_PARAMETERS,
                               uint32_t slots) {
   vela_region region = &t->regions[mutex];
+  uint32_t slot;
   if (((region->held | region->shared) & slots) == 0) {
     return;
   }
   if (region->held != 0) {
     VELA_ON_LOCK(t, mutex, region->instance[0]);
   }
-  if ((features & VELA_STAMPS) && region->held != 0 && region->reading != 0) {
-    vela_memory_write64(VELA_STAMP_OF(region->instance[0]), VELA_ATOMIC,
+  VELA_FOR_EACH_SLOT(
+      slot, features & VELA_STAMPS ? slots & region->held & region->timed : 0) {
+    vela_memory_write64(VELA_STAMP_OF(region->instance[slot]), VELA_ATOMIC,
                         region->reading);
   }
   vela_let_go(region, locks, mask, slots);
@@ -299,22 +325,28 @@ VELA_INLINE void vela_release(vela_context t, VELA_MUTEX_PARAMETERS,
 
 /* A lock's stamp is its last holder's reading of the clock. If this packet had
  * arrived by then, that reading is as true for it as `now` is. A time that it
- * would store is then there already, and it needs no lock for that. */
+ * would store is then there already, and it needs no lock for that. `slot` is
+ * VELA_NONE if the reading meets times under several locks. */
 VELA_INLINE uint64_t vela_share_clock(vela_context t, VELA_MUTEX_PARAMETERS,
-                                      uint64_t now) {
+                                      uint32_t slot, uint64_t now) {
   vela_region region = &t->regions[mutex];
+  uint32_t slots = region->observed | region->held;
   (void)features;
   if (region->first_reading == 0) {
     region->first_reading = now;
-  } else if (region->is_open && region->reading == 0) {
+  } else if (slot != VELA_NONE && region->is_open && region->timed == 0 &&
+             ((slots >> slot % 32) & 1)) {
     uint64_t stamp =
-        vela_memory_read64(VELA_STAMP_OF(region->instance[0]), VELA_ATOMIC);
+        vela_memory_read64(VELA_STAMP_OF(region->instance[slot]), VELA_ATOMIC);
     if (stamp >= region->first_reading) {
       now = stamp;
+      slots = 1U << slot % 32;
       VELA_ON_OTHER_INPUT(now);
     }
   }
   region->reading = now;
+  /* The bit that no slot has shows that there is a reading. */
+  region->timed = slots | 1U << 31;
   return now;
 }
 

@@ -37,6 +37,8 @@ struct vela_region_state {
   uint32_t observed;
   uint32_t held;
   uint32_t shared;
+  /* Those whose stamps are no later than `reading`. */
+  uint32_t timed;
   uint32_t instance[VELA_REGION_SLOTS];
   uint32_t version[VELA_REGION_SLOTS];
 };

@@ -82,6 +82,7 @@ static uint32_t free_ring(struct vela_card *card,
   _Alignas(8) uint32_t request[VELA_REQUEST_WORDS] = {
       [VELA_REQUEST_OPERATION] = VELA_DRAIN,
       [VELA_REQUEST_OBJECT] = ring->number,
+      [VELA_REQUEST_WORD_COUNT] = 2,
       [VELA_REQUEST_KEY] = bytes};
   vela_card_request(card, request);
   *tail = request[VELA_VALUE_AT];

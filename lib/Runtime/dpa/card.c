@@ -271,7 +271,8 @@ void vela_exchange(struct vela_card *card, uint32_t *request) {
   uint32_t operation = request[VELA_REQUEST_OPERATION];
   read_back(card, request, VELA_REQUEST_BUCKET,
             operation == VELA_SCAN ? VELA_VALUE_AT : VELA_REQUEST_KEY);
-  if (operation == VELA_GET || operation == VELA_GET_ACTIVITY) {
+  if (operation == VELA_GET || operation == VELA_GET_ACTIVITY ||
+      operation == VELA_DRAIN) {
     read_back(card, request, VELA_VALUE_AT,
               VELA_VALUE_AT + request[VELA_REQUEST_WORD_COUNT]);
   }

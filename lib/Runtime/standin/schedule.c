@@ -150,7 +150,7 @@ static void run_highest(void) {
       best = fiber;
     }
   }
-  harness_require(best != NULL, "the schedule", "every thread is waiting");
+  harness_require(best != NULL, "deadlock", "every thread is waiting");
   pct.is_unsettled = 0;
   if (best != pct.running) {
     switch_to(best);
@@ -215,7 +215,7 @@ void schedule_step(void) {
 }
 
 void schedule_yield(void) {
-  harness_require(++pct.yields < YIELDS_WHEN_STUCK * pct.count, "the schedule",
+  harness_require(++pct.yields < YIELDS_WHEN_STUCK * pct.count, "deadlock",
                   "the threads wait for each other for ever");
   pct.running->priority = --pct.lowest;
   run_highest();

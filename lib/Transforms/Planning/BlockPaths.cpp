@@ -34,6 +34,44 @@ static std::string explainSharing(const Synchronization &way,
   return {};
 }
 
+namespace {
+/// The ways in which a packet can leave the open part of a restartable section.
+struct Endings {
+  /// The causes of the steps that may take a packet's first lock.
+  DenseSet<Operation *> causes;
+  bool hasValidatedRead = false;
+};
+} // namespace
+
+static Endings findEndings(const CriticalSection &section) {
+  Endings endings;
+  // Each op comes with whether a guarded access lies before it.
+  llvm::SetVector<std::pair<Operation *, int>> reached;
+  reached.insert({section.entry, false});
+  for (size_t next = 0; next < reached.size(); ++next) {
+    auto [op, hasRead] = reached[next];
+    if (!section.ops.contains(op)) {
+      endings.hasValidatedRead |= hasRead != 0;
+      continue;
+    }
+    bool isLocked = false;
+    for (const RegionStep &step : section.steps)
+      if (step.anchor == op && step.cause) {
+        endings.causes.insert(step.cause);
+        isLocked |= step.kind != RegionStep::Kind::Touch &&
+                    (step.slots | (step.sharedSlots & ~step.rareSlots)) != 0;
+      }
+    if (isLocked)
+      continue;
+    hasRead |= int(section.slotsOfAccess.contains(op));
+    if (op->getNumSuccessors() == 0)
+      reached.insert({op->getNextNode(), hasRead});
+    for (Block *successor : op->getSuccessors())
+      reached.insert({&successor->front(), hasRead});
+  }
+  return endings;
+}
+
 /// Paths that differ in nothing but their share are one.
 static void add(std::vector<report::Path> &paths, report::Path path) {
   auto same = llvm::find_if(paths, [&](const report::Path &other) {
@@ -90,17 +128,24 @@ std::vector<report::Path> vela::describePaths(const Synchronization &way,
     double readers = region.visits;
     for (const auto *causes : {&region.locking, &region.sharing})
       readers -= llvm::sum_of(llvm::make_second_range(*causes), 0.0);
-    if (way.uses(Methods::OptimisticReads))
+    Endings endings = findEndings(section);
+    if (way.uses(Methods::OptimisticReads) && endings.hasValidatedRead)
       addPath(stringifyMethods(Methods::OptimisticReads), section.entry,
               whyValidated.str(), readers);
     for (auto [cause, share] : region.sharing)
-      addPath("shared_lock", cause,
-              explainSharing(way, cast<StateAccessOpInterface>(cause)), share);
+      if (endings.causes.contains(cause))
+        addPath("shared_lock", cause,
+                explainSharing(way, cast<StateAccessOpInterface>(cause)),
+                share);
     for (auto [cause, share] : region.locking)
-      if (locking->slots > 0 || share > 0 ||
-          cause == region.locking.front().first)
-        addPath("lock", cause,
-                explainLock(way, cast<StateAccessOpInterface>(cause)), share);
+      if (locking->slots > 0
+              ? endings.causes.contains(cause)
+              : share > 0 || cause == region.locking.front().first)
+        addPath(way.getRole(cause) == Role::Touch
+                    ? stringifyMethods(Methods::SharedClock)
+                    : "lock",
+                cause, explainLock(way, cast<StateAccessOpInterface>(cause)),
+                share);
   }
   return paths;
 }

@@ -27,11 +27,43 @@ describeKey(const AtomicBlock &block, Reachability &reachability) {
   return describeKeyInputs(parts);
 }
 
-static void describeLocks(const BlockLocking &locking, report::Block &summary) {
+/// Blames the key that would defeat a lock for each key, if one would.
+static KeyObstacle findWorstKey(const Synchronization &way,
+                                const BlockLocking &locking) {
+  if (locking.keyless.cause != KeyObstacle::Differs)
+    return locking.keyless;
+  Synchronization finer(way.getFacts(), way.getMethods() | Methods::SeveralKeys,
+                        way.isCached());
+  std::vector<BlockLocking> own =
+      findCriticalSections(way.getFacts().getBlocks(), {&finer});
+  return !own.empty() && own.front().keyless ? own.front().keyless
+                                             : locking.keyless;
+}
+
+static StringRef describe(KeyObstacle::Cause cause) {
+  switch (cause) {
+  case KeyObstacle::Differs:
+    return "differs from an earlier one";
+  case KeyObstacle::Late:
+    return "is not known in time";
+  case KeyObstacle::InLoop:
+    return "changes in a loop";
+  case KeyObstacle::Masked:
+    return "is matched under masks";
+  case KeyObstacle::TooMany:
+    return "is one more than a packet can lock";
+  }
+  llvm_unreachable("unknown cause");
+}
+
+static void describeLocks(const Synchronization &way,
+                          const BlockLocking &locking, report::Block &summary) {
   summary.lockInstances = locking.instances;
   if (locking.keyless) {
     summary.keyInputs.reset();
-    summary.keylessLocation = formatLocation(locking.keyless->getLoc());
+    KeyObstacle key = findWorstKey(way, locking);
+    summary.keylessLocation = formatLocation(key.access->getLoc());
+    summary.keylessReason = describe(key.cause);
   } else if (locking.instances > 1) {
     FlowGroupKey parts;
     for (const CriticalSection &section : locking.sections) {
@@ -109,7 +141,7 @@ std::vector<report::Block> vela::summarizeBlocks(
     auto found = std::ranges::find(lockings, index, &BlockLocking::block);
     const BlockLocking *locking = found == lockings.end() ? nullptr : &*found;
     if (locking)
-      describeLocks(*locking, summary);
+      describeLocks(*ways[index], *locking, summary);
     if (!summary.methods.empty()) {
       summary.paths = describePaths(*ways[index], locking, rates);
       continue;
@@ -122,7 +154,7 @@ std::vector<report::Block> vela::summarizeBlocks(
 }
 
 std::string vela::describeRelaxation(const Synchronization &way) {
-  std::string text = "A packet could then see some of another's changes there "
+  std::string text = "a packet could see some of another's changes there "
                      "and not the rest";
   const AccessFacts &facts = way.getFacts();
   bool losesUpdates = llvm::any_of(
@@ -137,7 +169,7 @@ std::string vela::describeRelaxation(const Synchronization &way) {
     text += ", and could overwrite a change made since it read";
   if (!facts.getBlock().clockReads.empty())
     text += ", and could see time run backwards";
-  return text + ".";
+  return text;
 }
 
 std::string vela::getProgramName(Operation *root) {

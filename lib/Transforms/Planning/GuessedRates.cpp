@@ -34,25 +34,13 @@ public:
 
   /// The share of the runs of a keyed access that find their key.
   double getHitShare(StateAccessOpInterface access) const {
-    const StateInventory &inventory = blocks.getInventory();
-    const StateObject &table =
-        inventory.getObjects()[inventory.getObjectOf(access)];
-    auto isInsert = [](StateAccessOpInterface other) {
-      return llvm::is_contained(
-          {AccessKind::Insert, AccessKind::InsertIfAbsent},
-          other.getAccessKind());
-    };
-    DominanceInfo &dominance = blocks.getFacts().dominance;
-    auto isEarlier = [&](StateAccessOpInterface other) {
-      return dominance.properlyDominates(other, access);
-    };
-    auto inserts = llvm::filter_to_vector(table.accesses, isInsert);
-    if (inserts.empty() ||
-        (!isInsert(access) && llvm::any_of(inserts, isEarlier)))
+    if (!mayMiss(access))
       return 1;
     // What a few packets do after an earlier search, they do for new flows.
     bool isRare = frequencies.lookup(access->getBlock()) <= newFlows;
-    return isRare && llvm::any_of(table.accesses, isEarlier) ? 0 : 1 - newFlows;
+    return isRare && hasEarlier(getTable(access).accesses, access)
+               ? 0
+               : 1 - newFlows;
   }
 
   const DenseMap<Block *, double> &getAll() const { return frequencies; }
@@ -64,6 +52,30 @@ public:
   }
 
 private:
+  const StateObject &getTable(StateAccessOpInterface access) const {
+    const StateInventory &inventory = blocks.getInventory();
+    return inventory.getObjects()[inventory.getObjectOf(access)];
+  }
+
+  bool hasEarlier(ArrayRef<StateAccessOpInterface> others,
+                  Operation *access) const {
+    return llvm::any_of(others, [&](Operation *other) {
+      return blocks.getFacts().dominance.properlyDominates(other, access);
+    });
+  }
+
+  /// Whether a new flow would miss at `access`.
+  bool mayMiss(StateAccessOpInterface access) const {
+    auto isInsert = [](StateAccessOpInterface other) {
+      return llvm::is_contained(
+          {AccessKind::Insert, AccessKind::InsertIfAbsent},
+          other.getAccessKind());
+    };
+    auto inserts = llvm::filter_to_vector(getTable(access).accesses, isInsert);
+    return !inserts.empty() &&
+           (isInsert(access) || !hasEarlier(inserts, access));
+  }
+
   /// Returns whether `block` ends in a branch on whether a key was found.
   bool splitBySearch(Block *block, const DenseSet<Block *> &passed) {
     Operation *branch = &block->back();
@@ -71,8 +83,7 @@ private:
       return false;
     auto search = branch->getOperand(0).getDefiningOp<StateAccessOpInterface>();
     if (!search || !isKeyed(search.getAccessKind()) ||
-        search->getResult(0) != branch->getOperand(0) ||
-        getHitShare(search) == 1 ||
+        search->getResult(0) != branch->getOperand(0) || !mayMiss(search) ||
         llvm::any_of(block->getSuccessors(),
                      [&](Block *next) { return passed.contains(next); }))
       return false;

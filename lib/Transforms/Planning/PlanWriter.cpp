@@ -68,7 +68,7 @@ void PlanWriter::addLocks(report::PlacedBlock &placed,
         formatNumber(ceiling.maxRateMpps));
     if (isBlockLock && !block.keylessLocation.empty())
       message += "; one lock serves all its elements, since the key at " +
-                 block.keylessLocation + " is not known in time";
+                 block.keylessLocation + " " + block.keylessReason;
     plan.warnings.push_back({block.location, message});
   }
 }
@@ -174,8 +174,8 @@ void PlanWriter::addProgram(mlir::Operation *root, const AtomicBlocks &blocks,
        llvm::enumerate(summarizeBlocks(blocks, ways, tiers, &rates))) {
     if (ways[index]->uses(Methods::Relaxed))
       plan.warnings.push_back(
-          {summary.location,
-           summary.name + " is relaxed. " + describeRelaxation(*ways[index])});
+          {summary.location, summary.name + " is relaxed, so " +
+                                 describeRelaxation(*ways[index])});
     report::PlacedBlock &placed = plan.blocks.emplace_back();
     placed.block = summary;
     placed.rate = rates.blocks[index].visits;
@@ -212,6 +212,10 @@ void PlanWriter::addEngineUsers() {
       double intensity = 0;
       for (const model::Load &own : problem.getLoads(assignment, block))
         intensity +=
+            profile.getBottleneck(own.primitive) == index ? own.count : 0;
+      for (const model::Load &own :
+           problem.getOption(assignment, block).retries)
+        engine.retryIntensity +=
             profile.getBottleneck(own.primitive) == index ? own.count : 0;
       if (intensity > 0)
         users.emplace(intensity, problem.blocks[block].name);

@@ -220,8 +220,9 @@ void RegionCosts::addTo(placement::Option &option) const {
     llvm::append_values(
         option.loads, onWords(model::Operation::Update, 2 * sum.shares),
         onWords(model::Operation::Read, sum.shares + sum.observations));
-    model::addScaled(option.loads, reading, addRestarts(family, lock));
+    model::addScaled(option.retries, reading, addRestarts(family, lock));
   }
+  llvm::append_range(option.loads, option.retries);
   std::ranges::stable_sort(
       locks, std::greater(), [](const placement::Lock &lock) {
         return lock.hottestRate * model::countOperations(lock.section);

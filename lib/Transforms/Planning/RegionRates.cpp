@@ -59,6 +59,8 @@ private:
   RegionRates &rates;
   DenseMap<Operation *, SmallVector<const RegionStep *, 2>> steps;
   DenseMap<Block *, Flow> atEnd;
+  /// The slots at which packets share their readings of the clock.
+  uint32_t stamped = 0;
 };
 } // namespace
 
@@ -68,8 +70,10 @@ Propagation::Propagation(const Synchronization &way,
     : way(way), section(section), isRestartable(isRestartable),
       traffic(traffic), rates(rates) {
   for (const RegionStep &step : section.steps)
-    if (isRestartable)
+    if (isRestartable) {
       steps[step.anchor].push_back(&step);
+      stamped |= step.kind == Kind::Stamp ? step.slots : 0;
+    }
 }
 
 double Propagation::getEdgeRate(Block *from, Block *to) const {
@@ -102,16 +106,21 @@ Flow Propagation::join(Block *block) const {
 }
 
 void Propagation::take(const RegionStep &step, double rate, Flow &flow) {
+  // An index is taken never to be the one constant that it could conflict at.
+  uint32_t shared = step.sharedSlots & ~step.rareSlots;
   std::valarray<double> before = flow.holding;
   std::valarray<double> lacking(rates.slots.size());
   for (auto [index, slot] : llvm::enumerate(rates.slots)) {
-    bool isShared = (step.sharedSlots >> index & 1) != 0;
+    bool isShared = (shared >> index & 1) != 0;
     if (!isShared && (step.slots >> index & 1) == 0)
       continue;
     lacking[index] = std::max(flow.open - flow.holding[index], 0.0);
     rates.validations -= rate * std::exchange(flow.observing[index], 0);
     (isShared ? slot.shares : slot.takes) += rate * lacking[index];
-    slot.touches += step.kind == Kind::Touch ? rate * lacking[index] : 0;
+    if (step.kind == Kind::Touch &&
+        (section.slotsOfAccess.at(step.anchor) >> index & 1) != 0 &&
+        (stamped >> index & 1) != 0)
+      slot.touches += rate * lacking[index];
     flow.holding[index] = isShared ? flow.holding[index] : flow.open;
   }
   // Of the locks that are taken together, half come after any one but the last.
@@ -127,7 +136,7 @@ void Propagation::take(const RegionStep &step, double rate, Flow &flow) {
   if (step.slots != 0) {
     rates.locking[step.cause] += unlocked;
     flow.openLocked = flow.open;
-  } else if (step.sharedSlots != 0) {
+  } else if (shared != 0) {
     rates.sharing[step.cause] += unlocked;
   }
 }
@@ -143,7 +152,7 @@ void Propagation::pass(const RegionStep &step, double rate, Flow &flow) {
   } else if (step.kind == Kind::Release) {
     flow.kept[slot] = 0;
     rates.slots[slot].isReleasedEarly = true;
-  } else if (step.kind != Kind::Choose) {
+  } else if (step.kind != Kind::Choose && step.kind != Kind::Stamp) {
     take(step, rate, flow);
     if (step.kind == Kind::Acquire) {
       rates.validations += rate * flow.observing.sum();

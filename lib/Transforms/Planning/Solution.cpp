@@ -96,7 +96,7 @@ static Error checkPins(const Programs &programs, const PlanRequest &request,
                          request.profile.name, tier, suggest(tier, tiers));
   }
   for (const placement::Block &block : problem.blocks)
-    if (block.options.empty())
+    if (block.options.empty() && !(request.stored && request.pins.empty()))
       return makeError("no tier is allowed for all of '{0}'", block.name);
   return Error::success();
 }

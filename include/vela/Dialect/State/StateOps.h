@@ -38,7 +38,10 @@ constexpr unsigned maxSlots = 16;
 /// The attribute of an access that holds the name of its `Role`.
 constexpr llvm::StringLiteral roleAttrName = "state.role";
 
-/// An access without that attribute is exclusive.
+/// The attribute of a read of the clock that names a slot; see `state.mutex`.
+constexpr llvm::StringLiteral stampAttrName = "state.stamp";
+
+/// An access without a role is exclusive.
 Role getRole(mlir::Operation *access);
 void setRole(mlir::Operation *access, Role role);
 
