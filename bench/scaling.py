@@ -6,6 +6,7 @@ hand-tuned versions. All go through one harness, copy each frame before they han
 """
 
 import argparse
+import json
 import re
 import statistics
 import struct
@@ -37,6 +38,7 @@ NAME_WIDTH, CELL_WIDTH = 16, 7
 class Setup:
     binaries: Path
     capture: Path
+    profile: Path
     deal: str
 
     def replay(self, program: Path, threads: int, milliseconds: int) -> list[str]:
@@ -53,7 +55,7 @@ def link(program: Path, *arguments: object) -> Path:
 
 
 def build_generated(setup: Setup, source: Path, project: Path, *flags: str) -> Path:
-    run(setup.binaries / "vela", "compile", source, "--target", "host", "--trace", setup.capture,
+    run(setup.binaries / "vela", "compile", source, "--target", setup.profile, "--trace", setup.capture,
         *flags, "-o", project)
     run(*COMPILER, "-c", project / "nf.c", "-o", project / "nf.o")
     return link(project / "nf", "-I", project, SOURCES / "host.c", project / "nf.o")
@@ -148,7 +150,11 @@ def main() -> None:
         parser.error("--turns must be at least 1")
 
     with tempfile.TemporaryDirectory() as scratch:
-        setup = Setup(options.binaries.resolve(), Path(scratch, "traffic.pcap"), options.deal)
+        setup = Setup(options.binaries.resolve(), Path(scratch, "traffic.pcap"), Path(scratch, "host.json"),
+                      options.deal)
+        # Copies and spare entries are laid out for the profile's threads, and the shipped profile has one.
+        host = json.loads((ROOT / "profiles/host.json").read_text())
+        setup.profile.write_text(json.dumps(host | {"threads": max(THREADS)}))
         run(setup.binaries / "vela-traffic", *TRAFFIC, "-o", setup.capture)
         print_row("", [[f"{variant.capitalize()}, Mpps"] for variant in VARIANTS])
         print_row("Threads", [["1", "2", "Ratio"]] * len(VARIANTS))

@@ -120,6 +120,9 @@ LogicalResult ObjectOp::verify() {
 LogicalResult SteeringOp::verify() {
   if (llvm::any_of(getThreads(), [](int32_t size) { return size < 1; }))
     return emitOpError("has a group without threads");
+  if (getOwned() &&
+      llvm::any_of(getThreads(), [](int32_t size) { return size > 1; }))
+    return emitOpError("is owned, and so needs one thread in each group");
   if (!llvm::isPowerOf2_64(getGroups().size()))
     return emitOpError() << "needs a power of two of locks, not "
                          << getGroups().size();

@@ -17,7 +17,8 @@ def State_Methods : I32BitEnumAttr<"Methods", "ways to do without a lock", [
     I32BitEnumAttrCaseBit<"SharedUpdates", 7, "shared_updates">,
     I32BitEnumAttrCaseBit<"OptimisticReads", 8, "optimistic_reads">,
     I32BitEnumAttrCaseBit<"SharedClock", 9, "shared_clock">,
-    I32BitEnumAttrCaseBit<"SeveralKeys", 10, "several_keys">]> {
+    I32BitEnumAttrCaseBit<"SeveralKeys", 10, "several_keys">,
+    I32BitEnumAttrCaseBit<"Ownership", 11, "ownership">]> {
   let cppNamespace = "::vela";
 }
 

@@ -139,13 +139,19 @@ def State_SteeringOp
     group, and `groups` the group of each of the block's locks. It changes how
     fast a program runs, but not what it does.
 
+    If the locks are `owned`, every group is one thread. That thread leaves out
+    the block's locks for the packets that are steered to it, except while the
+    control plane is serving a request.
+
     ```mlir
     state.steering @min_load threads [6, 5] groups [0, 1, 1, 1]
     ```
   }];
   let arguments = (ins FlatSymbolRefAttr:$object, DenseI32ArrayAttr:$threads,
-                       DenseI32ArrayAttr:$groups);
-  let assemblyFormat = "$object `threads` $threads `groups` $groups attr-dict";
+                       DenseI32ArrayAttr:$groups, UnitAttr:$owned);
+  let assemblyFormat = [{
+    $object `threads` $threads `groups` $groups (`owned` $owned^)? attr-dict
+  }];
   let hasVerifier = 1;
 }
 
@@ -491,7 +497,7 @@ def State_ChooseOp : State_StepOp<"choose", [AttrSizedOperandSegments]> {
     ```
   }];
   let arguments = (ins I32Attr:$slot, Variadic<I32>:$key, Optional<I1>:$condition);
-  let assemblyFormat = "$slot (`[` $key^ `]`)? (`if` $condition^)? attr-dict";
+  let assemblyFormat = "$slot (` ` `[` $key^ `]`)? (`if` $condition^)? attr-dict";
 }
 
 def State_ObserveOp : State_StepOp<"observe"> {
@@ -505,7 +511,7 @@ def State_ObserveOp : State_StepOp<"observe"> {
     ```
   }];
   let arguments = (ins I32Attr:$slot, Variadic<I32>:$key);
-  let assemblyFormat = "$slot (`[` $key^ `]`)? attr-dict";
+  let assemblyFormat = "$slot (` ` `[` $key^ `]`)? attr-dict";
 }
 
 def State_AcquireOp : State_StepOp<"acquire"> {

@@ -1,6 +1,7 @@
 #include "vela/Analysis/Synchronization.h"
 
 #include "Methods/Methods.h"
+#include "vela/Analysis/StorageLayout.h"
 
 using namespace mlir;
 using namespace vela;
@@ -22,6 +23,7 @@ Synchronization::Synchronization(const AccessFacts &facts, Methods wanted,
 std::vector<Synchronization> Synchronization::list(const AccessFacts &facts,
                                                    Methods required,
                                                    bool isCached) {
+  constexpr Methods onlyIfRequired = Methods::Relaxed | Methods::Ownership;
   std::vector<Synchronization> ways{{facts, required, isCached}};
   ArrayRef<StateObject> objects = facts.getBlocks().getInventory().getObjects();
   if (llvm::none_of(facts.getBlock().objects,
@@ -29,13 +31,29 @@ std::vector<Synchronization> Synchronization::list(const AccessFacts &facts,
     return ways;
   for (const Method *method : getAllMethods())
     for (size_t index = 0, end = ways.size();
-         index < end && method->bit != Methods::Relaxed; ++index) {
+         index < end && !bitEnumContainsAny(onlyIfRequired, method->bit);
+         ++index) {
       Methods wanted = ways[index].methods | method->bit;
       Synchronization way(facts, wanted, isCached);
       if (way.methods == wanted && wanted != ways[index].methods)
         ways.push_back(std::move(way));
     }
   return ways;
+}
+
+/// A cache moves an array's element under the lock of its index. A block with a
+/// table chooses its locks by a hash instead, and so caches only its tables.
+bool Synchronization::isCached(const StateObject &object) const {
+  ArrayRef<unsigned> all = facts->getBlock().objects;
+  if (!cached || all.size() == 1)
+    return cached;
+  const ObjectShape &shape = object.shape;
+  ArrayRef<StateObject> objects =
+      facts->getBlocks().getInventory().getObjects();
+  return CacheLayout::suits(shape) &&
+         (shape.isTable() || llvm::none_of(all, [&](unsigned index) {
+            return objects[index].shape.isTable();
+          }));
 }
 
 void Synchronization::assign(Operation *access, Role role) {

@@ -232,11 +232,21 @@ void RuntimeStorage::addCopies(state::ObjectOp object,
        uint32_t(counters[1])});
 }
 
+static bool isOwned(state::MutexOp mutex) {
+  return llvm::any_of(mutex->getBlock()->getOps<state::SteeringOp>(),
+                      [&](state::SteeringOp steering) {
+                        return steering.getOwned() &&
+                               llvm::is_contained(mutex.getGuards(),
+                                                  steering.getObjectAttr());
+                      });
+}
+
 void RuntimeStorage::addMutex(state::MutexOp mutex) {
   uint32_t features = (mutex.getSlots() ? VELA_VERSIONS : 0) |
                       (mutex.getShared() ? VELA_SHARERS : 0) |
                       (mutex.getSharedClock() ? VELA_STAMPS : 0) |
-                      (mutex.getMargin() ? VELA_SHARED_CAPACITY : 0);
+                      (mutex.getMargin() ? VELA_SHARED_CAPACITY : 0) |
+                      (isOwned(mutex) ? VELA_OWNED : 0);
   add(mutex, RefKind::Locks, mutex.getTierAttr(),
       StorageLayout::getLockWords(mutex.getInstances(), mutex.getCapacity(),
                                   features))

@@ -123,6 +123,12 @@ EnginePrediction Predictor::predictEngine(const Mix &mix) const {
 
 Expected<LockPrediction> Predictor::predictLock(const LockDemand &lock,
                                                 double lockFreeMpps) const {
+  if (lock.isOwned) {
+    double eachMpps = lockFreeMpps / static_cast<double>(profile.threads);
+    return LockPrediction{1, eachMpps,
+                          lock.hottestRate > 0 ? eachMpps / lock.hottestRate
+                                               : unlimited};
+  }
   Mix mix;
   for (const Load &load : lock.section)
     if (Error error = addToMix(load, mix))

@@ -29,7 +29,8 @@ std::optional<Robustness> placement::parseRobustness(StringRef name) {
 
 static bool takeSameRoom(const Option &left, const Option &right) {
   auto describe = [](const Option &option) {
-    return std::tuple(option.tier, option.bytes, option.hardwareEntries,
+    return std::tuple(option.tier, option.bytes, option.pinnedBytes,
+                      option.hardwareEntries,
                       option.cache ? option.cache->fixedBytes : 0,
                       option.cache ? option.cache->slotBytes : 0);
   };

@@ -15,6 +15,7 @@ void Problem::addUsage(unsigned block, Choice choice,
   };
   const Option &option = blocks[block].options[choice.option];
   add(option.tier, option.bytes);
+  add(0, option.pinnedBytes);
   if (option.cache)
     add(option.cache->tier, option.cache->getBytes(choice.slots));
   if (option.lookup)
@@ -93,7 +94,8 @@ model::Demand Problem::getDemand(const Assignment &assignment,
   }
   for (auto [block, lock] : getLocks(assignment)) {
     model::LockDemand &family = demand.locks.emplace_back(
-        lock->section, getKept(blocks[block].branch) * lock->hottestRate);
+        lock->section, getKept(blocks[block].branch) * lock->hottestRate,
+        lock->isOwned);
     for (const Lock::Guest &guest : lock->guests)
       model::addScaled(family.section, getLoads(assignment, guest.block),
                        guest.share);

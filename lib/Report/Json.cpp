@@ -98,6 +98,8 @@ static void writePlacedBlock(json::OStream &json, const PlacedBlock &placed) {
   json.attribute("tier", placed.tier);
   json.attribute("bytes", placed.bytes);
   json.attribute("sram_bytes", placed.sramBytes);
+  if (placed.hasScalarsInSram)
+    json.attribute("scalars_in_sram", true);
   json.attribute("spare_entries", placed.spareEntries);
   json.attribute("branch", placed.branch);
   if (const std::optional<Cache> &cache = placed.cache) {

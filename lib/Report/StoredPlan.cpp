@@ -22,6 +22,8 @@ static StoredBlock readBlock(const JsonReader &json) {
     block.hardwareTable = json["hardware_table"].getString();
   for (const JsonReader &name : json["methods"].getOptionalItems())
     block.methods.push_back(name.getString());
+  block.hasScalarsInSram =
+      json["scalars_in_sram"] && json["scalars_in_sram"].getBool();
   return block;
 }
 

@@ -70,6 +70,7 @@ static void describeSteering(raw_ostream &os, ModuleOp module,
                              const RuntimeStorage &storage) {
   state::SteeringOp steering = findSteering(module);
   os << "\n#define VELA_IS_STEERED " << bool(steering)
+     << "\n#define VELA_HAS_OWNERS " << (steering && steering.getOwned())
      << "\n#define VELA_STEERED_MUTEX ";
   if (steering)
     os << storage.getMutexOf(steering.getObjectAttr().getAttr())->parameters[1];

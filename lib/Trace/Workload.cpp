@@ -52,6 +52,7 @@ Error Profile::merge(const Profile &other) {
       total.count += access.count;
       total.hits += access.hits;
       total.stores += access.stores;
+      total.busiest += access.busiest;
     }
     addHistogram(sum.elements, part.elements);
     addHistogram(sum.misses, part.misses);

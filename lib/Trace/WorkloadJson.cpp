@@ -30,13 +30,15 @@ static ObjectCounts readObject(const JsonReader &json) {
   ObjectCounts object;
   object.name = json["name"].getString();
   for (const JsonReader &item : json["accesses"].getItems()) {
-    item.allowOnly({"operation", "count", "hits", "stores"});
+    item.allowOnly({"operation", "count", "hits", "stores", "busiest"});
     AccessCount &access = object.accesses.emplace_back();
     access.operation = item["operation"].getString();
     access.count = item["count"].getUnsigned();
     access.hits = item["hits"] ? item["hits"].getUnsigned(access.count) : 0;
     access.stores =
         item["stores"] ? item["stores"].getUnsigned(access.count) : 0;
+    access.busiest =
+        item["busiest"] ? item["busiest"].getUnsigned(access.count) : 0;
   }
   object.entries = json["entries"] ? json["entries"].getUnsigned() : 0;
   object.elements = readHistogram(json["elements"]);
@@ -171,6 +173,8 @@ static void writeObject(json::OStream &json, const Profile &profile,
           json.attribute("hits", access.hits);
         if (access.stores > 0)
           json.attribute("stores", access.stores);
+        if (access.busiest > 0)
+          json.attribute("busiest", access.busiest);
       });
   });
   if (object.entries > 0)

@@ -13,6 +13,40 @@ namespace vela {
 using namespace mlir;
 using namespace vela;
 
+/// The locks are with the block's cache, or else with its smallest scalar,
+/// which may be in a faster tier than the rest.
+static state::TierAttr getLockTier(const Synchronization &way) {
+  const AccessFacts &facts = way.getFacts();
+  ArrayRef<StateObject> objects = facts.getBlocks().getInventory().getObjects();
+  unsigned chosen =
+      std::ranges::min(facts.getBlock().objects, {}, [&](unsigned index) {
+        const StateObject &object = objects[index];
+        auto op = dyn_cast<state::ObjectOp>(*object.op);
+        return std::tuple(!op || !op.getCacheAttr(),
+                          !object.shape.isSingleElement(),
+                          object.shape.elementBytes);
+      });
+  auto object = dyn_cast<state::ObjectOp>(*objects[chosen].op);
+  if (!object || !object.getTierAttr())
+    return nullptr;
+  return state::TierAttr::get(object.getContext(),
+                              object.getCacheAttr()
+                                  ? object.getCacheAttr().getTier()
+                                  : object.getTierAttr().getName(),
+                              state::Engine::Atomic, 4, 0);
+}
+
+static LogicalResult checkCaches(const AtomicBlocks &blocks,
+                                 const PlacedBlocks &placed) {
+  for (auto [index, object] :
+       llvm::enumerate(blocks.getInventory().getObjects()))
+    if (auto op = dyn_cast<state::ObjectOp>(*object.op);
+        op && op.getCacheAttr() &&
+        !placed.getWay(blocks.getBlockOf(index)).isCached(object))
+      return op.emitOpError("cannot have a cache in a block with the others");
+  return success();
+}
+
 static state::MutexOp declareMutex(const Synchronization &way,
                                    const BlockLocking &locking,
                                    Operation *function, SymbolTable &symbols) {
@@ -26,16 +60,9 @@ static state::MutexOp declareMutex(const Synchronization &way,
                                       objects[object].name);
       });
   const StateObject &first = objects[block.objects.front()];
-  state::TierAttr tier;
-  if (auto object = dyn_cast<state::ObjectOp>(*first.op);
-      object && object.getTierAttr())
-    tier = builder.getAttr<state::TierAttr>(
-        object.getCacheAttr() ? object.getCacheAttr().getTier()
-                              : object.getTierAttr().getName(),
-        state::Engine::Atomic, 4, 0);
   auto mutex = state::MutexOp::create(
       builder, first.op->getLoc(), (first.name + "_mutex").str(),
-      locking.instances, builder.getArrayAttr(guards), tier,
+      locking.instances, builder.getArrayAttr(guards), getLockTier(way),
       locking.locksCapacity);
   if (locking.slots > 0) {
     mutex.setSlots(locking.slots);
@@ -65,6 +92,8 @@ void InsertLocksPass::runOnOperation() {
   }
   auto &blocks = getAnalysis<AtomicBlocks>();
   PlacedBlocks placed(blocks);
+  if (failed(checkCaches(blocks, placed)))
+    return signalPassFailure();
   llvm::SetVector<func::FuncOp> functions;
   auto changed = llvm::filter_to_vector(
       llvm::seq<unsigned>(blocks.getBlocks().size()), [&](unsigned block) {

@@ -58,12 +58,16 @@ static bool needsPlainLock(const AtomicBlock &block, state::TierAttr tier) {
 
 PlacedBlocks::PlacedBlocks(const AtomicBlocks &blocks) {
   for (auto [index, block] : llvm::enumerate(blocks.getBlocks())) {
-    auto object = dyn_cast<state::ObjectOp>(
-        *blocks.getInventory().getObjects()[block.objects.front()].op);
+    auto getOp = [&](unsigned object) {
+      return dyn_cast<state::ObjectOp>(
+          *blocks.getInventory().getObjects()[object].op);
+    };
+    state::ObjectOp object = getOp(block.objects.front());
     const Synchronization &way = ways.emplace_back(
         facts.emplace_back(blocks, index),
         object ? object.getMethods().value_or(Methods::None) : Methods::None,
-        object && object.getCacheAttr());
+        llvm::any_of(llvm::map_range(block.objects, getOp),
+                     [](auto own) { return own && own.getCacheAttr(); }));
     if (way.getMethods() == Methods::None
             ? needsPlainLock(block, object ? object.getTierAttr() : nullptr)
             : !way.getGuardedAccesses().empty())

@@ -38,6 +38,11 @@ class OutlineSteeringPass
                      : std::nullopt;
       if (!key || locking.instances != op.getGroups().size())
         continue;
+      if (op.getOwned() &&
+          (locking.slots > 0 || placed.getWay(block).isCached() ||
+           packet::findRepetition(handler)))
+        return op.emitOpError("is owned, and so needs plain locks, no cache, "
+                              "and a handler that each packet passes once");
       buildKeyFunction(handler, *key, packet::steeringKeyName);
       if (key->flowFields)
         op->setAttr(flowFieldsAttrName, Builder(module).getI32IntegerAttr(

@@ -119,7 +119,8 @@ static void apply(const ObjectLayout &layout, const report::Plan &plan) {
   state::SteeringOp::create(
       builder, object.getLoc(), object.getSymName(),
       llvm::to_vector_of<int32_t>(steering.threads),
-      llvm::to_vector_of<int32_t>(steering.groupOfInstance));
+      llvm::to_vector_of<int32_t>(steering.groupOfInstance),
+      bitEnumContainsAny(layout.methods, Methods::Ownership));
 }
 
 static void emitRemarks(ModuleOp module, const report::Plan &plan) {

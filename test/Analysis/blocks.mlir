@@ -1,7 +1,7 @@
 // RUN: vela-opt %s -split-input-file -verify-diagnostics --vela-print-blocks
 
 // A cycle through data.
-// expected-remark @below {{{a, b}: 16 locks on some paths; key: from packet[26:30]}}
+// expected-remark @below {{{a, b}: 16 locks; key: from packet[26:30]}}
 state.object @a : !state.array<16 x i32>
 state.object @b : !state.array<16 x i32>
 func.func @swap(%frame: !packet.frame) {
@@ -175,7 +175,7 @@ func.func @irreducible(%x: i32, %y: i32, %flag: i1) {
 // -----
 
 // An index that a lookup found stands for the key.
-// expected-remark @below {{flows: 64 locks on some paths; key: from packet[26:34]}}
+// expected-remark @below {{flows: 64 locks; key: from packet[26:34]}}
 state.object @flows : !state.table<64 x i64 -> i32>
 func.func @by_key(%frame: !packet.frame) {
   %source = arith.constant 26 : i32

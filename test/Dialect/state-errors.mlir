@@ -238,6 +238,11 @@ state.steering @a threads [0] groups [0]
 
 // -----
 
+// expected-error @below {{is owned, and so needs one thread in each group}}
+state.steering @a threads [1, 2] groups [0, 1] owned
+
+// -----
+
 // expected-error @below {{needs a power of two of locks, not 3}}
 state.steering @a threads [1] groups [0, 0, 0]
 

@@ -17,6 +17,8 @@ state.object @pair : !state.array<4 x !state.record<10>> in #state.tier<"emem", 
 state.object @routes : !state.table<4 x i32 -> i32> in #state.tier<"heap", bulk> hardware "eswitch"
 // CHECK: state.steering @pair threads [6, 5] groups [0, 1, 1, 1]
 state.steering @pair threads [6, 5] groups [0, 1, 1, 1]
+// CHECK: state.steering @routes threads [1, 1] groups [0, 1] owned
+state.steering @routes threads [1, 1] groups [0, 1] owned
 
 func.func @accesses(%i: i32, %x: i32) {
   // CHECK: state.write @hits[%arg0], %arg1 : i32
@@ -92,11 +94,11 @@ func.func @methods(%i: i32, %j: i32, %one: i64, %wanted: i1) {
   %0 = state.atomic add @seen[%i], %one {state.role = "free"} : i64
   // CHECK: state.lock @pair_locks {
   state.lock @pair_locks {
-    // CHECK-NEXT: state.observe 0{{ ?}}[%arg0, %arg1]
+    // CHECK-NEXT: state.observe 0 [%arg0, %arg1]
     state.observe 0 [%i, %j]
     // CHECK-NEXT: state.choose 1{{$}}
     state.choose 1
-    // CHECK-NEXT: state.choose 1{{ ?}}[%arg1] if %arg3
+    // CHECK-NEXT: state.choose 1 [%arg1] if %arg3
     state.choose 1 [%j] if %wanted
     // CHECK-NEXT: state.acquire [0] impatient
     state.acquire [0] impatient

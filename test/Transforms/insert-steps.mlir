@@ -5,7 +5,7 @@ state.object @highest : !state.array<8 x i32> methods optimistic_reads
 
 // CHECK-LABEL: @only_the_writer_locks
 // CHECK: state.lock @highest_mutex
-// CHECK: state.observe 0{{ ?}}[%arg0]
+// CHECK: state.observe 0 [%arg0]
 // CHECK-NEXT: state.read
 // CHECK-DAG: state.commit exclusive [0]
 // CHECK-DAG: state.commit{{$}}
@@ -26,8 +26,8 @@ func.func @only_the_writer_locks(%i: i32, %x: i32) {
 state.object @a : !state.array<8 x i32> methods several_keys
 
 // CHECK-LABEL: @both_keys_at_once
-// CHECK: state.choose 0{{ ?}}[%arg0]
-// CHECK-NEXT: state.choose 1{{ ?}}[%arg1]
+// CHECK: state.choose 0 [%arg0]
+// CHECK-NEXT: state.choose 1 [%arg1]
 // CHECK-NEXT: state.acquire [0, 1]
 // CHECK-NEXT: state.read
 // CHECK: state.commit exclusive [0, 1]

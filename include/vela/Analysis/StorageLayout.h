@@ -61,6 +61,12 @@ struct CacheLayout {
   /// A promotion copies a whole element.
   static constexpr uint64_t maxElementBytes = 4096;
 
+  /// Whether an object of this shape can be cached, and might gain by it.
+  static bool suits(const ObjectShape &shape) {
+    return shape.elementCount > 1 && shape.masks == 0 &&
+           shape.elementBytes <= maxElementBytes;
+  }
+
   CacheLayout(const ObjectShape &shape, const StorageLayout &store);
 
   /// Of the index, and of all that a slot has besides its element.

@@ -14,7 +14,7 @@ public:
   Synchronization(const AccessFacts &facts, Methods wanted, bool isCached);
 
   /// Lists the distinct ways to synchronise the block. The first has only the
-  /// `required` methods. No other way is relaxed unless that is required.
+  /// `required` methods. No way is relaxed or owned unless that is required.
   static std::vector<Synchronization> list(const AccessFacts &facts,
                                            Methods required, bool isCached);
 
@@ -24,6 +24,8 @@ public:
     return bitEnumContainsAny(methods, method);
   }
   bool isCached() const { return cached; }
+  /// Whether the block's cache, if it has one, holds elements of `object`.
+  bool isCached(const StateObject &object) const;
   Role getRole(mlir::Operation *access) const {
     return roles.lookup_or(access, Role::Exclusive);
   }
@@ -56,7 +58,7 @@ public:
   /// Whether an element of `object` may be reused or moved while a packet that
   /// holds no lock is updating it.
   bool mayMove(const StateObject &object) const {
-    return cached || object.losesElements();
+    return isCached(object) || object.losesElements();
   }
   /// Marks the method that is being applied as one that has changed something.
   void claim() { methods = methods | current; }

@@ -27,6 +27,9 @@ struct LockDemand {
   std::vector<Load> section;
   /// How often the busiest lock of the family is taken, per packet.
   double hottestRate = 0;
+  /// If each lock's packets go to one thread, which then takes no lock, that
+  /// thread is the limit. `hottestRate` is the busiest thread's share.
+  bool isOwned = false;
 };
 
 /// What an average packet asks of the card.

@@ -33,6 +33,8 @@ struct Lock {
   /// The acquisitions of each lock, if packets can be steered by which one they
   /// take.
   std::vector<double> instanceRates = {};
+  /// As in `model::LockDemand`.
+  bool isOwned = false;
 };
 
 /// A software cache in front of a block, whose size is still open.
@@ -72,6 +74,9 @@ struct Option {
   /// the loads that comes from restarts.
   uint32_t tag = 0;
   std::vector<model::Load> retries = {};
+  /// What it keeps in the fastest tier although `tier` is another, such as its
+  /// locks. A cache is not part of this.
+  uint64_t pinnedBytes = 0;
 
   bool isPlain() const { return !cache && !lookup; }
 };

@@ -114,6 +114,8 @@ struct PlacedBlock {
   std::optional<LockCeiling> lock;
   /// The blocks whose writes a read of this one feeds or guards.
   std::vector<uint64_t> dependents;
+  /// Whether its scalars and locks are in SRAM, although `tier` is not.
+  bool hasScalarsInSram = false;
   /// If it could be cached: for some numbers of elements, the share of visits
   /// to the most popular, and the hit ratio of a cache.
   Points popularity;
@@ -286,6 +288,7 @@ struct StoredBlock {
   uint64_t cachedElements = 0;
   std::string hardwareTable;
   std::vector<std::string> methods = {};
+  bool hasScalarsInSram = false;
 };
 
 /// The decisions of a plan that was written as JSON.

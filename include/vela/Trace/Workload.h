@@ -19,6 +19,8 @@ struct AccessCount {
   /// element was stored.
   uint64_t hits = 0;
   uint64_t stores = 0;
+  /// For a write by index: at least so many went to one element.
+  uint64_t busiest = 0;
 };
 
 /// Accesses by id, in rising order of id.

@@ -1,6 +1,7 @@
 #ifndef VELA_TRANSFORMS_PASSES_H
 #define VELA_TRANSFORMS_PASSES_H
 
+#include "common/vela_constants.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
 #include "mlir/Dialect/ControlFlow/IR/ControlFlowOps.h"
 #include "mlir/IR/BuiltinOps.h"
@@ -57,7 +58,7 @@ constexpr llvm::StringLiteral shardTermsAttrName = "vela.shard_terms";
 constexpr llvm::StringLiteral reliedOnAttrName = "vela.relied_on";
 constexpr llvm::StringLiteral shardKeyName = "vela_find_shard";
 /// The control plane moves an element in one request.
-constexpr uint64_t maxControlWords = 1024;
+constexpr uint64_t maxControlWords = VELA_MAX_CONTROL_WORDS;
 
 } // namespace vela
 

@@ -77,6 +77,9 @@ struct PlanRequest {
   bool locksOnly = false;
   /// The blocks of these objects are planned as if they were relaxed.
   std::vector<std::string> assumedRelaxed = {};
+  /// The block, counted over all programs, whose elements steering must give to
+  /// one thread each.
+  std::optional<unsigned> ownedBlock = {};
 };
 
 struct ObjectLayout {

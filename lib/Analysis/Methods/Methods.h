@@ -9,14 +9,14 @@ namespace vela::methods {
 
 extern const Method privateState, relaxed, rings, copies, statistics,
     plainStores, singleAtomic, sharedUpdates, optimisticReads, sharedClock,
-    severalKeys;
+    severalKeys, ownership;
 
 /// In the order in which they are applied. Each sees only the accesses that
 /// those before it have left exclusive, so the cheapest come first.
 inline const std::array all{&privateState, &relaxed,       &rings,
                             &copies,       &statistics,    &plainStores,
                             &singleAtomic, &sharedUpdates, &optimisticReads,
-                            &sharedClock,  &severalKeys};
+                            &sharedClock,  &severalKeys,   &ownership};
 
 } // namespace vela::methods
 

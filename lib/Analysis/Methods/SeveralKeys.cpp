@@ -2,7 +2,6 @@
 // order. The method changes no role; RegionSteps.cpp finds the keys.
 
 #include "Methods.h"
-#include "mlir/IR/Matchers.h"
 #include "vela/Analysis/FlowGroupKey.h"
 
 using namespace mlir;
@@ -13,7 +12,8 @@ static bool hasVaryingKey(const AccessFacts &facts,
                           StateAccessOpInterface access) {
   return facts.getObject(access).shape.elementCount > 1 &&
          !llvm::all_of(access.getSelector(), [](Value part) {
-           return matchPattern(part, m_Constant());
+           Interval bounds = findBounds(part);
+           return bounds.to == bounds.from + 1;
          });
 }
 

@@ -318,6 +318,9 @@ static void addCounters(RuntimeBuilder &builder,
                       {builder.i32(object),
                        builder.i32(int64_t(shape.elementCount)),
                        selector.front()});
+  if (!outcome && !selector.empty() && isWrite(access.getAccessKind()))
+    builder.callPlain("count_written", 0,
+                      {builder.i32(number), selector.front()});
 }
 
 void runtime::lowerAccesses(RuntimeBuilder &builder,

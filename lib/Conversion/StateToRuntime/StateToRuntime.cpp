@@ -51,6 +51,10 @@ static void buildLoader(ModuleOp module, SymbolTable &symbols,
       builder.call("load_table", 0,
                    {ref(RefKind::Keys), ref(RefKind::Elements),
                     ref(RefKind::Locks), ref(RefKind::Contents)});
+    else if (object.getRing() &&
+             !runtime::findMutex(module, object.getSymNameAttr()))
+      builder.call("load_ring", 0,
+                   {ref(RefKind::Elements), ref(RefKind::Contents)});
     else
       builder.call("load_elements", 0,
                    {ref(RefKind::Elements), ref(RefKind::Contents)});

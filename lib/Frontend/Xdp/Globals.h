@@ -9,6 +9,8 @@
 
 namespace vela::xdp {
 
+constexpr uint64_t maxRingBytes = 1 << 24;
+
 /// A map as its definition gives it.
 struct MapDefinition {
   /// A `bpf_map_type`.
@@ -19,6 +21,12 @@ struct MapDefinition {
   /// For a map of maps, what its inner maps are like.
   std::shared_ptr<MapDefinition> inner;
 
+  /// Whether it was defined as a queue, and `type` has become a ring buffer.
+  bool isQueueAsRing = false;
+
+  /// The size of a full queue or stack, as a variable and as a ring's records.
+  uint64_t getQueueBytes() const;
+  uint64_t getQueueRecordsBytes() const;
   bool holdsMaps() const;
   bool holdsPrograms() const;
   /// Whether helpers find its elements by key.
@@ -48,6 +56,9 @@ std::vector<uint8_t> getIndexKey(uint32_t index);
 
 /// Reads maps' definitions, and leaves their globals without initialisers.
 Globals describeGlobals(llvm::Module &module, const Locator &locator);
+
+/// Must come before the helpers are linked.
+void turnQueuesIntoRings(const llvm::Module &module, Globals &globals);
 
 /// Gives each dump's elements to its map or variable.
 mlir::LogicalResult addEntries(llvm::Module &module,

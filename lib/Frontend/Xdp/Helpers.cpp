@@ -24,8 +24,7 @@ static std::string getHelperName(uint64_t number) {
                                : "helper_" + std::to_string(number);
 }
 
-/// A helper is a small integer used as an address, usually through a variable.
-static std::optional<uint64_t> getHelperNumber(const CallInst &call) {
+std::optional<uint64_t> xdp::getHelperNumber(const CallInst &call) {
   const Value *callee = call.getCalledOperand();
   if (const auto *load = dyn_cast<LoadInst>(callee)) {
     const auto *global = dyn_cast<GlobalVariable>(load->getPointerOperand());
@@ -88,7 +87,7 @@ static void connect(CallInst *call) {
   Module &module = *call->getModule();
   auto *callee = dyn_cast<Function>(call->getCalledOperand());
   std::string name;
-  if (std::optional<uint64_t> number = getHelperNumber(*call))
+  if (std::optional<uint64_t> number = xdp::getHelperNumber(*call))
     name = "bpf_" + getHelperName(*number);
   else if (callee && callee->getName().starts_with("host."))
     return handToHost(call, callee->getName().drop_front(strlen("host.")));

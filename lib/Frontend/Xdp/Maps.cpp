@@ -1,6 +1,7 @@
 // Says which state object each kind of map is.
 
 #include "Globals.h"
+#include "common/vela_constants.h"
 #include "vela/Dialect/State/StateOps.h"
 
 #include <linux/bpf.h>
@@ -29,6 +30,15 @@ static bool isLru(const MapDefinition &map) {
   return isOneOf(map, {BPF_MAP_TYPE_LRU_HASH, BPF_MAP_TYPE_LRU_PERCPU_HASH});
 }
 
+uint64_t MapDefinition::getQueueBytes() const {
+  constexpr uint64_t headerBytes = 8;
+  return headerBytes + maxEntries * valueBytes;
+}
+
+uint64_t MapDefinition::getQueueRecordsBytes() const {
+  return maxEntries * (VELA_RECORD_HEADER_BYTES + llvm::alignTo(valueBytes, 8));
+}
+
 bool MapDefinition::holdsMaps() const {
   return isOneOf(*this,
                  {BPF_MAP_TYPE_ARRAY_OF_MAPS, BPF_MAP_TYPE_HASH_OF_MAPS});
@@ -50,10 +60,11 @@ bool MapDefinition::isSearchable() const {
 static uint64_t getRingBytes(const MapDefinition &map) {
   // A perf array's rings are sized by whoever reads them.
   constexpr uint64_t usual = 1 << 16;
-  constexpr uint64_t largest = 1 << 24;
+  if (map.isQueueAsRing)
+    return llvm::NextPowerOf2(map.getQueueRecordsBytes());
   if (map.type != BPF_MAP_TYPE_RINGBUF || map.maxEntries < 8)
     return usual;
-  return std::min(llvm::bit_floor(map.maxEntries), largest);
+  return std::min(llvm::bit_floor(map.maxEntries), maxRingBytes);
 }
 
 namespace {
@@ -183,7 +194,6 @@ Type MapDescriber::getSearchable() {
 }
 
 DictionaryAttr MapDescriber::describe() {
-  constexpr uint64_t queueHeaderBytes = 8;
   constexpr uint64_t ringOverheadBytes = state::ringHeaderBytes + 8 + 4096;
   if (isOneOf(map, {BPF_MAP_TYPE_PERCPU_ARRAY, BPF_MAP_TYPE_PERCPU_HASH,
                     BPF_MAP_TYPE_LRU_PERCPU_HASH}))
@@ -193,11 +203,17 @@ DictionaryAttr MapDescriber::describe() {
   if (isRing)
     attributes.set("ring",
                    builder.getI32IntegerAttr(int32_t(getRingBytes(map))));
+  // What the ring has beyond the queue's capacity counts as in use for ever.
+  if (map.isQueueAsRing) {
+    auto spare = int32_t(getRingBytes(map) - map.getQueueRecordsBytes() - 8);
+    entries.push_back(builder.getAttr<state::EntryAttr>(
+        ArrayRef<int32_t>{0}, ArrayRef<int32_t>{spare, spare, spare}));
+  }
   Type type;
   if (map.isSearchable())
     type = getSearchable();
   else if (isOneOf(map, {BPF_MAP_TYPE_QUEUE, BPF_MAP_TYPE_STACK}))
-    type = getVariable(queueHeaderBytes + map.maxEntries * map.valueBytes);
+    type = getVariable(map.getQueueBytes());
   // The longest record of helpers.c, with its header, may run past the end.
   else if (isRing)
     type = getVariable(getRingBytes(map) + ringOverheadBytes);

@@ -28,6 +28,9 @@ llvm::Function *selectProgram(llvm::Module &module, llvm::StringRef name,
 /// its name.
 mlir::LogicalResult linkHelpers(llvm::Module &module, const Locator &locator);
 
+/// A helper is a small integer used as an address, usually through a variable.
+std::optional<uint64_t> getHelperNumber(const llvm::CallInst &call);
+
 /// Takes CO-RE's types to be as they were compiled.
 void resolveRelocations(llvm::Module &module);
 

@@ -228,6 +228,7 @@ OwningOpRef<ModuleOp> vela::importXdp(StringRef path,
   if (failed(addTailCalls(*module, options.tailCalls, globals, locator)) ||
       failed(addEntries(*module, options.entries, globals, locator)))
     return nullptr;
+  turnQueuesIntoRings(*module, globals);
   resolveRelocations(*module);
   ValueNames::markFields(*module);
   if (failed(linkHelpers(*module, locator)))

@@ -125,7 +125,17 @@ static u8 *find_in_queue(struct queue *queue, u32 position) {
                              map_value_bytes(queue);
 }
 
+/* A ring buffer or a perf array is a variable; see state.reserve. */
+struct ring;
+long helper_ringbuf_output(struct ring *ring, const void *data, u64 bytes);
+
 long helper_map_push_elem(struct queue *queue, const void *value, u64 flags) {
+  /* Queues.cpp may have turned it into a ring. */
+  if (map_type(queue) == BPF_MAP_TYPE_RINGBUF)
+    return helper_ringbuf_output((struct ring *)queue, value,
+                                 map_value_bytes(queue)) == 0
+               ? 0
+               : -E2BIG;
   if (flags != BPF_ANY && flags != BPF_EXIST)
     return -EINVAL;
   if (queue->count == map_size(queue)) {
@@ -161,9 +171,6 @@ long helper_map_pop_elem(struct queue *queue, void *value) {
   --queue->count;
   return 0;
 }
-
-/* A ring buffer or a perf array is a variable; see state.reserve. */
-struct ring;
 
 struct record {
   u32 bytes;

@@ -38,10 +38,11 @@ VELA_INLINE void vela_take_frame(vela_context t, uint32_t length,
   t->fault = VELA_NO_FAULT;
 }
 
-/* `workers` has the first worker of each lock's thread group. */
+/* `workers` has the first worker of each lock's thread group. A packet that
+ * faults carries on with the same key, and so must still reach its owner. */
 VELA_INLINE uint32_t vela_group_of_lock(vela_context t, vela_memory workers,
                                         uint32_t mask, uint32_t key) {
-  return t->fault == VELA_NO_FAULT
+  return VELA_HAS_OWNERS || t->fault == VELA_NO_FAULT
              ? vela_memory_read32(workers + (key & mask), VELA_BULK)
              : VELA_NONE;
 }
@@ -102,6 +103,7 @@ VELA_INLINE void vela_at_step(uint32_t step) { VELA_ON_STEP(step); }
 VELA_INLINE void vela_start_thread(vela_context t, uint32_t number) {
   int32_t index;
   t->number = number;
+  t->is_owner = 0;
   t->idle_ticks = 0;
   /* That puts the threads' sequences far apart. */
   t->random = number << 22;

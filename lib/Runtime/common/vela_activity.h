@@ -38,4 +38,29 @@ VELA_OUTLINE void vela_await_packets(vela_memory activity) {
   }
 }
 
+/* Lets a packet that was steered to this thread leave out the locks that the
+ * thread owns. It must be called after vela_begin_packet. */
+VELA_INLINE void vela_claim_ownership(vela_context t, vela_memory activity) {
+  t->is_owner =
+      VELA_HAS_OWNERS &&
+      vela_memory_read32(activity + VELA_OWNERSHIP_SUSPENDED, VELA_ATOMIC) == 0;
+}
+
+/* From here until vela_resume_ownership, all packets take their locks, and so
+ * the control plane can keep them out. */
+VELA_INLINE void vela_suspend_ownership(vela_memory activity) {
+  if (VELA_HAS_OWNERS) {
+    vela_memory_confirmed_update(activity + VELA_OWNERSHIP_SUSPENDED, 4,
+                                 VELA_OR, 1);
+    vela_await_packets(activity);
+  }
+}
+
+VELA_INLINE void vela_resume_ownership(vela_memory activity) {
+  if (VELA_HAS_OWNERS) {
+    vela_memory_confirmed_update(activity + VELA_OWNERSHIP_SUSPENDED, 4,
+                                 VELA_AND, 0);
+  }
+}
+
 #endif

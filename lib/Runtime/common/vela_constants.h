@@ -82,7 +82,8 @@ enum vela_mutex_feature {
   VELA_VERSIONS = 1,
   VELA_SHARERS = 2,
   VELA_STAMPS = 4,
-  VELA_SHARED_CAPACITY = 8
+  VELA_SHARED_CAPACITY = 8,
+  VELA_OWNED = 16
 };
 /* Each of those parts starts on a line of its own. */
 #define VELA_LOCK_PART_WORDS(mask) (((mask) + 17) & ~15U)
@@ -117,6 +118,8 @@ enum vela_activity {
   /* Odd while a table in hardware may differ from its copy in memory. */
   VELA_RULE_CHANGES,
   VELA_IDLE_TICKS,
+  /* Set while the thread must take even the locks that it owns. */
+  VELA_OWNERSHIP_SUSPENDED = VELA_IDLE_TICKS + 2,
   VELA_ACTIVITY_WORDS = 16
 };
 
@@ -138,6 +141,9 @@ enum vela_request {
   VELA_REQUEST_RANK = VELA_REQUEST_SKIP
 };
 #define VELA_REQUEST_VALUE_AT ((VELA_REQUEST_KEY + 2 * VELA_KEY_WORDS + 1) & ~1)
+
+/* The control plane serves no larger element. */
+enum { VELA_MAX_CONTROL_WORDS = 1024 };
 
 enum vela_operation {
   VELA_GET,

@@ -348,7 +348,9 @@ VELA_INLINE void vela_serve_request(vela_context t, vela_memory request,
   } else if (VELA_REQUEST(VELA_REQUEST_OPERATION) == VELA_SET_OWNER) {
     vela_set_owner(request, activity);
   } else {
+    vela_suspend_ownership(activity);
     reply = vela_control(t, request, activity);
+    vela_resume_ownership(activity);
   }
   vela_memory_write32(request + VELA_REQUEST_STATUS, VELA_ATOMIC, reply);
 }

@@ -62,10 +62,10 @@ VELA_INLINE void vela_release_word(vela_memory word, uint32_t features) {
   }
 }
 
-/* Does nothing if the thread holds the lock already. */
+/* Does nothing if the thread holds the lock already, or owns it. */
 VELA_INLINE void vela_lock(vela_context t, VELA_MUTEX_PARAMETERS,
                            uint32_t key) {
-  if (t->held[mutex] != 0) {
+  if (t->held[mutex] != 0 || ((features & VELA_OWNED) && t->is_owner)) {
     return;
   }
   t->held[mutex] = (key & mask) + 1;

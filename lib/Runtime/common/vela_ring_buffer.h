@@ -15,6 +15,14 @@
 #define VELA_RECORD_START(head)                                                \
   (4 * VELA_RING_HEADER_WORDS + ((head) & (ring_bytes - 1)))
 
+/* The header of a ring without a lock is reached only by atomics. */
+VELA_INLINE void vela_load_ring(vela_context t, VELA_ELEMENTS_PARAMETERS,
+                                vela_contents contents, uint32_t entries) {
+  (void)engine;
+  vela_load_elements(t, elements, VELA_ATOMIC, count, stride, size, contents,
+                     entries);
+}
+
 /* These give a record's offset in the element, or VELA_NONE. */
 
 VELA_INLINE uint32_t vela_reserve(vela_context t, VELA_ELEMENTS_PARAMETERS,

@@ -8,6 +8,11 @@
 #include "vela_constants.h"
 #include "vela_target.h"
 
+/* Whether steering gives each lock of one mutex to a single thread. */
+#ifndef VELA_HAS_OWNERS
+#define VELA_HAS_OWNERS 0
+#endif
+
 /* An index, or a key's element, that does not exist. */
 #define VELA_NONE 0xffffffffU
 
@@ -49,6 +54,8 @@ struct vela_thread {
   uint64_t idle_ticks;
   /* Threads count from 0. */
   uint32_t number;
+  /* Whether the packet was steered here, and may leave out owned locks. */
+  uint32_t is_owner;
 
   /* Positions in the frame. Bytes before `lowest` were never part of it. */
   uint32_t start;

@@ -147,6 +147,27 @@ VELA_INLINE void vela_count_index(uint32_t object, uint32_t count,
   }
 }
 
+/* This is Misra and Gries's summary of frequent items. */
+VELA_INLINE void vela_count_written(uint32_t access, uint32_t index) {
+  struct vela_jit_access *own = &vela_jit_accesses[access];
+  uint32_t place = VELA_NONE;
+  uint32_t at;
+  for (at = 0; at < VELA_JIT_CANDIDATES; ++at) {
+    if (own->candidates[at] == index ||
+        (own->votes[at] == 0 && place == VELA_NONE)) {
+      place = at;
+    }
+  }
+  if (place != VELA_NONE) {
+    own->candidates[place] = index;
+    ++own->votes[place];
+    return;
+  }
+  for (at = 0; at < VELA_JIT_CANDIDATES; ++at) {
+    --own->votes[at];
+  }
+}
+
 /* Counts the keyed operation that has just run with the given outcome. */
 VELA_INLINE void vela_count_key(vela_context t, uint32_t object,
                                 uint32_t access, uint32_t key_words,

@@ -50,10 +50,16 @@ struct vela_jit_copies {
   uint32_t pass;
 };
 
+enum { VELA_JIT_CANDIDATES = 4 };
+
 struct vela_jit_access {
   uint64_t count;
   uint64_t hits;
   uint64_t stores;
+  /* For a write: the elements that it may go to most often, and for each a
+   * lower bound on how often. */
+  uint64_t votes[VELA_JIT_CANDIDATES];
+  uint32_t candidates[VELA_JIT_CANDIDATES];
 };
 
 /* Its arrays of counters have symbols of their own, so that the optimiser can

@@ -41,12 +41,27 @@ struct vela_queue {
 /* Of the group that a worker is in. */
 VELA_OUTLINE struct vela_queue vela_find_queue(uint32_t worker) {
   struct vela_queue queue = {0, 0};
+#define VELA_SET_QUEUE(group)                                                  \
+  queue.number = MEM_RING_GET_NUM(vela_queue##group);                          \
+  queue.address = MEM_RING_GET_MEMADDR(vela_queue##group);
+#if VELA_HAS_OWNERS
+  /* Each worker is a group, and there are too many to try in turn. */
+#define VELA_QUEUE_CASE(group, first, threads)                                 \
+  case first:                                                                  \
+    VELA_SET_QUEUE(group)                                                      \
+    break;
+  switch (worker) {
+    VELA_GROUPS(VELA_QUEUE_CASE)
+  default:
+    break;
+  }
+#else
 #define VELA_TRY_QUEUE(group, first, threads)                                  \
   if (worker - (first) < (threads)) {                                          \
-    queue.number = MEM_RING_GET_NUM(vela_queue##group);                        \
-    queue.address = MEM_RING_GET_MEMADDR(vela_queue##group);                   \
+    VELA_SET_QUEUE(group)                                                      \
   }
   VELA_GROUPS(VELA_TRY_QUEUE)
+#endif
   return queue;
 }
 
@@ -83,6 +98,7 @@ static void vela_work(vela_context t) {
     vela_receive(&packet);
 #endif
     vela_begin_packet(t, vela_activity, me_tsc_read());
+    vela_claim_ownership(t, vela_activity);
     vela_attach(t, &packet);
     verdict = vela_process_own(t, vela_activity, vela_frame_bytes(&packet),
                                packet.port);

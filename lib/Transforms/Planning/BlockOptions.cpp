@@ -4,6 +4,7 @@
 #include "CacheCosts.h"
 #include "common/vela_constants.h"
 #include "vela/Analysis/SteeringKey.h"
+#include "vela/Placement/Steering.h"
 #include "llvm/Support/FormatVariadic.h"
 
 using namespace vela;
@@ -41,6 +42,12 @@ state::TierAttr vela::getTierAttr(const Synchronization &way, unsigned index,
       usesAtomics ? state::Engine::Atomic : state::Engine::Bulk,
       object.isWritten() ? memory.writeGranuleBytes : 4,
       profile.threads * blocks.getRetiredEntries(index));
+}
+
+bool vela::isSmallScalar(const StateObject &object) {
+  constexpr uint64_t maxBytes = 256;
+  return object.shape.isSingleElement() &&
+         object.shape.elementBytes <= maxBytes;
 }
 
 /// Locks that must live in another tier are part of the program's own data.
@@ -100,6 +107,31 @@ uint64_t BlockOptions::getLockWords(uint64_t instances) const {
           (way.uses(Methods::SharedClock) ? VELA_STAMPS : 0));
 }
 
+/// The packets that do not visit the block are spread over all threads.
+placement::Lock BlockOptions::getOwners() const {
+  const BlockRate &rate = rates.blocks[block];
+  placement::Lock lock;
+  lock.name = "the busiest owner of " + blocks.getName(getBlock());
+  lock.isOwned = true;
+  lock.instances = locking->instances;
+  lock.rate = rate.visits;
+  lock.instanceRates = getInstanceRates();
+  lock.hottestRate =
+      std::ranges::max(placement::formThreadGroups(lock, 1, profile.threads)
+                           .getRates(lock)) +
+      std::max(1 - rate.visits, 0.0) / double(profile.threads);
+  return lock;
+}
+
+std::vector<double> BlockOptions::getInstanceRates() const {
+  const BlockRate &rate = rates.blocks[block];
+  std::vector<double> shares =
+      getLockShares(rates.objects[rate.object], locking->instances);
+  for (double &share : shares)
+    share *= rate.visits;
+  return shares;
+}
+
 void BlockOptions::addLock(Option &option, LoadsOfShares getLoads,
                            unsigned lockTier) const {
   option.tag = uint32_t(way.getMethods());
@@ -110,19 +142,18 @@ void BlockOptions::addLock(Option &option, LoadsOfShares getLoads,
         option.locks.begin(), getPlainLock(getLoads(getWholeShare), lockTier));
     option.loads.push_back(
         getLockTraffic(profile.tiers[lockTier], lock.instances, lock.rate));
+  } else if (way.uses(Methods::Ownership)) {
+    option.locks.insert(option.locks.begin(), getOwners());
   } else {
     addRegionCosts(option, way, *locking, rates, profile, lockTier, getLoads);
     option.loads = combineLoads(option.loads);
   }
-  const BlockRate &rate = rates.blocks[block];
   std::optional<SteeringKey> key = findSteeringKey(*locking, blocks.getFacts());
   if (key && (!profile.steersByFlow || key->flowFields))
-    for (double share :
-         getLockShares(rates.objects[rate.object], locking->instances))
-      option.locks.front().instanceRates.push_back(rate.visits * share);
+    option.locks.front().instanceRates = getInstanceRates();
   if (!option.cache)
-    option.bytes +=
-        getLockBytes(profile, tier, getLockWords(locking->instances));
+    (lockTier == tier ? option.bytes : option.pinnedBytes) +=
+        getLockBytes(profile, lockTier, getLockWords(locking->instances));
 }
 
 const StateObject *BlockOptions::getOnlyObject() const {
@@ -147,9 +178,9 @@ ObjectCosts BlockOptions::getCosts(unsigned object) const {
   return {own,
           way,
           rates.objects[object],
-          getTierAttr(way, object, profile, tier),
+          getTierAttr(way, object, profile, getTier(own)),
           profile,
-          tier,
+          getTier(own),
           capacityLock};
 }
 
@@ -172,15 +203,19 @@ Option BlockOptions::getUnlockedPlain(Shares getShare) const {
   option.tier = tier;
   for (unsigned index : getBlock().objects) {
     const StateObject &object = blocks.getInventory().getObjects()[index];
+    if (way.isCached(object))
+      continue;
     ObjectCosts costs = getCosts(index);
     for (StateAccessOpInterface access : object.accesses)
       costs.add(access, getRate(access, getShare));
     costs.addTo(option);
-    option.bytes += getBytes(costs, profile, tier);
+    uint64_t &bytes =
+        getTier(object) == tier ? option.bytes : option.pinnedBytes;
+    bytes += getBytes(costs, profile, getTier(object));
     if (llvm::any_of(object.accesses, [&](mlir::Operation *access) {
           return way.getRole(access) == Role::Copied;
         }))
-      option.bytes += StorageLayout::getAllocatedBytes(
+      bytes += StorageLayout::getAllocatedBytes(
           costs.getLayout().getAllCopiesWords(profile.threads));
   }
   option.loads = combineLoads(option.loads);
@@ -191,38 +226,82 @@ Option BlockOptions::getPlain() const {
   Option option = getUnlockedPlain(getWholeShare);
   addLock(
       option, [&](Shares shares) { return getUnlockedPlain(shares).loads; },
-      tier);
+      hasScalarsInSram ? 0 : tier);
   return option;
+}
+
+/// `--sync locks` keeps each block in one tier, as the paper does.
+std::optional<Option> BlockOptions::getWithScalarsInSram() const {
+  auto scalars = size_t(llvm::count_if(getBlock().objects, [&](unsigned index) {
+    return isSmallScalar(blocks.getInventory().getObjects()[index]);
+  }));
+  const model::Tier &sram = profile.tiers.front();
+  if (!locking || way.getMethods() == Methods::None || way.isCached() ||
+      tier == 0 || sram.kind != model::TierKind::Sram || sram.lockTier != 0 ||
+      scalars == 0 || scalars == getBlock().objects.size() ||
+      llvm::any_of(way.getAtomics(), [&](const HardwareAtomic &atomic) {
+        return !sram.hasAtomic(atomic.operation, atomic.bytes);
+      }))
+    return std::nullopt;
+  BlockOptions split = *this;
+  split.hasScalarsInSram = true;
+  return split.getPlain();
+}
+
+/// The caches of a block's objects have one number of slots, and are taken to
+/// hit as often as that of the object with the most elements.
+static void addCache(std::optional<placement::Cache> &sum,
+                     placement::Cache cache) {
+  if (!sum) {
+    sum = std::move(cache);
+    return;
+  }
+  sum->fixedBytes += cache.fixedBytes;
+  sum->slotBytes += cache.slotBytes;
+  llvm::append_range(sum->hitLoads, cache.hitLoads);
+  llvm::append_range(sum->missLoads, cache.missLoads);
+  if (cache.popularity.getElements() > sum->popularity.getElements())
+    sum->popularity = std::move(cache.popularity);
 }
 
 Option BlockOptions::getUnlockedCached(Shares getShare) const {
-  unsigned index = getBlock().objects.front();
-  ObjectCosts store = getCosts(index);
-  Option option = getCachedOption(
-      *getOnlyObject(), rates.objects[index],
-      [&](mlir::Operation *access) { return getRate(access, getShare); },
-      profile, store, locking != nullptr);
-  option.tier = tier;
-  option.bytes = getBytes(store, profile, tier);
+  Option option = getUnlockedPlain(getShare);
+  for (unsigned index : getBlock().objects) {
+    const StateObject &object = blocks.getInventory().getObjects()[index];
+    if (!way.isCached(object))
+      continue;
+    ObjectCosts store = getCosts(index);
+    Option own = getCachedOption(
+        object, rates.objects[index],
+        [&](mlir::Operation *access) { return getRate(access, getShare); },
+        profile, store, locking != nullptr);
+    option.bytes += getBytes(store, profile, tier);
+    llvm::append_range(option.loads, own.loads);
+    llvm::append_range(option.locks, own.locks);
+    addCache(option.cache, std::move(own.cache.value()));
+  }
   return option;
 }
 
-/// Objects that share their index have become one record, so a block of several
-/// has no element groups that could move as one.
 std::optional<Option> BlockOptions::getCached() const {
-  const StateObject *object = getOnlyObject();
+  uint64_t mostElements = 0;
+  bool hasCacheable = false;
+  for (unsigned index : getBlock().objects) {
+    const StateObject &object = blocks.getInventory().getObjects()[index];
+    mostElements = std::max(mostElements, object.shape.elementCount);
+    hasCacheable |= way.isCached(object) && CacheLayout::suits(object.shape);
+  }
   const model::Tier &sram = profile.tiers.front();
-  if (!object || object->shape.elementCount == 1 || object->shape.masks > 0 ||
-      object->shape.elementBytes > CacheLayout::maxElementBytes || tier == 0 ||
-      sram.kind != model::TierKind::Sram || sram.lockTier != 0)
+  if (!hasCacheable || tier == 0 || sram.kind != model::TierKind::Sram ||
+      sram.lockTier != 0)
     return std::nullopt;
   Option option = getUnlockedCached(getWholeShare);
   // Enough whichever other blocks are locked, which can change the number.
   if (locking)
     option.cache.value().fixedBytes += getLockBytes(
         profile, 0,
-        getLockWords(std::min<uint64_t>(
-            llvm::PowerOf2Ceil(object->shape.elementCount), VELA_MAX_LOCKS)) +
+        getLockWords(std::min<uint64_t>(llvm::PowerOf2Ceil(mostElements),
+                                        VELA_MAX_LOCKS)) +
             (getBlock().sharesCapacity && !locking->locksCapacity));
   auto getSection = [&](Shares shares) {
     Option part = getUnlockedCached(shares);

@@ -18,6 +18,9 @@ bool takesLock(const Synchronization &way, const model::Tier *tier);
 state::TierAttr getTierAttr(const Synchronization &way, unsigned index,
                             const model::DeviceProfile &profile, unsigned tier);
 
+/// Whether `object` may stay in SRAM when the rest of its block does not.
+bool isSmallScalar(const StateObject &object);
+
 /// The ways to keep a block with all its elements in one tier. Which there are
 /// does not depend on the traffic. If the block takes a lock, that comes first.
 class BlockOptions {
@@ -31,6 +34,10 @@ public:
         locking(locking), rates(rates), profile(profile), tier(tier) {}
 
   placement::Option getPlain() const;
+  /// With the block's scalars, and so its locks, in the fastest tier. Every
+  /// packet that changes a scalar waits for the same lock, which is then held
+  /// for less time.
+  std::optional<placement::Option> getWithScalarsInSram() const;
   /// With a software cache in the fastest tier.
   std::optional<placement::Option> getCached() const;
   /// With one of the profile's hardware tables doing the searches.
@@ -43,9 +50,12 @@ private:
   const AtomicBlock &getBlock() const { return blocks.getBlocks()[block]; }
   /// Returns the block's only object, or null if it has several.
   const StateObject *getOnlyObject() const;
+  unsigned getTier(const StateObject &object) const {
+    return hasScalarsInSram && isSmallScalar(object) ? 0 : tier;
+  }
   ObjectCosts getCosts(unsigned object) const;
   /// The options without the block's lock, if each access makes only the given
-  /// share of its runs.
+  /// share of its runs. The plain one leaves out the objects that are cached.
   using Shares = llvm::function_ref<double(mlir::Operation *)>;
   placement::Option getUnlockedPlain(Shares getShare) const;
   placement::Option getUnlockedCached(Shares getShare) const;
@@ -56,6 +66,10 @@ private:
                unsigned lockTier) const;
   placement::Lock getPlainLock(llvm::ArrayRef<model::Load> section,
                                unsigned lockTier) const;
+  /// The limit of the busiest thread, where each owns some of the locks.
+  placement::Lock getOwners() const;
+  /// How often each of the block's locks is needed.
+  std::vector<double> getInstanceRates() const;
 
   const Synchronization &way;
   const AtomicBlocks &blocks;
@@ -64,6 +78,7 @@ private:
   const TrafficRates &rates;
   const model::DeviceProfile &profile;
   unsigned tier;
+  bool hasScalarsInSram = false;
 };
 
 } // namespace vela

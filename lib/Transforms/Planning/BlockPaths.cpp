@@ -89,6 +89,8 @@ static void addUnguarded(const Synchronization &way, const Method &method,
                          std::vector<report::Path> &paths) {
   auto accesses = llvm::filter_to_vector(
       way.getFacts().getBlock().accesses, [&](Operation *access) {
+        if (method.bit == Methods::Ownership)
+          return way.uses(method.bit) && isGuarded(way.getRole(access));
         return way.getMethodOf(access) == method.bit &&
                !isGuarded(way.getRole(access));
       });

@@ -115,7 +115,7 @@ static report::Block summarize(const Synchronization &way,
   for (const Method *method : getAllMethods())
     if (way.uses(method->bit))
       summary.methods.push_back(stringifyMethods(method->bit));
-  if (takesLock(way, tier)) {
+  if (takesLock(way, tier) && !way.uses(Methods::Ownership)) {
     summary.lockReason = getLockReason(block, tier);
     if (summary.lockReason.empty())
       summary.lockReason = "its methods leave some accesses to it";

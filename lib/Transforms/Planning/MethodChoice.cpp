@@ -1,5 +1,8 @@
 #include "MethodChoice.h"
 
+#include "vela/Analysis/SteeringKey.h"
+#include "vela/Dialect/Packet/PacketOps.h"
+
 using namespace mlir;
 using namespace vela;
 
@@ -39,9 +42,26 @@ static bool suitsCache(const Synchronization &way) {
   const AccessFacts &facts = way.getFacts();
   return llvm::all_of(facts.getBlock().accesses, [&](auto access) {
     Role role = way.getRole(access);
-    return isGuarded(role) &&
-           (role != Role::Shared || facts.getObject(access).shape.isTable());
+    const StateObject &object = facts.getObject(access);
+    return !way.isCached(object) ||
+           (isGuarded(role) &&
+            (role != Role::Shared || object.shape.isTable()));
   });
+}
+
+/// A packet that passes through the handler again may come with another key.
+bool Ways::canBeOwned(const Synchronization &way, const PlanRequest &request) {
+  const model::DeviceProfile &profile = request.profile;
+  if (!way.uses(Methods::Ownership) || profile.backend != "nfp" ||
+      profile.threads == 1 || request.steers == false)
+    return false;
+  const BlockLocking *locking = getLocking(way);
+  if (!locking || locking->instances < profile.threads ||
+      !findSteeringKey(*locking, blocks.getFacts()))
+    return false;
+  auto handler =
+      locking->sections.front().entry->getParentOfType<func::FuncOp>();
+  return handler && !packet::findRepetition(handler);
 }
 
 bool Ways::works(const Synchronization &way, const model::Tier *tier) {
@@ -101,7 +121,7 @@ static double getCost(const placement::Option &option,
   if (option.cache)
     llvm::append_range(demand.loads, option.cache->hitLoads);
   for (const placement::Lock &lock : option.locks)
-    demand.locks.push_back({lock.section, lock.hottestRate});
+    demand.locks.push_back({lock.section, lock.hottestRate, lock.isOwned});
   auto prediction = predictor.predict(demand);
   if (!prediction) {
     llvm::consumeError(prediction.takeError());
@@ -116,6 +136,19 @@ static double getCost(const placement::Option &option,
   return cost + 1 / lowestMpps;
 }
 
+/// Cores that update one cache line pass it back and forth. The host's curves,
+/// which start at arrays of 16 KiB, do not show that, so its planner takes the
+/// copies of such small objects without asking them.
+static bool hasSmallCopies(const Synchronization *way) {
+  constexpr uint64_t smallBytes = 16 << 10;
+  const AccessFacts &facts = way->getFacts();
+  return llvm::any_of(facts.getBlock().accesses, [&](auto access) {
+    const ObjectShape &shape = facts.getObject(access).shape;
+    return way->getRole(access) == Role::Copied &&
+           shape.elementCount * shape.elementBytes <= smallBytes;
+  });
+}
+
 std::vector<const Synchronization *>
 Ways::findCheapest(unsigned block, Methods required, bool isCached,
                    const model::DeviceProfile &profile, unsigned tier,
@@ -123,6 +156,16 @@ Ways::findCheapest(unsigned block, Methods required, bool isCached,
   const model::Tier *memory = &profile.tiers[tier];
   std::vector<const Synchronization *> all =
       list(block, required, isCached, memory);
+  // Relaxing an object permits the weaker method, which need not be the faster.
+  if (bitEnumContainsAny(required, Methods::Relaxed))
+    for (const Synchronization *way : list(
+             block, bitEnumClear(required, Methods::Relaxed), isCached, memory))
+      if (!llvm::is_contained(all, way))
+        all.push_back(way);
+  if (profile.backend == "host" && profile.threads > 1 &&
+      llvm::any_of(all, hasSmallCopies))
+    std::erase_if(
+        all, [](const Synchronization *way) { return !hasSmallCopies(way); });
   if (all.size() == 1)
     return all;
   model::Predictor predictor(profile);

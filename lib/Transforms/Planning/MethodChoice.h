@@ -2,6 +2,7 @@
 #define VELA_LIB_TRANSFORMS_PLANNING_METHODCHOICE_H
 
 #include "BlockOptions.h"
+#include "vela/Transforms/Planner.h"
 
 #include <deque>
 
@@ -21,6 +22,9 @@ public:
   /// Whether `way` can be built in `tier`, which is null for one with every
   /// atomic, and each of its methods then has an effect.
   bool works(const Synchronization &way, const model::Tier *tier);
+  /// Whether `way` uses ownership, and the card can steer every packet to the
+  /// owner of its lock. Only Agilio's dispatchers compute the lock's own key.
+  bool canBeOwned(const Synchronization &way, const PlanRequest &request);
   /// Those that work, and have the `required` methods if any of them does.
   std::vector<const Synchronization *> list(unsigned block, Methods required,
                                             bool isCached,

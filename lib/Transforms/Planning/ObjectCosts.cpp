@@ -85,8 +85,9 @@ void ObjectCosts::addSearch(const AccessRate &rate) {
     llvm::append_values(loads, onKeys(Op::Read, 1, rate.runs),
                         onKeys(Op::Read, layout.storedKeyWords, searches));
   }
+  double others = std::max(chainLength - 1 / double(layout.buckets), 0.0);
   double nodes =
-      rate.hits * (1 + chainLength / 2) + (searches - rate.hits) * chainLength;
+      rate.hits * (1 + others / 2) + (searches - rate.hits) * chainLength;
   addLoad(onKeys(Op::Read, 1, searches), rate);
   addLoad(onKeys(Op::Read, getNodeWords(), nodes), rate);
 }
@@ -134,9 +135,11 @@ void ObjectCosts::addTo(placement::Option &option) const {
                       onHeader(Op::Update, added > 0 ? 2 - reused / added : 0));
   addLock("adding entries to " + name,
           std::min<uint64_t>(VELA_BUCKET_LOCKS, layout.buckets), added, adding);
-  addLock(
-      "the free list of " + name, 1, erased + reused,
-      {onHeader(Op::Read, 1), onHeader(Op::Write, 1), onKeys(Op::Write, 1, 1)});
+  // Freeing a node writes its link, and reusing one reads that.
+  double freeing = erased > 0 ? erased / (erased + reused) : 0;
+  addLock("the free list of " + name, 1, erased + reused,
+          {onHeader(Op::Read, 1), onHeader(Op::Write, 1),
+           onKeys(Op::Write, 1, freeing), onKeys(Op::Read, 1, 1 - freeing)});
   if (capacityLock == CapacityLock::Exclusive)
     addCapacityLock(option, firstLock);
   if (capacityLock == CapacityLock::Shared)

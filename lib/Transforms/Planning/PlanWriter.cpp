@@ -51,6 +51,22 @@ llvm::Error PlanWriter::addPrediction() {
                                lockNames);
 }
 
+static std::string describeTakes(double rate) {
+  return rate > 1.001
+             ? formatv("{0:F2} times for each packet, a thread takes", rate)
+                   .str()
+             : formatv("{0:P1} of packets take", rate).str();
+}
+
+/// The line at which most packets take the block's lock.
+static std::string findLockingLine(const report::Block &block) {
+  const report::Path *busiest = nullptr;
+  for (const report::Path &path : block.paths)
+    if (path.method == "lock" && (!busiest || path.share > busiest->share))
+      busiest = &path;
+  return busiest ? busiest->location : block.location;
+}
+
 void PlanWriter::addLocks(report::PlacedBlock &placed,
                           const placement::Option &option) {
   const report::Block &block = placed.block;
@@ -59,17 +75,17 @@ void PlanWriter::addLocks(report::PlacedBlock &placed,
     bool isBlockLock = block.isLocked() && !placed.lock;
     if (isBlockLock)
       placed.lock = ceiling;
-    if (ceiling.limitMpps >= plan.lockFreeMpps)
+    if (lock.isOwned || ceiling.limitMpps >= plan.lockFreeMpps)
       continue;
     std::string message = formatv(
-        "{0} caps the rate at {1} Mpps: {2:P1} of packets take the same lock, "
+        "{0} caps the rate at {1} Mpps: {2} the same lock, "
         "which can be taken {3} million times a second",
-        lock.name, formatNumber(ceiling.limitMpps), lock.hottestRate,
-        formatNumber(ceiling.maxRateMpps));
+        lock.name, formatNumber(ceiling.limitMpps),
+        describeTakes(lock.hottestRate), formatNumber(ceiling.maxRateMpps));
     if (isBlockLock && !block.keylessLocation.empty())
       message += "; one lock serves all its elements, since the key at " +
                  block.keylessLocation + " " + block.keylessReason;
-    plan.warnings.push_back({block.location, message});
+    plan.warnings.push_back({findLockingLine(block), message});
   }
 }
 
@@ -89,7 +105,7 @@ std::string PlanWriter::explain(unsigned block,
                                      : "it fits, and is worth the room";
   uint64_t freeBytes =
       problem.capacityBytes.front() -
-      problem.getUsage(assignment, profile).front() +
+      problem.getUsage(assignment, profile).front() + option.pinnedBytes +
       (option.cache ? option.cache->getBytes(assignment[block].slots) : 0);
   uint64_t bytes = own.options.front().bytes;
   if (bytes <= freeBytes)
@@ -109,6 +125,11 @@ void PlanWriter::addPlacement(report::PlacedBlock &placed, unsigned block) {
   placed.tier = tier.name;
   placed.bytes = option.bytes;
   placed.sramBytes = tier.kind == model::TierKind::Sram ? option.bytes : 0;
+  placed.sramBytes += option.pinnedBytes;
+  placed.hasScalarsInSram = option.pinnedBytes > 0;
+  if (placed.hasScalarsInSram)
+    placed.reason +=
+        "; its scalars and locks are in " + profile.tiers.front().name;
   if (const std::optional<placement::Cache> &cache = option.cache) {
     uint64_t slots = assignment[block].slots;
     placed.placement = "cached";
@@ -236,10 +257,16 @@ void PlanWriter::addSteering(const Programs::Rates &rates) {
   auto isStored = [&](const auto &owned) {
     return stored && owned.first == stored->block &&
            llvm::sum_of(stored->threads, uint64_t(0)) == profile.threads &&
-           owned.second->instanceRates.size() == stored->groupOfInstance.size();
+           owned.second->instanceRates.size() ==
+               stored->groupOfInstance.size() &&
+           (!owned.second->isOwned ||
+            stored->threads.size() == profile.threads);
   };
   if (auto kept = llvm::find_if(locks, isStored); kept != locks.end())
     chosen = kept - locks.begin();
+  for (auto [index, own] : llvm::enumerate(locks))
+    if (own.second->isOwned)
+      chosen = index;
   if (!chosen || profile.threads == 1)
     return;
   auto [block, lock] = locks[*chosen];
@@ -262,6 +289,7 @@ void PlanWriter::addSteering(const Programs::Rates &rates) {
   steering.isNeeded = predicted.limitMpps < prediction.lockFreeMpps;
   steering.isEnabled = request.steers.value_or(
       isStored(locks[*chosen]) ? stored->isEnabled : steering.isNeeded);
+  steering.isEnabled |= lock->isOwned;
   steering.rateMpps = getMpps(groups);
   steering.roundRobinMpps = getMpps(groups.dealInTurn());
   for (auto [other, placed] : llvm::enumerate(plan.blocks))

@@ -200,6 +200,23 @@ Error Planner::addSweep(report::Plan &plan, const Sweep &sweep) const {
   return Error::success();
 }
 
+/// A locked record's updates have been merged into reads and writes. Those of a
+/// relaxed one stay atomics, which the card may lack.
+static bool mayLackAtomics(const Synchronization &way,
+                           const model::Tier &tier) {
+  const AccessFacts &facts = way.getFacts();
+  return llvm::any_of(
+      facts.getBlock().accesses, [&](StateAccessOpInterface access) {
+        return access.getAccessKind() == AccessKind::Write &&
+               llvm::any_of(facts.getAliases(access),
+                            [](mlir::Operation *other) {
+                              return !other->use_empty();
+                            }) &&
+               (access.isOrdered() || (access.getByteRange().size > 4 &&
+                                       !tier.hasAtomic("fetch_add", 8)));
+      });
+}
+
 /// Asks what relaxing the block with the tightest lock would gain.
 void Planner::addRelaxation(report::Plan &plan) const {
   constexpr double noticeable = 1.1;
@@ -217,10 +234,12 @@ void Planner::addRelaxation(report::Plan &plan) const {
   if (llvm::errorToBool(
           Solution::find(programs, weaker).moveInto(own.solution)))
     return;
-  const Synchronization &way =
-      *own.solution.chosen[tightest - plan.blocks.begin()].way;
+  auto [tier, chosen] = own.solution.chosen[tightest - plan.blocks.begin()];
+  const Synchronization &way = *chosen;
   double rateMpps = own.evaluate(0).rateMpps;
-  if (way.uses(Methods::Relaxed) && rateMpps > noticeable * plan.throughputMpps)
+  if (way.uses(Methods::Relaxed) &&
+      rateMpps > noticeable * plan.throughputMpps &&
+      !mayLackAtomics(way, request.profile.tiers[tier]))
     plan.relaxation = {tightest->block.objects, rateMpps,
                        describeRelaxation(way)};
 }
@@ -247,9 +266,12 @@ std::vector<ProgramLayout> Planner::getLayouts(const report::Plan &plan) const {
       unsigned own = blocks.getBlockOf(index);
       unsigned block = programs.getFirstBlock(program) + own;
       const report::PlacedBlock &placed = plan.blocks[block];
+      unsigned tier = placed.hasScalarsInSram && isSmallScalar(object)
+                          ? 0
+                          : solution.chosen[block].tier;
       ObjectLayout &item = layout.emplace_back(
           object.op, getTierAttr(*solution.chosen[block].way, index,
-                                 request.profile, solution.chosen[block].tier));
+                                 request.profile, tier));
       item.methods = solution.chosen[block].way->getMethods();
       if (item.methods != Methods::None)
         item.paths = builder.getArrayAttr(llvm::map_to_vector(
@@ -257,9 +279,10 @@ std::vector<ProgramLayout> Planner::getLayouts(const report::Plan &plan) const {
             [&](const report::Path &path) -> mlir::Attribute {
               return builder.getStringAttr(describePath(path));
             }));
-      if (placed.cache)
-        item.cache = builder.getAttr<state::CacheAttr>(placed.cache->elements,
-                                                       placed.cache->tier);
+      if (placed.cache && solution.chosen[block].way->isCached(object))
+        item.cache = builder.getAttr<state::CacheAttr>(
+            std::min(placed.cache->elements, object.shape.elementCount),
+            placed.cache->tier);
       if (!placed.hardwareTable.empty())
         item.hardware = builder.getStringAttr(placed.hardwareTable);
       item.reason = builder.getStringAttr(placed.reason);

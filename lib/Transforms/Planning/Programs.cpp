@@ -77,13 +77,23 @@ Programs::chooseMethods(unsigned program, unsigned block, bool isCached,
   Methods methods = own.getRequired(block);
   if (std::ranges::find_first_of(names, request.assumedRelaxed) != names.end())
     methods = Methods::Relaxed;
+  auto dropUselessOwnership = [&] {
+    if (!own.canBeOwned(own.get(block, methods, isCached), request))
+      methods = bitEnumClear(methods, Methods::Ownership);
+  };
+  if (request.ownedBlock == getFirstBlock(program) + block) {
+    methods = methods | Methods::Ownership;
+    dropUselessOwnership();
+  }
   if (!request.stored && !request.locksOnly)
     return own.findCheapest(block, methods, isCached, request.profile, tier,
                             llvm::map_to_vector(rates, [&](const Rates &all) {
                               return &all[program];
                             }));
-  if (request.stored)
+  if (request.stored) {
     methods = findStoredMethods(*request.stored, program, names);
+    dropUselessOwnership();
+  }
   const Synchronization &way = own.get(block, methods, isCached);
   if (own.works(way, &request.profile.tiers[tier]))
     return {&own.get(block, way.getMethods(), isCached)};
@@ -100,8 +110,7 @@ Programs::Candidates Programs::chooseMethods(llvm::ArrayRef<Rates> rates,
       std::vector<Candidate> &candidates = all.emplace_back();
       for (unsigned tier = 0; tier < request.profile.tiers.size(); ++tier)
         for (bool isCached : {false, true}) {
-          if (isCached &&
-              (!request.allowsCaches || tier == 0 || own.objects.size() > 1))
+          if (isCached && (!request.allowsCaches || tier == 0))
             continue;
           for (const Synchronization *way :
                chooseMethods(program, block, isCached, tier, rates, request))
@@ -127,6 +136,8 @@ static void addOptions(const BlockOptions &ways, const Synchronization &way,
                        std::vector<placement::Option> &options) {
   if (auto option = way.isCached() ? ways.getCached() : ways.getPlain())
     options.push_back(std::move(*option));
+  if (auto option = ways.getWithScalarsInSram())
+    options.push_back(std::move(*option));
   if (way.isCached() || (way.uses(Methods::Copies)))
     return;
   for (unsigned table = 0; request.allowsHardwareTables &&
@@ -146,6 +157,7 @@ static void applyPins(llvm::ArrayRef<std::string> names,
     if (llvm::is_contained(names, name))
       std::erase_if(block.options, [&](const placement::Option &option) {
         return !allows(option.tier) || option.lookup ||
+               (option.pinnedBytes > 0 && !allows(0)) ||
                (option.cache && !allows(option.cache->tier));
       });
   }

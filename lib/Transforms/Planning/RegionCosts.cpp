@@ -50,6 +50,7 @@ private:
   void addSection(const CriticalSection &section);
   /// The operations of taking and releasing a lock alone, so many times.
   std::vector<Load> getTaking(double takes) const;
+  double getBusiestWrites(const Family &family) const;
   placement::Lock getLock(const Family &family) const;
   /// Adds the locks that restarting readers take, and returns how often a
   /// reader starts again.
@@ -137,6 +138,18 @@ std::vector<Load> RegionCosts::getTaking(double takes) const {
   return loads;
 }
 
+/// Writers may crowd on a key that is not popular among all accesses.
+double RegionCosts::getBusiestWrites(const Family &family) const {
+  double busiest = 0;
+  for (StateAccessOpInterface access :
+       blocks.getInventory().getObjects()[family.object].accesses)
+    if (way.getRole(access) == Role::Exclusive) {
+      const AccessRate &rate = rates.accesses.at(access);
+      busiest = std::max(busiest, rate.runs * rate.busiestShare);
+    }
+  return std::clamp(family.mostTakes - family.sum.touches, 0.0, busiest);
+}
+
 placement::Lock RegionCosts::getLock(const Family &family) const {
   const RegionRates::Slot &sum = family.sum;
   placement::Lock lock;
@@ -152,7 +165,7 @@ placement::Lock RegionCosts::getLock(const Family &family) const {
                          ? family.mostTakes - sum.touches
                          : (sum.takes - sum.touches - sum.adds) * hottestShare +
                                sum.adds / double(lock.instances);
-  lock.hottestRate = std::max(lock.hottestRate, 0.0);
+  lock.hottestRate = std::max(lock.hottestRate, getBusiestWrites(family));
   lock.section = getTaking(1);
   if (sum.takes <= 0)
     return lock;

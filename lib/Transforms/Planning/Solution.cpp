@@ -12,6 +12,7 @@ static Error pin(placement::Block &block, const report::StoredBlock &stored,
   for (auto [index, option] : llvm::enumerate(block.options))
     if (profile.tiers[option.tier].name == stored.tier &&
         option.cache.has_value() == (stored.cachedElements > 0) &&
+        (option.pinnedBytes > 0) == stored.hasScalarsInSram &&
         stored.hardwareTable ==
             (option.lookup ? profile.hardwareTables[option.lookup->table].name
                            : "")) {
@@ -72,12 +73,20 @@ static Error pinAll(const Programs &programs, const PlanRequest &request,
   return Error::success();
 }
 
-static void pinCaches(Problem &problem, uint64_t slots) {
-  for (placement::Block &block : problem.blocks)
+/// A block of several objects goes without if its indices do not fit.
+static void pinCaches(const Programs &programs, Problem &problem,
+                      uint64_t slots) {
+  for (auto [number, block] : llvm::enumerate(problem.blocks)) {
+    const AtomicBlock &own =
+        programs.getBlocks(block.branch)
+            .getBlocks()[number - programs.getFirstBlock(block.branch)];
     for (auto [index, option] : llvm::enumerate(block.options))
-      if (option.cache)
+      if (option.cache &&
+          (own.objects.size() == 1 ||
+           option.cache->getBytes(slots) <= problem.capacityBytes.front()))
         block.pin = {unsigned(index),
                      std::min(slots, option.cache->popularity.getElements())};
+  }
 }
 
 static Error checkPins(const Programs &programs, const PlanRequest &request,
@@ -107,6 +116,12 @@ static Error checkStoredMethods(const Programs &programs,
                                 const PlanRequest &request) {
   if (!request.stored)
     return Error::success();
+  if (llvm::count_if(request.stored->blocks, [](const auto &stored) {
+        return llvm::is_contained(stored.methods,
+                                  stringifyMethods(Methods::Ownership));
+      }) > 1)
+    return makeError("the stored plan has several blocks with ownership, but "
+                     "packets can be steered only one way");
   for (const report::StoredBlock &stored : request.stored->blocks)
     for (const std::string &name : stored.methods) {
       std::optional<Methods> method = symbolizeMethods(name);
@@ -127,8 +142,8 @@ static Error checkStoredMethods(const Programs &programs,
   return Error::success();
 }
 
-llvm::Expected<Solution> Solution::find(const Programs &programs,
-                                        const PlanRequest &request) {
+static llvm::Expected<Solution> solve(const Programs &programs,
+                                      const PlanRequest &request) {
   Solution solution;
   for (const Traffic &traffic : request.traffic)
     if (Error error = programs.getRates(traffic, request.locksOnly)
@@ -144,7 +159,7 @@ llvm::Expected<Solution> Solution::find(const Programs &programs,
     if (Error error = checkPins(programs, request, problem))
       return error;
     if (request.cacheSlots)
-      pinCaches(problem, *request.cacheSlots);
+      pinCaches(programs, problem, *request.cacheSlots);
     if (Error error = request.stored ? pinAll(programs, request, problem,
                                               rates.front().warnings)
                                      : Error::success())
@@ -167,4 +182,57 @@ llvm::Expected<Solution> Solution::find(const Programs &programs,
                                                      request.profile))
     return error;
   return solution;
+}
+
+static std::vector<double> predictRates(const Solution &solution,
+                                        const model::Predictor &predictor) {
+  std::vector<double> rates;
+  for (const Problem &problem : solution.problems)
+    rates.push_back(llvm::cantFail(predictor.predict(
+                                       problem.getDemand(solution.assignment)))
+                        .throughputMpps);
+  return rates;
+}
+
+/// Owners keep up only if no lock has much more than one thread's share of the
+/// packets. Of the blocks for which that holds, this has the most lock traffic.
+static std::optional<unsigned> findBlockToOwn(const Solution &solution,
+                                              uint64_t threads) {
+  constexpr double mostThreadShares = 2;
+  std::optional<unsigned> found;
+  double mostTakes = 0;
+  for (auto [block, lock] :
+       solution.problems.front().getLocks(solution.assignment))
+    if (!lock->instanceRates.empty() && lock->rate > mostTakes &&
+        std::ranges::max(lock->instanceRates) * double(threads) <
+            mostThreadShares) {
+      found = block;
+      mostTakes = lock->rate;
+    }
+  return found;
+}
+
+/// Packets can be steered only one way, so ownership is no option of each block
+/// but a second solution. It suffers most if the traffic changes, and so must
+/// win by a margin on every kind.
+llvm::Expected<Solution> Solution::find(const Programs &programs,
+                                        const PlanRequest &request) {
+  constexpr double margin = 1.05;
+  llvm::Expected<Solution> shared = solve(programs, request);
+  if (!shared || request.stored || request.locksOnly || request.ownedBlock ||
+      request.goal.offeredMpps || request.steers == false ||
+      request.profile.backend != "nfp")
+    return shared;
+  PlanRequest owning = request;
+  owning.ownedBlock = findBlockToOwn(*shared, request.profile.threads);
+  Solution owned;
+  if (!owning.ownedBlock ||
+      llvm::errorToBool(solve(programs, owning).moveInto(owned)))
+    return shared;
+  model::Predictor predictor(request.profile);
+  if (llvm::equal(
+          predictRates(owned, predictor), predictRates(*shared, predictor),
+          [](double own, double other) { return own > margin * other; }))
+    return owned;
+  return shared;
 }

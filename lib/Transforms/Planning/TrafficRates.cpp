@@ -180,9 +180,10 @@ static llvm::Expected<TrafficRates> getRates(const AtomicBlocks &blocks,
         object, counts, packets * profile.getVisitRate(uint64_t(index))));
     warnIfNeverHit(object, counts, rates.warnings);
     for (auto [op, count] : llvm::zip(object.accesses, counts.accesses))
-      rates.accesses[op] = {double(count.count) / packets,
-                            double(count.hits) / packets,
-                            double(count.stores) / packets};
+      rates.accesses[op] = {
+          double(count.count) / packets, double(count.hits) / packets,
+          double(count.stores) / packets, /*isRevisit=*/false,
+          double(count.busiest) / double(std::max<uint64_t>(count.count, 1))};
   }
   for (const AtomicBlock &block : blocks.getBlocks())
     rates.blocks.push_back(

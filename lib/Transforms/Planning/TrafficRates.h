@@ -16,9 +16,12 @@ struct AccessRate {
   double stores = 0;
   /// See `findRevisits`.
   bool isRevisit = false;
+  /// For a write: at least this share of its runs goes to one element.
+  double busiestShare = 0;
 
   void scale(double factor) {
-    *this = {runs * factor, hits * factor, stores * factor, isRevisit};
+    *this = {runs * factor, hits * factor, stores * factor, isRevisit,
+             busiestShare};
   }
 };
 

@@ -2,11 +2,14 @@
 // one again, which then takes the slot of the first.
 #include "../common.h"
 
-MAP(counters, HASH, __u32, __u64, 4);
+#ifndef KEYS
+#define KEYS 2
+#endif
+MAP(counters, HASH, __u32, __u64, 2 * KEYS);
 
 SEC("xdp") int count(struct xdp_md *ctx) {
   PARSE_IPV4;
-  __u32 source = bpf_ntohl(ip->saddr), key = source & 1, other = key ^ 1;
+  __u32 source = bpf_ntohl(ip->saddr), key = source % KEYS, other = key ^ 1;
   __u64 zero = 0, *packets = bpf_map_lookup_elem(&counters, &key);
   if (!packets) {
     bpf_map_update_elem(&counters, &key, &zero, BPF_NOEXIST);
