@@ -28,7 +28,7 @@ Lines = dict[str, list[float]]
 
 
 def plan(*arguments: object, target: str = "agilio-cx") -> Plan:
-    result: Plan = json.loads(run(VELA, "plan", *arguments, "--target", target, "--json"))
+    result: Plan = json.loads(run(VELA, "plan", *arguments, "--target", target, "--sync", "locks", "--json"))
     return result
 
 

@@ -6,6 +6,7 @@ find_package(Clang REQUIRED CONFIG HINTS ${LLVM_DIR}/../clang)
 find_package(Ceres 2.1 REQUIRED)
 find_package(ZLIB REQUIRED)
 find_package(Threads REQUIRED)
+find_library(BPF_LIBRARY bpf REQUIRED)
 find_library(PCAP_LIBRARY pcap REQUIRED)
 
 list(APPEND CMAKE_MODULE_PATH ${MLIR_CMAKE_DIR} ${LLVM_CMAKE_DIR})

@@ -1,6 +1,5 @@
 find_package(Catch2 2.13 REQUIRED)
 find_package(Python3 REQUIRED COMPONENTS Interpreter)
-find_library(BPF_LIBRARY bpf REQUIRED)
 
 vela_executable(kernel-run tools/kernel-run.cpp
   LINK VelaTrace ${BPF_LIBRARY} ${PCAP_LIBRARY})

@@ -1,4 +1,4 @@
-vela_library(VelaDriver MLIR Check.cpp Commands.cpp Compilation.cpp Diagnostics.cpp
+vela_library(VelaDriver MLIR BuildArguments.cpp Check.cpp Commands.cpp Compilation.cpp Diagnostics.cpp
   Driver.cpp Import.cpp LiveFlags.cpp LiveRun.cpp ModelCommands.cpp Monitor.cpp
   Options.cpp PlanFlags.cpp
   Request.cpp Run.cpp Translations.cpp

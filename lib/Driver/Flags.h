@@ -57,7 +57,8 @@ struct Flags {
   using Text = cl::opt<std::string>;
   using Texts = cl::list<std::string>;
   Texts programs{cl::Positional,
-                 cl::desc("<programs: .c, .p4, .json or .mlir>"), cl::sub(all)};
+                 cl::desc("<programs: .c, .o, .p4, .json or .mlir>"),
+                 cl::sub(all)};
   Texts tables{cl::Positional, cl::desc("<file>"), cl::sub(withTable)};
   Text source{"source", cl::desc("Who measured the samples, and on what"),
               cl::value_desc("text"), cl::sub(fit), cl::cat(category)};
@@ -81,6 +82,13 @@ struct Flags {
                     cl::cat(category)};
   Texts forcedIncludes{"include", cl::desc("Include a C header first"),
                        cl::value_desc("file"), cl::sub(all), cl::cat(category)};
+  Text compileCommands{"compile-commands",
+                       cl::desc("Take each C file's flags from this database"),
+                       cl::value_desc("compile_commands.json"), cl::sub(all),
+                       cl::cat(category)};
+  Texts settings{"set", cl::desc("Give a variable what its loader would"),
+                 cl::value_desc("variable=value"), cl::sub(all),
+                 cl::cat(category)};
   Text function{"program", cl::desc("Which of the file's XDP programs to take"),
                 cl::value_desc("name"), cl::sub(all), cl::cat(category)};
   Texts tailCalls{
@@ -278,6 +286,15 @@ EXAMPLES:
 inline bool isGiven(const cl::Option &flag) {
   return flag.getNumOccurrences() > 0;
 }
+
+/// Moves the flags that are meant for Clang, such as -O2 and `-target bpf`, out
+/// of `words`, which is a whole command line.
+std::vector<std::string>
+takeClangFlags(const Flags &flags, llvm::SmallVectorImpl<const char *> &words);
+
+/// Moves the compilation database, and the files that only hold what programs
+/// call, from the options' programs to their options for XDP.
+void sortOutSources(Options &options);
 
 /// Fills in the options on live traffic, or says what is wrong with them.
 llvm::Error readLiveFlags(const Flags &flags, Options &options);

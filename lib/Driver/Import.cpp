@@ -14,18 +14,20 @@ static llvm::Error checkKind(StringRef path, StringRef extension,
                              const XdpImportOptions &options,
                              const trace::Entries &entries) {
   bool isP4 = extension == ".p4" || extension == ".json";
-  if (!isP4 && extension != ".c" && extension != ".mlir")
+  bool isXdp = extension == ".c" || extension == ".o";
+  if (!isP4 && !isXdp && extension != ".mlir")
     return makeError(
-        "'{0}' is not a program: expected a .c, .p4, .json or .mlir file",
+        "'{0}' is not a program: expected a .c, .o, .p4, .json or .mlir file",
         path);
   if (!isP4 && !entries.commands.empty())
     return makeError("{0}: entries for a switch need a P4 program",
                      entries.commands.front().where);
-  if (extension != ".c" && !entries.maps.empty())
+  if (!isXdp && !entries.maps.empty())
     return makeError("{0}: a dump of a map needs an XDP program",
                      entries.maps.front().where);
-  if (extension != ".c" &&
-      (!options.program.empty() || !options.tailCalls.empty()))
+  if (!isXdp && !options.settings.empty())
+    return makeError("--set needs an XDP program");
+  if (!isXdp && (!options.program.empty() || !options.tailCalls.empty()))
     return makeError("--program and --tail-call need an XDP program");
   return llvm::Error::success();
 }
@@ -50,6 +52,9 @@ OwningOpRef<ModuleOp> driver::importProgram(StringRef path,
   std::string extension = llvm::sys::path::extension(path).lower();
   if (failed(check(checkKind(path, extension, options, entries))))
     return nullptr;
+  options.entries = entries.maps;
+  if (extension == ".o")
+    return importXdp(path, options, context);
   FailureOr<std::string> text = check(readSource(path, extension, options));
   if (failed(text))
     return nullptr;
@@ -57,6 +62,5 @@ OwningOpRef<ModuleOp> driver::importProgram(StringRef path,
     return parseSourceString<ModuleOp>(*text, context, path);
   if (extension != ".c")
     return importBmv2(*text, path, entries.commands, context);
-  options.entries = entries.maps;
   return importXdp(path, options, context);
 }

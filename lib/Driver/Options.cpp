@@ -82,6 +82,8 @@ static Options getOptions(const Flags &flags, Command command) {
   options.xdp = {toVector(flags.includeFolders), toVector(flags.definitions),
                  toVector(flags.forcedIncludes), flags.function,
                  toVector(flags.tailCalls)};
+  options.xdp.compileCommands = flags.compileCommands;
+  options.xdp.settings = toVector(flags.settings);
   options.learn = flags.learn;
   options.stf = flags.stf;
   for (StringRef group : flags.groups) {
@@ -123,8 +125,10 @@ std::optional<Options> driver::parseCommandLine(int argc, char **argv) {
   static Flags flags;
   cl::SetVersionPrinter(
       [](raw_ostream &os) { os << "vela " VELA_VERSION "\n"; });
+  SmallVector<const char *> words(argv, argv + argc);
+  std::vector<std::string> clangFlags = takeClangFlags(flags, words);
   if (!cl::ParseCommandLineOptions(
-          argc, argv,
+          int(words.size()), words.data(),
           "Predicts and compiles stateful network functions for SmartNICs\n",
           &errs()))
     return std::nullopt;
@@ -135,7 +139,12 @@ std::optional<Options> driver::parseCommandLine(int argc, char **argv) {
                           : "give a command, such as analyze, plan or compile");
   if (command && problem.empty()) {
     Options options = getOptions(flags, *command);
-    problem = toString(readLiveFlags(flags, options));
+    options.xdp.clangFlags = std::move(clangFlags);
+    sortOutSources(options);
+    if (options.programs.empty() && !flags.programs.empty())
+      problem = "give a program beside the compilation database";
+    else
+      problem = toString(readLiveFlags(flags, options));
     if (problem.empty())
       problem = toString(readPlanFlags(flags, options));
     if (problem.empty())

@@ -2,6 +2,8 @@
 
 #include "Commands.h"
 #include "Request.h"
+#include "vela/Analysis/SourceLocation.h"
+#include "vela/Dialect/Packet/PacketOps.h"
 #include "vela/Execution/Jit.h"
 #include "vela/Execution/StandIn.h"
 #include "vela/Support/Error.h"
@@ -112,14 +114,42 @@ static FailureOr<std::string> readControl(const Options &options) {
                                  : check(readTextFile(options.control));
 }
 
+static SmallVector<packet::EventOp> findEvents(ModuleOp module) {
+  SmallVector<packet::EventOp> events;
+  module.walk([&](packet::EventOp event) { events.push_back(event); });
+  return events;
+}
+
+/// Says how many packets did what the card leaves to the host, and where.
+/// Inlining may have copied one line's event.
+static void reportEvents(ArrayRef<packet::EventOp> events,
+                         ArrayRef<uint64_t> counts) {
+  llvm::MapVector<std::pair<std::string, StringRef>,
+                  std::pair<Operation *, uint64_t>,
+                  std::map<std::pair<std::string, StringRef>, unsigned>>
+      byLine;
+  for (auto [op, count] : llvm::zip(events, counts)) {
+    packet::EventOp event = op;
+    auto &[first, total] =
+        byLine[{formatLocation(event.getLoc()), event.getText()}];
+    first = event;
+    total += count;
+  }
+  for (const auto &[key, counted] : byLine)
+    if (counted.second > 0)
+      emitWarning(counted.first->getLoc())
+          << counted.second << " of the packets " << key.second;
+}
+
 LogicalResult Runner::runInJit(ArrayRef<trace::SwitchCommand> commands,
                                trace::FrameSource traffic) {
   FailureOr<std::string> control = readControl(compilation.getOptions());
   if (failed(control) || failed(compilation.load(commands)))
     return failure();
-  auto next =
-      JitProgram::compile(compilation.getModule(),
-                          {/*count=*/false, compilation.getOptions().learn});
+  SmallVector<packet::EventOp> events = findEvents(compilation.getModule());
+  auto next = JitProgram::compile(
+      compilation.getModule(),
+      {/*count=*/!events.empty(), compilation.getOptions().learn});
   if (!next)
     return failure();
   if (program)
@@ -127,6 +157,7 @@ LogicalResult Runner::runInJit(ArrayRef<trace::SwitchCommand> commands,
   program = std::move(next);
   if (failed(check(program->run(traffic, sink))))
     return failure();
+  reportEvents(events, program->getEventCounts());
   return check(program->answer(*control).moveInto(result.replies));
 }
 

@@ -37,7 +37,7 @@ void vela::registerTranslations() {
   static cl::opt<std::string> program("program",
                                       cl::desc("Which XDP program to import"));
   TranslateToMLIRRegistration(
-      "import-xdp", "Compile an XDP C file into the LLVM dialect",
+      "import-xdp", "Compile an XDP C file or BPF object into the LLVM dialect",
       [](llvm::SourceMgr &sources, MLIRContext *context) {
         return importFile(
             sources, context,

@@ -70,6 +70,9 @@ public:
     return finalState.value().answer(commands);
   }
   trace::Profile getProfile() override;
+  std::vector<uint64_t> getEventCounts() const override {
+    return collector.getEventCounts();
+  }
 
 private:
   /// Deals with the outcome of a packet, and runs its copies.

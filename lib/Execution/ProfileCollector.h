@@ -27,6 +27,7 @@ public:
   /// Notes the path of the packet that has just ended.
   void endPacket(trace::Verdict verdict);
   trace::Profile getProfile();
+  const std::vector<uint64_t> &getEventCounts() const { return events; }
 
 private:
   struct Object {

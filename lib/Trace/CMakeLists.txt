@@ -1,4 +1,5 @@
 vela_library(VelaTrace ByteStream.cpp Capture.cpp Entries.cpp
-  Generator.cpp MapDump.cpp Packet.cpp PacketTest.cpp Pcap.cpp Pcapng.cpp
+  Generator.cpp HexDump.cpp
+  MapDump.cpp Packet.cpp PacketTest.cpp Pcap.cpp Pcapng.cpp
   RuntimeJson.cpp SwitchCli.cpp Workload.cpp WorkloadJson.cpp
   LINK VelaSupport ZLIB::ZLIB)

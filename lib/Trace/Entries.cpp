@@ -107,6 +107,8 @@ Error trace::parseEntries(StringRef text, StringRef path, Entries &entries) {
   StringRef start = text.ltrim();
   while (start.starts_with('#') || start.starts_with("//"))
     start = start.substr(start.find_first_of("\r\n")).ltrim();
+  if (isHexDump(start))
+    return readHexDumps(text, path, entries);
   if (!start.starts_with('{') && !start.starts_with('['))
     return forEachLine(text, path,
                        [&](StringRef line, const std::string &where) {
@@ -114,7 +116,8 @@ Error trace::parseEntries(StringRef text, StringRef path, Entries &entries) {
                              .moveInto(entries.commands.emplace_back());
                        });
 
-  auto value = parseJson(text);
+  auto value =
+      start.starts_with('[') ? parseJson(repairMapDump(text)) : parseJson(text);
   if (!value)
     return locateError(path, value.takeError());
   JsonReader::Document document(*value);

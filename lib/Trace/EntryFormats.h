@@ -21,6 +21,12 @@ llvm::Expected<SwitchCommand> parseCliCommand(llvm::StringRef line,
                                               const std::string &where);
 void readRuntimeJson(const JsonReader &json, llvm::StringRef path,
                      Entries &entries);
+/// bpftool's plain output for a map with BTF is nearly JSON. This makes it so.
+std::string repairMapDump(llvm::StringRef text);
+/// Whether `text` is its plain output for maps without BTF, which is in hex.
+bool isHexDump(llvm::StringRef text);
+llvm::Error readHexDumps(llvm::StringRef text, llvm::StringRef path,
+                         Entries &entries);
 void readMapDumps(const JsonReader &json, llvm::StringRef path,
                   Entries &entries);
 

@@ -36,6 +36,8 @@ public:
 
   /// What has been counted so far, with `JitOptions::count`.
   virtual trace::Profile getProfile() = 0;
+  /// Likewise, how often each `packet.event` has run, in the program's order.
+  virtual std::vector<uint64_t> getEventCounts() const { return {}; }
 };
 
 } // namespace vela

@@ -20,11 +20,30 @@ struct XdpImportOptions {
   /// What a loader would put in program arrays, each as "MAP:INDEX=FUNCTION".
   std::vector<std::string> tailCalls = {};
   std::vector<trace::MapDump> entries = {};
+  /// Further C files and objects that the program is linked with.
+  std::vector<std::string> libraries = {};
+  /// Flags from the program's own build. Those that do not change what the
+  /// source means, such as -O2, are ignored.
+  std::vector<std::string> clangFlags = {};
+  /// A compile_commands.json, which gives each C file its flags.
+  std::string compileCommands = {};
+  /// What a loader would set, each as "VARIABLE=VALUE".
+  std::vector<std::string> settings = {};
 };
 
-/// Compiles the XDP C file at `path` into one function in the LLVM dialect, in
-/// the form that the pass `convert-xdp-to-state` describes. Problems, Clang's
-/// included, are reported as diagnostics of `context`; null on an error.
+/// How many of `words` the first Clang flag takes up; 0 if there is no such
+/// flag.
+size_t measureClangFlag(llvm::ArrayRef<const char *> words);
+
+/// Says which of these C files and objects hold no program of their own, but
+/// only what the others call.
+std::vector<bool> findXdpLibraries(llvm::ArrayRef<std::string> paths,
+                                   const XdpImportOptions &options);
+
+/// Compiles the XDP C file or BPF object at `path` into one function in the
+/// LLVM dialect, in the form that the pass `convert-xdp-to-state` describes.
+/// Problems, Clang's included, are reported as diagnostics of `context`; null
+/// on an error.
 mlir::OwningOpRef<mlir::ModuleOp> importXdp(llvm::StringRef path,
                                             const XdpImportOptions &options,
                                             mlir::MLIRContext *context);

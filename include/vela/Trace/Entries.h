@@ -3,6 +3,7 @@
 
 #include "llvm/ADT/APInt.h"
 #include "llvm/Support/Error.h"
+#include "llvm/Support/JSON.h"
 
 #include <cstdint>
 #include <optional>
@@ -20,12 +21,19 @@ constexpr unsigned maxNumberBits = 4096;
 /// Reads a decimal, 0x, 0b or 0o number, or an IPv4, IPv6 or MAC address.
 std::optional<llvm::APInt> parseNumber(llvm::StringRef text);
 
-/// One map of `bpftool map dump --json`.
+/// One map of `bpftool map dump`.
 struct MapDump {
   struct Element {
+    /// Each is empty if the dump gives it only by its type.
     std::vector<uint8_t> key;
     std::vector<uint8_t> value;
+    std::optional<llvm::json::Value> typedKey = {};
+    std::optional<llvm::json::Value> typedValue = {};
   };
+
+  /// In a typed value, each anonymous member has this and a rising number as
+  /// its name.
+  static constexpr char anonymousPrefix = '@';
 
   /// The file.
   std::string where;

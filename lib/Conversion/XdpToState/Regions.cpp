@@ -10,6 +10,19 @@ using Kind = MemoryRegion::Kind;
 
 constexpr uint64_t frameBytes = 1 << 20;
 
+constexpr unsigned frameRegion = 0;
+
+/// A parser may keep its cursor in per-CPU scratch space. Such a pointer means
+/// the same position in every packet, and is checked like any other.
+static bool keepsFramePointers(const MemoryRegion &region) {
+  return region.kind == Kind::State &&
+         state::ObjectOp(region.object).getPerCpu();
+}
+
+static bool canHoldAddress(Type type) {
+  return !type.isInteger() || type.getIntOrFloatBitWidth() >= 32;
+}
+
 unsigned MemoryRegions::add(MemoryRegion region) {
   region.address = nextAddress + gapBytes;
   nextAddress += gapBytes + llvm::alignTo(region.bytes, gapBytes);
@@ -42,9 +55,13 @@ bool MemoryRegions::transferMemory(Operation *op) {
     for (unsigned region : targets.lookup(store.getAddr()))
       if (regions[region].kind == Kind::Stack)
         changed |= contents[region] |= targets.lookup(store.getValue());
+      else if (keepsFramePointers(regions[region]) &&
+               targets.lookup(store.getValue()).test(frameRegion))
+        changed |= contents[region].test_and_set(frameRegion);
   } else if (auto load = dyn_cast<LLVM::LoadOp>(op)) {
     for (unsigned region : targets.lookup(load.getAddr()))
-      changed |= targets[load] |= contents.lookup(region);
+      if (regions[region].kind == Kind::Stack || canHoldAddress(load.getType()))
+        changed |= targets[load] |= contents.lookup(region);
   } else if (isa<LLVM::LLVMPointerType>(op->getResult(0).getType())) {
     // The only primitives that give pointers look them up in a map.
     for (unsigned region : targets.lookup(op->getOperand(0)))

@@ -56,7 +56,7 @@ private:
   std::vector<MemoryRegion> regions;
   uint64_t nextAddress = 0;
   llvm::DenseMap<mlir::Value, Set> targets;
-  /// The pointers stored in each stack region.
+  /// The pointers stored in each region.
   llvm::DenseMap<unsigned, Set> contents;
 };
 

@@ -1,6 +1,7 @@
 // Runs Clang as a library.
 
 #include "MissingHeaders.h"
+#include "Object/LiftObject.h"
 #include "Stages.h"
 #include "vela/Config.h"
 #include "vela/Support/Files.h"
@@ -9,6 +10,7 @@
 #include "clang/Driver/CreateInvocationFromArgs.h"
 #include "clang/Frontend/CompilerInstance.h"
 #include "clang/Lex/PreprocessorOptions.h"
+#include "llvm/Support/TargetSelect.h"
 
 using namespace vela;
 
@@ -35,7 +37,15 @@ public:
           << message.str().str();
   }
 
+  void addError(llvm::StringRef path, const std::string &message) {
+    collected.emplace_back(xdp::Locator(context, path).getFile(),
+                           mlir::DiagnosticSeverity::Error)
+        << message;
+  }
+
   std::vector<mlir::Diagnostic> collected;
+  /// Whether the file has included Vela's stand-in for vmlinux.h.
+  bool hasIncludedKernelTypes = false;
 
 private:
   mlir::Location locate(const clang::Diagnostic &diagnostic) const {
@@ -54,12 +64,22 @@ private:
 };
 } // namespace
 
-static std::vector<std::string>
-getArguments(llvm::StringRef path, const XdpImportOptions &options,
-             const xdp::MissingHeaders &missing) {
+namespace {
+/// One file, and how it is to be compiled.
+struct Job {
+  llvm::StringRef path;
+  const XdpImportOptions &options;
+  std::vector<std::string> buildFlags;
+  bool asObject;
+  xdp::MissingHeaders missing;
+};
+} // namespace
+
+static std::vector<std::string> getArguments(const Job &job) {
+  const XdpImportOptions &options = job.options;
   std::vector<std::string> arguments{
       VELA_CLANG_PATH, "--target=bpfel", "-mcpu=v3", "-O2", "-g",
-      "-fdebug-compilation-dir=.", "-Xclang", "-disable-llvm-passes",
+      "-fdebug-compilation-dir=.", "-Wno-unknown-warning-option",
       "-fno-discard-value-names", "-ferror-limit=20", "-fno-caret-diagnostics",
       // Packet code breaks these rules daily and means no harm by it.
       "-fno-strict-aliasing", "-fwrapv",
@@ -68,29 +88,51 @@ getArguments(llvm::StringRef path, const XdpImportOptions &options,
       // These were warnings when most XDP programs were written.
       "-Wno-error=incompatible-pointer-types", "-Wno-error=int-conversion",
       "-Wno-error=implicit-int"};
+  if (!job.asObject)
+    llvm::append_values(arguments, "-Xclang", "-disable-llvm-passes");
   // The system's headers want to know which machine they are on.
   llvm::append_values(arguments, "-idirafter", "/usr/include/" VELA_MULTIARCH,
                       "-D__" VELA_PROCESSOR "__");
-  // Last resorts, for headers that a program's own build would have found.
-  llvm::append_values(arguments, "-idirafter", getDataPath("xdp/headers"),
-                      "-idirafter", "/usr/include/bpf");
   for (const std::string &folder : options.includeFolders)
     llvm::append_values(arguments, "-I", folder);
   for (const std::string &definition : options.definitions)
     llvm::append_values(arguments, "-D", definition);
-  for (const std::string &header :
-       llvm::concat<const std::string>(missing.forced, options.forcedIncludes))
+  for (const std::string &header : llvm::concat<const std::string>(
+           job.missing.forced, options.forcedIncludes))
     llvm::append_values(arguments, "-include", header);
-  llvm::append_values(arguments, "-x", "c", "--", path.str());
+  llvm::append_range(arguments, job.buildFlags);
+  // Last resorts, for headers that a program's own build would have found.
+  llvm::append_values(arguments, "-idirafter", getDataPath("xdp/headers"),
+                      "-idirafter", "/usr/include/bpf");
+  llvm::append_values(arguments, "-x", "c", "--", job.path.str());
   return arguments;
 }
 
-static std::unique_ptr<llvm::Module> compile(llvm::StringRef path,
-                                             const XdpImportOptions &options,
-                                             const xdp::MissingHeaders &missing,
+/// The BPF back end's failures are reported as Clang's diagnostics.
+static std::unique_ptr<llvm::Module>
+compileAndLift(clang::CompilerInstance &compiler, llvm::StringRef path,
+               llvm::LLVMContext &llvmContext, DiagnosticCollector &collector) {
+  LLVMInitializeBPFTargetInfo();
+  LLVMInitializeBPFTarget();
+  LLVMInitializeBPFTargetMC();
+  LLVMInitializeBPFAsmPrinter();
+  LLVMInitializeBPFAsmParser();
+  llvm::SmallString<0> object;
+  compiler.setOutputStream(std::make_unique<llvm::raw_svector_ostream>(object));
+  clang::EmitObjAction action;
+  if (!compiler.ExecuteAction(action))
+    return nullptr;
+  auto module = xdp::liftObject({object, path}, llvmContext);
+  if (module)
+    return std::move(*module);
+  collector.addError(path, llvm::toString(module.takeError()));
+  return nullptr;
+}
+
+static std::unique_ptr<llvm::Module> compile(const Job &job,
                                              llvm::LLVMContext &llvmContext,
                                              DiagnosticCollector &collector) {
-  std::vector<std::string> arguments = getArguments(path, options, missing);
+  std::vector<std::string> arguments = getArguments(job);
   auto pointers = llvm::map_to_vector(
       arguments, [](const std::string &text) { return text.c_str(); });
 
@@ -107,35 +149,68 @@ static std::unique_ptr<llvm::Module> compile(llvm::StringRef path,
   // The driver lets a compiler that is about to exit leak.
   invocation->getFrontendOpts().DisableFree = false;
   invocation->getCodeGenOpts().DisableFree = false;
-  for (const auto &[name, text] : missing.files)
+  for (const auto &[name, text] : job.missing.files)
     invocation->getPreprocessorOpts().addRemappedFile(
         name, llvm::MemoryBuffer::getMemBuffer(text).release());
 
   clang::CompilerInstance compiler(invocation);
   compiler.createVirtualFileSystem(invocationOptions.VFS);
   compiler.createDiagnostics(&collector, /*ShouldOwnClient=*/false);
+  if (job.asObject)
+    return compileAndLift(compiler, job.path, llvmContext, collector);
   clang::EmitLLVMOnlyAction action(&llvmContext);
-  return compiler.ExecuteAction(action) ? action.takeModule() : nullptr;
+  if (compiler.ExecuteAction(action))
+    return action.takeModule();
+  if (compiler.hasSourceManager())
+    if (auto standIn = compiler.getFileManager().getOptionalFileRef(
+            xdp::MissingHeaders::getKernelTypesPath()))
+      collector.hasIncludedKernelTypes |=
+          compiler.getSourceManager().hasFileInfo(*standIn);
+  return nullptr;
+}
+
+/// Compiles again for as long as the errors show what is missing.
+static std::unique_ptr<llvm::Module>
+compileWithHelp(Job &job, llvm::LLVMContext &llvmContext,
+                DiagnosticCollector &collector) {
+  while (true) {
+    collector.collected.clear();
+    collector.clear();
+    std::unique_ptr<llvm::Module> module = compile(job, llvmContext, collector);
+    if (module ||
+        llvm::none_of(collector.collected, [&](const mlir::Diagnostic &error) {
+          return job.missing.learnFrom(error);
+        }))
+      return module;
+  }
 }
 
 std::unique_ptr<llvm::Module> xdp::runClang(llvm::StringRef path,
                                             const XdpImportOptions &options,
+                                            bool asObject,
                                             llvm::LLVMContext &llvmContext,
                                             mlir::MLIRContext *context) {
-  MissingHeaders missing;
-  while (true) {
-    DiagnosticCollector collector(context);
-    std::unique_ptr<llvm::Module> module =
-        compile(path, options, missing, llvmContext, collector);
-    if (!module &&
-        llvm::any_of(collector.collected, [&](const mlir::Diagnostic &error) {
-          return missing.learnFrom(error);
-        }))
-      continue;
-    for (mlir::Diagnostic &diagnostic : collector.collected) {
-      suggestIncludeFolder(diagnostic, path);
-      context->getDiagEngine().emit(std::move(diagnostic));
-    }
-    return module;
+  auto flags = getBuildFlags(path, options);
+  if (!flags) {
+    mlir::emitError(Locator(context, path).getFile(),
+                    llvm::toString(flags.takeError()));
+    return nullptr;
   }
+  Job job{path, options, std::move(*flags), asObject, {}};
+  DiagnosticCollector collector(context);
+  std::unique_ptr<llvm::Module> module =
+      compileWithHelp(job, llvmContext, collector);
+  if (!module && refuseBccDialect(path, context))
+    return nullptr;
+  if (!module && collector.hasIncludedKernelTypes &&
+      job.missing.useRunningKernel()) {
+    DiagnosticCollector second(context);
+    if ((module = compileWithHelp(job, llvmContext, second)))
+      collector.collected = std::move(second.collected);
+  }
+  for (mlir::Diagnostic &diagnostic : collector.collected) {
+    suggestIncludeFolder(diagnostic, path);
+    context->getDiagEngine().emit(std::move(diagnostic));
+  }
+  return module;
 }

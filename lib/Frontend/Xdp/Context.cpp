@@ -29,6 +29,16 @@ CallInst *xdp::callPrimitive(IRBuilder<> &builder, StringRef name, Type *result,
   return builder.CreateCall(callee, arguments);
 }
 
+std::optional<uint32_t> xdp::getContextOffset(StringRef field) {
+  constexpr std::array<StringRef, 6> fields{"data",           "data_end",
+                                            "data_meta",      "ingress_ifindex",
+                                            "rx_queue_index", "egress_ifindex"};
+  const auto *found = llvm::find(fields, field);
+  if (found == fields.end())
+    return std::nullopt;
+  return 4 * (found - fields.begin());
+}
+
 /// The field of `xdp_md` at `offset`, as a 64-bit number; null if it is
 /// unknown.
 static Value *readContextField(IRBuilder<> &builder, uint64_t offset) {

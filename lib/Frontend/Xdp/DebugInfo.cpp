@@ -2,6 +2,7 @@
 
 #include "DebugInfo.h"
 #include "llvm/BinaryFormat/Dwarf.h"
+#include "llvm/IR/Constants.h"
 #include "llvm/IR/Instruction.h"
 
 using namespace llvm;
@@ -48,4 +49,41 @@ const DIType *vela::xdp::getPointee(const DIType *type) {
   const auto *pointer =
       dyn_cast_if_present<DIDerivedType>(stripQualifiers(type));
   return pointer ? stripQualifiers(pointer->getBaseType()) : nullptr;
+}
+
+uint64_t vela::xdp::getBytes(const DIType *type) {
+  type = stripQualifiers(type);
+  return type ? type->getSizeInBits() / 8 : 0;
+}
+
+const DICompositeType *vela::xdp::asArray(const DIType *type) {
+  const auto *array =
+      dyn_cast_if_present<DICompositeType>(stripQualifiers(type));
+  return array && array->getTag() == dwarf::DW_TAG_array_type ? array : nullptr;
+}
+
+SmallVector<uint64_t> vela::xdp::getLengths(const DICompositeType &array) {
+  SmallVector<uint64_t> lengths;
+  for (const DINode *dimension : array.getElements()) {
+    const auto *range = dyn_cast<DISubrange>(dimension);
+    const auto *count =
+        range ? dyn_cast_if_present<ConstantInt *>(range->getCount()) : nullptr;
+    lengths.push_back(count && !count->isNegative() ? count->getZExtValue()
+                                                    : 0);
+  }
+  return lengths;
+}
+
+bool vela::xdp::isVolatile(const DIType *type) {
+  while (type && type->getTag() != dwarf::DW_TAG_volatile_type) {
+    if (const auto *derived = dyn_cast<DIDerivedType>(type))
+      type = derived->getBaseType();
+    else
+      type = asArray(type) ? asArray(type)->getBaseType() : nullptr;
+  }
+  return type;
+}
+
+bool vela::xdp::isLegacyMapSection(StringRef name) {
+  return name == "maps" || name.starts_with("maps/");
 }

@@ -11,24 +11,9 @@ using namespace llvm;
 using namespace vela;
 using namespace vela::xdp;
 
-static uint64_t getBytes(const DIType *type) {
-  type = stripQualifiers(type);
-  return type ? type->getSizeInBits() / 8 : 0;
-}
-
-static const DICompositeType *asArray(const DIType *type) {
-  const auto *array =
-      dyn_cast_if_present<DICompositeType>(stripQualifiers(type));
-  return array && array->getTag() == dwarf::DW_TAG_array_type ? array : nullptr;
-}
-
 static uint64_t getLength(const DICompositeType *array) {
-  if (!array || array->getElements().empty())
-    return 0;
-  const auto *range = dyn_cast<DISubrange>(array->getElements()[0]);
-  const auto *count =
-      range ? dyn_cast_if_present<ConstantInt *>(range->getCount()) : nullptr;
-  return count ? count->getZExtValue() : 0;
+  return array && !array->getElements().empty() ? getLengths(*array).front()
+                                                : 0;
 }
 
 /// libbpf's macros encode a number as a pointer to an array of that length, and
@@ -49,10 +34,12 @@ static MapDefinition readDefinition(const DICompositeType &definition) {
       map.keyBytes = getLength(asArray(pointee));
     else if (name == "value_size")
       map.valueBytes = getLength(asArray(pointee));
+    else if (name == "map_extra")
+      map.extra = getLength(asArray(pointee));
     else if (name == "key")
-      map.keyBytes = getBytes(pointee);
+      map.keyBytes = getBytes(map.keyType = pointee);
     else if (name == "value")
-      map.valueBytes = getBytes(pointee);
+      map.valueBytes = getBytes(map.valueType = pointee);
     else if (name == "values" && asArray(member->getBaseType()))
       if (const auto *inner = dyn_cast_if_present<DICompositeType>(
               getPointee(asArray(member->getBaseType())->getBaseType())))
@@ -104,14 +91,32 @@ SmallVector<int32_t> xdp::toWords(ArrayRef<uint8_t> bytes) {
   return words;
 }
 
-static bool isVolatile(const DIType *type) {
-  while (type && type->getTag() != dwarf::DW_TAG_volatile_type) {
-    if (const auto *derived = dyn_cast<DIDerivedType>(type))
-      type = derived->getBaseType();
-    else
-      type = asArray(type) ? asArray(type)->getBaseType() : nullptr;
+/// Lays the variables out in their sections as the BPF back end would.
+static DenseMap<const GlobalVariable *, std::pair<std::string, uint64_t>>
+findSectionOffsets(const Module &module) {
+  DenseMap<const GlobalVariable *, std::pair<std::string, uint64_t>> places;
+  StringMap<uint64_t> sizes;
+  for (const GlobalVariable &global : module.globals()) {
+    if (!global.hasInitializer() || global.hasPrivateLinkage())
+      continue;
+    StringRef section = global.getSection();
+    if (section.empty() && global.isConstant())
+      section = ".rodata";
+    else if (section.empty())
+      section = global.getInitializer()->isNullValue() ? ".bss" : ".data";
+    uint64_t offset = alignTo(sizes[section], global.getAlign().valueOrOne());
+    sizes[section] = offset + getVariableBytes(global);
+    places[&global] = {section.str(), offset};
   }
-  return type;
+  return places;
+}
+
+uint64_t xdp::getVariableBytes(const GlobalVariable &global) {
+  return global.getValueType()->isSized()
+             ? global.getDataLayout()
+                   .getTypeAllocSize(global.getValueType())
+                   .getFixedValue()
+             : 0;
 }
 
 Globals xdp::describeGlobals(Module &module, const Locator &locator) {
@@ -126,11 +131,13 @@ Globals xdp::describeGlobals(Module &module, const Locator &locator) {
   });
 
   Globals globals;
+  auto places = findSectionOffsets(module);
   for (GlobalVariable *global : variables) {
     GlobalInfo info{
         locator.get(*global), global->getName().str(), {}, 0, {}, {}};
+    std::tie(info.section, info.sectionOffset) = places.lookup(global);
     if (const DIGlobalVariable *variable = getVariable(*global)) {
-      const DIType *type = variable->getType();
+      const DIType *type = info.type = variable->getType();
       if (!variable->getName().empty())
         info.sourceName = variable->getName();
       const auto *fields =
@@ -144,9 +151,7 @@ Globals xdp::describeGlobals(Module &module, const Locator &locator) {
       if (isVolatile(type))
         global->setConstant(false);
     }
-    StringRef section = global->getSection();
-    if (global->hasInitializer() &&
-        (section == "maps" || section.starts_with("maps/")))
+    if (global->hasInitializer() && isLegacyMapSection(global->getSection()))
       info.map = readLegacyDefinition(*global);
     if (info.map && global->hasInitializer()) {
       readMembers(*global, info);
@@ -161,31 +166,27 @@ Globals xdp::describeGlobals(Module &module, const Locator &locator) {
   return globals;
 }
 
-/// The initialiser as words, without its trailing zeros.
-static mlir::FailureOr<SmallVector<int32_t>>
-getInitialWords(const GlobalVariable &global, uint64_t bytes,
-                const GlobalInfo &info) {
-  SmallVector<int32_t> words;
+mlir::FailureOr<std::vector<uint8_t>>
+xdp::getInitialBytes(const GlobalVariable &global, const GlobalInfo &info) {
   if (!info.elements.empty())
-    return toWords(info.elements.back().value);
-  auto *initializer = const_cast<Constant *>(global.getInitializer());
-  if (initializer->isNullValue())
-    return words;
-  words.resize(divideCeil(bytes, 4));
-  for (uint64_t offset = 0; offset < bytes; ++offset) {
+    return info.elements.back().value;
+  std::vector<uint8_t> bytes;
+  if (!global.hasInitializer() || global.getInitializer()->isNullValue())
+    return bytes;
+  bytes.resize(getVariableBytes(global));
+  for (auto [offset, stored] : enumerate(bytes)) {
     Constant *byte = ConstantFoldLoadFromConst(
-        initializer, Type::getInt8Ty(global.getContext()), APInt(64, offset),
+        const_cast<Constant *>(global.getInitializer()),
+        Type::getInt8Ty(global.getContext()), APInt(64, offset),
         global.getDataLayout());
     if (auto *number = dyn_cast_if_present<ConstantInt>(byte))
-      words[offset / 4] |= int32_t(number->getZExtValue() << (offset % 4 * 8));
+      stored = number->getZExtValue();
     else if (!isa_and_present<UndefValue>(byte))
       return mlir::emitError(info.loc)
              << "'" << info.sourceName
              << "' is initialised with an address, which is not supported";
   }
-  while (!words.empty() && words.back() == 0)
-    words.pop_back();
-  return words;
+  return bytes;
 }
 
 mlir::FailureOr<mlir::DictionaryAttr>
@@ -202,8 +203,7 @@ xdp::describeState(const GlobalVariable &global, const GlobalInfo &info) {
   if (!global.hasInitializer())
     return mlir::emitError(info.loc)
            << "'" << info.sourceName << "' is declared but not defined";
-  uint64_t bytes =
-      global.getDataLayout().getTypeAllocSize(global.getValueType());
+  uint64_t bytes = getVariableBytes(global);
   mlir::Type record = state::RecordType::getChecked(
       [&] {
         return mlir::emitError(info.loc) << "'" << info.sourceName << "': ";
@@ -211,15 +211,18 @@ xdp::describeState(const GlobalVariable &global, const GlobalInfo &info) {
       builder.getContext(), bytes);
   if (!record)
     return mlir::failure();
-  auto words = getInitialWords(global, bytes, info);
-  if (failed(words))
+  auto initial = getInitialBytes(global, info);
+  if (failed(initial))
     return mlir::failure();
+  SmallVector<int32_t> words = toWords(*initial);
+  while (!words.empty() && words.back() == 0)
+    words.pop_back();
   attributes.set(
       "type", mlir::TypeAttr::get(builder.getType<state::ScalarType>(record)));
-  if (!words->empty())
+  if (!words.empty())
     attributes.set("entries",
                    builder.getArrayAttr(builder.getAttr<state::EntryAttr>(
-                       ArrayRef{0}, ArrayRef(*words))));
+                       ArrayRef{0}, ArrayRef(words))));
   if (info.strideBytes != 0)
     attributes.set("stride",
                    builder.getI64IntegerAttr(int64_t(info.strideBytes)));

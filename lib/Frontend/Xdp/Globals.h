@@ -21,12 +21,19 @@ struct MapDefinition {
   /// For a map of maps, what its inner maps are like.
   std::shared_ptr<MapDefinition> inner;
 
+  /// Null if the definition gives only their sizes.
+  const llvm::DIType *keyType = nullptr;
+  const llvm::DIType *valueType = nullptr;
+  uint64_t extra = 0;
   /// Whether it was defined as a queue, and `type` has become a ring buffer.
   bool isQueueAsRing = false;
 
   /// The size of a full queue or stack, as a variable and as a ring's records.
   uint64_t getQueueBytes() const;
   uint64_t getQueueRecordsBytes() const;
+  /// Of a Bloom filter.
+  uint64_t getHashCount() const;
+  uint64_t getFilterBits() const;
   bool holdsMaps() const;
   bool holdsPrograms() const;
   /// Whether helpers find its elements by key.
@@ -45,6 +52,10 @@ struct GlobalInfo {
   /// The maps or the programs that it holds, by key. They are fixed when the
   /// program is compiled.
   std::map<std::vector<uint8_t>, std::string> members;
+  /// Null without debug information.
+  const llvm::DIType *type = nullptr;
+  std::string section = {};
+  uint64_t sectionOffset = 0;
 };
 
 /// By symbol name, in the order of the source.
@@ -56,6 +67,11 @@ std::vector<uint8_t> getIndexKey(uint32_t index);
 
 /// Reads maps' definitions, and leaves their globals without initialisers.
 Globals describeGlobals(llvm::Module &module, const Locator &locator);
+
+uint64_t getVariableBytes(const llvm::GlobalVariable &global);
+/// What a variable holds at first. Bytes past the result's end are zero.
+mlir::FailureOr<std::vector<uint8_t>>
+getInitialBytes(const llvm::GlobalVariable &global, const GlobalInfo &info);
 
 /// Must come before the helpers are linked.
 void turnQueuesIntoRings(const llvm::Module &module, Globals &globals);

@@ -82,6 +82,29 @@ static void handToHost(CallInst *call, StringRef reason) {
   changeToUnreachable(call);
 }
 
+void xdp::refuse(IRBuilder<> &builder, const Twine &message) {
+  builder.CreateCall(builder.GetInsertBlock()->getModule()->getOrInsertFunction(
+      ("refused." + message).str(), builder.getVoidTy()));
+}
+
+static Function *findDefinition(Module &module, StringRef helper) {
+  helper.consume_front("bpf_");
+  return module.getFunction(("xdp.helper_" + helper).str());
+}
+
+/// A program asks whether the kernel has a weak symbol by testing its address.
+/// Only the functions that Vela defines are there.
+static void resolveWeakSymbols(Module &module) {
+  for (GlobalObject &global : module.global_objects()) {
+    if (!global.hasExternalWeakLinkage() || global.getSection() != ".ksyms")
+      continue;
+    bool exists = findDefinition(module, global.getName()) != nullptr;
+    global.replaceAllUsesWith(ConstantExpr::getIntToPtr(
+        ConstantInt::get(Type::getInt64Ty(module.getContext()), exists),
+        global.getType()));
+  }
+}
+
 /// Rewrites one call, if it is of a helper or of a function of the kernel.
 static void connect(CallInst *call) {
   Module &module = *call->getModule();
@@ -99,7 +122,7 @@ static void connect(CallInst *call) {
 
   StringRef bare = name;
   bare.consume_front("bpf_");
-  if (Function *definition = module.getFunction(("xdp.helper_" + bare).str()))
+  if (Function *definition = findDefinition(module, name))
     redirect(call, definition);
   else if (callee || needsKernel(bare))
     handToHost(call, name);
@@ -140,6 +163,9 @@ mlir::LogicalResult xdp::linkHelpers(Module &module, const Locator &locator) {
   for (Function &function : *library)
     if (!function.isDeclaration())
       function.setName("xdp." + function.getName().str());
+  // The program's own build may have had other flags.
+  if (NamedMDNode *flags = library->getModuleFlagsMetadata())
+    flags->eraseFromParent();
   if (Linker::linkModules(module, std::move(library)))
     return mlir::emitError(locator.getFile(), "cannot link the helpers");
 
@@ -152,5 +178,6 @@ mlir::LogicalResult xdp::linkHelpers(Module &module, const Locator &locator) {
   for (Value *call : calls)
     if (call)
       connect(cast<CallInst>(call));
+  resolveWeakSymbols(module);
   return mlir::success();
 }

@@ -91,6 +91,10 @@ static uint64_t getFact(StringRef name, const MapDefinition &map) {
     return map.type;
   if (name == "map_value_bytes")
     return map.valueBytes;
+  if (name == "map_hash_count")
+    return map.getHashCount();
+  if (name == "map_filter_bits")
+    return map.getFilterBits();
   return map.maxEntries;
 }
 

@@ -1,6 +1,8 @@
 // Matches bpftool's dumps to the program's maps.
 
-#include "Globals.h"
+#include "Settings.h"
+#include "TypedValues.h"
+#include "vela/Support/Error.h"
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/Support/Path.h"
 
@@ -19,8 +21,7 @@ static std::pair<uint64_t, uint64_t>
 getSizes(const Module &module, const Globals::value_type &global) {
   if (const std::optional<MapDefinition> &map = global.second.map)
     return {map->keyBytes, map->valueBytes};
-  return {4, module.getDataLayout().getTypeAllocSize(
-                 module.getNamedGlobal(global.first)->getValueType())};
+  return {4, getVariableBytes(*module.getNamedGlobal(global.first))};
 }
 
 static bool fits(const Module &module, const Globals::value_type &global,
@@ -30,6 +31,32 @@ static bool fits(const Module &module, const Globals::value_type &global,
   return element.key.size() == keyBytes &&
          ((map && map->holdsMaps()) || element.value.size() == valueBytes) &&
          (map || element.key == getIndexKey(0));
+}
+
+/// Gives an element that bpftool printed by its types the bytes that it has in
+/// `global`.
+static Expected<MapDump::Element> encode(const Module &module,
+                                         const Globals::value_type &global,
+                                         MapDump::Element element) {
+  constexpr uint64_t maxBytes = 64 << 20;
+  auto [keyBytes, valueBytes] = getSizes(module, global);
+  const std::optional<MapDefinition> &map = global.second.map;
+  if (std::max(keyBytes, valueBytes) > maxBytes)
+    return element;
+  if (element.key.empty() && element.typedKey) {
+    element.key.resize(keyBytes);
+    if (Error error = encodeValue(
+            *element.typedKey, map ? map->keyType : nullptr, "", element.key))
+      return locateError("its key", std::move(error));
+  }
+  if (element.value.empty() && element.typedValue) {
+    element.value.resize(valueBytes);
+    if (Error error = encodeValue(*element.typedValue,
+                                  map ? map->valueType : global.second.type, "",
+                                  element.value))
+      return locateError("its value", std::move(error));
+  }
+  return MapDump::Element{std::move(element.key), std::move(element.value)};
 }
 
 /// By the dump's name, else by its file's, else by the sizes of its elements.
@@ -49,7 +76,13 @@ findCandidates(const Module &module, const MapDump &dump, Globals &globals) {
     });
   if (found.empty() && dump.name.empty())
     found = select([&](auto &global) {
-      return global.second.map && fits(module, global, dump.elements.front());
+      return global.second.sourceName == name.rsplit('.').second;
+    });
+  if (found.empty() && dump.name.empty())
+    found = select([&](auto &global) {
+      auto first =
+          expectedToOptional(encode(module, global, dump.elements.front()));
+      return global.second.map && first && fits(module, global, *first);
     });
   return found;
 }
@@ -74,8 +107,30 @@ static void addInnerMaps(Module &module, const std::string &outer,
   }
 }
 
-static mlir::LogicalResult addDump(Module &module, const MapDump &dump,
+static mlir::LogicalResult encodeAll(const Module &module,
+                                     const Globals::value_type &global,
+                                     MapDump &dump, mlir::Location loc) {
+  StringRef name = global.second.sourceName;
+  auto [keyBytes, valueBytes] = getSizes(module, global);
+  for (auto [index, element] : enumerate(dump.elements)) {
+    if (Error error =
+            encode(module, global, std::move(element)).moveInto(element))
+      return mlir::emitError(loc)
+             << "element " << index << " does not fit '" << name
+             << "': " << toString(std::move(error));
+    if (!fits(module, global, element))
+      return mlir::emitError(loc)
+             << "element " << index << " does not fit '" << name
+             << "', whose keys have " << keyBytes
+             << " bytes and whose values have " << valueBytes;
+  }
+  return mlir::success();
+}
+
+static mlir::LogicalResult addDump(Module &module, MapDump dump,
                                    Globals &globals, mlir::Location loc) {
+  if (std::string section = findDumpedSection(dump, globals); !section.empty())
+    return addSectionDump(module, dump, section, globals, loc);
   auto candidates = findCandidates(module, dump, globals);
   if (candidates.empty() && !dump.name.empty())
     return mlir::emitError(loc)
@@ -85,14 +140,8 @@ static mlir::LogicalResult addDump(Module &module, const MapDump &dump,
            << "cannot tell which map this is a dump of; say --entries MAP="
            << dump.where;
   auto &[symbol, info] = *candidates.front();
-  for (auto [index, element] : enumerate(dump.elements))
-    if (!fits(module, *candidates.front(), element))
-      return mlir::emitError(loc)
-             << "element " << index << " does not fit '" << info.sourceName
-             << "', whose keys have "
-             << getSizes(module, *candidates.front()).first
-             << " bytes and whose values have "
-             << getSizes(module, *candidates.front()).second;
+  if (failed(encodeAll(module, *candidates.front(), dump, loc)))
+    return mlir::failure();
   if (dump.differsByProcessor)
     mlir::emitWarning(loc) << "processors have different values in '"
                            << info.sourceName << "'; taking the first one's";

@@ -39,6 +39,20 @@ uint64_t MapDefinition::getQueueRecordsBytes() const {
   return maxEntries * (VELA_RECORD_HEADER_BYTES + llvm::alignTo(valueBytes, 8));
 }
 
+uint64_t MapDefinition::getHashCount() const {
+  constexpr uint64_t kernelDefault = 5;
+  return (extra & 15) != 0 ? extra & 15 : kernelDefault;
+}
+
+/// As in the kernel, it has about 1.4 bits for each hash of each entry.
+uint64_t MapDefinition::getFilterBits() const {
+  uint64_t entries = maxEntries > 0 ? maxEntries : assumedEntries;
+  return std::clamp<uint64_t>(
+      llvm::PowerOf2Ceil(std::min<uint64_t>(entries, UINT32_MAX) *
+                         getHashCount() / 5 * 7),
+      64, uint64_t(1) << 31);
+}
+
 bool MapDefinition::holdsMaps() const {
   return isOneOf(*this,
                  {BPF_MAP_TYPE_ARRAY_OF_MAPS, BPF_MAP_TYPE_HASH_OF_MAPS});
@@ -203,6 +217,8 @@ DictionaryAttr MapDescriber::describe() {
   if (isRing)
     attributes.set("ring",
                    builder.getI32IntegerAttr(int32_t(getRingBytes(map))));
+  if (map.type == BPF_MAP_TYPE_BLOOM_FILTER)
+    attributes.set("stride", builder.getI64IntegerAttr(4));
   // What the ring has beyond the queue's capacity counts as in use for ever.
   if (map.isQueueAsRing) {
     auto spare = int32_t(getRingBytes(map) - map.getQueueRecordsBytes() - 8);
@@ -214,6 +230,8 @@ DictionaryAttr MapDescriber::describe() {
     type = getSearchable();
   else if (isOneOf(map, {BPF_MAP_TYPE_QUEUE, BPF_MAP_TYPE_STACK}))
     type = getVariable(map.getQueueBytes());
+  else if (map.type == BPF_MAP_TYPE_BLOOM_FILTER)
+    type = getVariable(map.getFilterBits() / 8);
   // The longest record of helpers.c, with its header, may run past the end.
   else if (isRing)
     type = getVariable(getRingBytes(map) + ringOverheadBytes);

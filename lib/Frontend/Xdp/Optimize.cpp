@@ -39,29 +39,40 @@ static void removeIfBarrier(CallInst &call) {
   call.eraseFromParent();
 }
 
-/// BPF passes everything in registers, so a callback may be declared with
-/// narrower integers, or fewer parameters, than its caller uses.
+/// BPF passes everything in 64-bit registers.
+static Value *passInRegister(IRBuilder<> &builder, Value *value, Type *type) {
+  if (!value || value->getType()->isVoidTy())
+    return Constant::getNullValue(type);
+  if (value->getType() == type)
+    return value;
+  if (value->getType()->isPointerTy())
+    return builder.CreatePtrToInt(value, type);
+  return type->isPointerTy() ? builder.CreateIntToPtr(value, type)
+                             : builder.CreateZExtOrTrunc(value, type);
+}
+
+/// A callback, or a function from an object, may be declared with other types
+/// and another number of parameters than its caller uses.
 static bool matchSignature(CallInst &call) {
   auto *callee = dyn_cast<Function>(call.getCalledOperand());
-  auto isConvertible = [](Type *from, Type *to) {
-    return from == to || (from->isIntegerTy() && to->isIntegerTy());
+  auto fitsRegisters = [](FunctionType *type) {
+    return all_of(type->subtypes(), [](Type *part) {
+      return part->isIntOrPtrTy() || part->isVoidTy();
+    });
   };
   if (!callee || call.getCalledFunction() || callee->isVarArg() ||
-      callee->arg_size() > call.arg_size() ||
-      !isConvertible(callee->getReturnType(), call.getType()) ||
-      !all_of(callee->args(), [&](Argument &parameter) {
-        return isConvertible(
-            call.getArgOperand(parameter.getArgNo())->getType(),
-            parameter.getType());
-      }))
+      !fitsRegisters(callee->getFunctionType()) ||
+      !fitsRegisters(call.getFunctionType()))
     return false;
   IRBuilder<> builder(&call);
   SmallVector<Value *> arguments;
-  for (auto [given, parameter] : zip(call.args(), callee->args()))
-    arguments.push_back(
-        builder.CreateIntCast(given, parameter.getType(), false));
-  call.replaceAllUsesWith(builder.CreateIntCast(
-      builder.CreateCall(callee, arguments), call.getType(), false));
+  for (auto [index, parameter] : enumerate(callee->args()))
+    arguments.push_back(passInRegister(
+        builder, index < call.arg_size() ? call.getArgOperand(index) : nullptr,
+        parameter.getType()));
+  Value *result = builder.CreateCall(callee, arguments);
+  if (!call.getType()->isVoidTy())
+    call.replaceAllUsesWith(passInRegister(builder, result, call.getType()));
   call.eraseFromParent();
   return true;
 }
@@ -113,6 +124,35 @@ static void runPipeline(Module &module, ArrayRef<GlobalValue *> kept,
   ModulePassManager passes;
   cantFail(builder.parsePassPipeline(passes, pipeline));
   passes.run(module, modules);
+}
+
+static uint64_t measure(const Function &function, uint64_t limit,
+                        unsigned depth,
+                        DenseMap<const Function *, uint64_t> &sizes) {
+  constexpr unsigned maxDepth = 64;
+  // A recursive function is not inlined, and is refused later.
+  if (auto [known, isNew] = sizes.try_emplace(&function, 1); !isNew)
+    return known->second;
+  if (depth > maxDepth)
+    return limit + 1;
+  uint64_t size = 0;
+  for (const Instruction &instruction : instructions(function)) {
+    ++size;
+    for (const Value *operand : instruction.operands()) {
+      const auto *cast = dyn_cast<PtrToIntOperator>(operand);
+      if (const auto *callee =
+              dyn_cast<Function>(cast ? cast->getPointerOperand() : operand))
+        size += measure(*callee, limit, depth + 1, sizes);
+    }
+    if (size > limit)
+      break;
+  }
+  return sizes[&function] = size;
+}
+
+uint64_t xdp::measureInlined(const Function &function, uint64_t limit) {
+  DenseMap<const Function *, uint64_t> sizes;
+  return measure(function, limit, 0, sizes);
 }
 
 void xdp::inlineAll(Module &module, ArrayRef<GlobalValue *> kept) {

@@ -7,13 +7,14 @@
 using namespace llvm;
 using namespace vela;
 
-static bool takesXdpContext(const Function &function) {
+bool xdp::takesXdpContext(const Function &function) {
   const DISubprogram *source = function.getSubprogram();
   if (function.isDeclaration() || !source || function.arg_size() != 1 ||
-      !function.getReturnType()->isIntegerTy())
+      !function.getReturnType()->isIntegerTy() ||
+      source->getType()->getTypeArray().size() < 2)
     return false;
   const DIType *context = xdp::getPointee(source->getType()->getTypeArray()[1]);
-  return context && context->getName() == "xdp_md";
+  return context && context->getName().split("___").first == "xdp_md";
 }
 
 static bool isCalled(const Function &function) {

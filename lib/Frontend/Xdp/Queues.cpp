@@ -22,9 +22,11 @@ static bool isUsedList(const User *user) {
 
 /// A push with `BPF_EXIST` also removes the oldest value.
 static bool isPlainPush(const User *user) {
+  if (isa<PtrToIntOperator>(user))
+    return all_of(user->users(), isPlainPush);
   const auto *call = dyn_cast<CallInst>(user);
   return call && getHelperNumber(*call) == BPF_FUNC_map_push_elem &&
-         call->arg_size() == 3 &&
+         call->arg_size() >= 3 &&
          PatternMatch::match(call->getArgOperand(2), PatternMatch::m_Zero());
 }
 
@@ -40,6 +42,8 @@ static bool suitsRing(const MapDefinition &map) {
 void xdp::turnQueuesIntoRings(const Module &module, Globals &globals) {
   for (auto &[symbol, info] : globals) {
     const GlobalVariable *global = module.getNamedGlobal(symbol);
+    if (global)
+      global->removeDeadConstantUsers();
     if (global && info.map && suitsRing(*info.map) &&
         all_of(global->users(), [](const User *user) {
           return isUsedList(user) || isPlainPush(user);

@@ -1,5 +1,5 @@
-// CO-RE lets a loader adapt a program to the running kernel's types. There is
-// no kernel on a card, so the types are taken to be as they were compiled.
+// CO-RE lets a loader adapt a program to the running kernel's types. Of those,
+// a card has only `xdp_md`. The others are taken to be as they were compiled.
 
 #include "Stages.h"
 #include "llvm/IR/InstIterator.h"
@@ -8,6 +8,19 @@
 
 using namespace llvm;
 using namespace vela;
+
+/// A program may declare only the fields of `xdp_md` that it uses.
+static std::optional<uint32_t> findContextOffset(const IntrinsicInst &access) {
+  const auto *record = dyn_cast_if_present<DICompositeType>(
+      xdp::stripQualifiers(dyn_cast_if_present<DIType>(
+          access.getMetadata(LLVMContext::MD_preserve_access_index))));
+  uint64_t index = cast<ConstantInt>(access.getArgOperand(2))->getZExtValue();
+  if (!record || record->getName().split("___").first != "xdp_md" ||
+      index >= record->getElements().size())
+    return std::nullopt;
+  return xdp::getContextOffset(
+      cast<DIType>(record->getElements()[index])->getName());
+}
 
 /// What replaces `call`, or null if it stays and is refused later.
 static Value *resolve(IntrinsicInst &call) {
@@ -23,6 +36,9 @@ static Value *resolve(IntrinsicInst &call) {
   case Intrinsic::preserve_static_offset:
     return call.getArgOperand(0);
   case Intrinsic::preserve_struct_access_index:
+    if (std::optional<uint32_t> offset = findContextOffset(call))
+      return builder.CreatePtrAdd(call.getArgOperand(0),
+                                  builder.getInt64(*offset));
     return builder.CreateInBoundsGEP(
         call.getParamElementType(0), call.getArgOperand(0),
         {builder.getInt32(0), call.getArgOperand(1)});

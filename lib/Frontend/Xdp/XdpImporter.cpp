@@ -1,5 +1,7 @@
 #include "vela/Frontend/XdpImporter.h"
 
+#include "Object/LiftObject.h"
+#include "Settings.h"
 #include "Stages.h"
 #include "ValueNames.h"
 #include "mlir/Dialect/DLTI/DLTI.h"
@@ -11,6 +13,8 @@
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/Instructions.h"
 #include "llvm/Transforms/Utils/ModuleUtils.h"
+
+#include <set>
 
 using namespace mlir;
 using namespace vela;
@@ -63,33 +67,82 @@ static bool callsInlinableFunction(llvm::Function &program) {
 static void simplify(llvm::Function &program,
                      SmallVector<llvm::GlobalValue *> kept,
                      const Globals &globals, const Locator &locator) {
-  constexpr unsigned maxRounds = 10;
+  constexpr unsigned maxRounds = 16;
   kept.push_back(&program);
   for (unsigned round = 0; round < maxRounds; ++round) {
     optimize(*program.getParent(), kept);
     bool changed = rewriteContextReads(program);
     changed |= rewriteMapCalls(program, globals, locator);
     changed |= expandMemoryCalls(program);
+    if (hasLiftedCode(*program.getParent())) {
+      changed |= recoverPointers(program);
+      changed |= peelFrames(program);
+      if (changed)
+        narrowArithmetic(program);
+    }
     if (!changed && !callsInlinableFunction(program))
       break;
   }
 }
 
+/// Inlines each program's calls, and gives lifted code its pointers before LLVM
+/// draws any conclusion from their absence.
+static LogicalResult inlinePrograms(llvm::Module &module,
+                                    ArrayRef<llvm::GlobalValue *> kept,
+                                    const Locator &locator) {
+  constexpr uint64_t maxInlinedInstructions = 4'000'000;
+  for (llvm::GlobalValue *global : kept)
+    if (auto *function = dyn_cast<llvm::Function>(global);
+        function && measureInlined(*function, maxInlinedInstructions) >
+                        maxInlinedInstructions)
+      return emitError(locator.getFile())
+             << "'" << function->getName()
+             << "' is too large once its calls are inlined";
+  inlineAll(module, kept);
+  if (hasLiftedCode(module))
+    for (llvm::Function &function : module)
+      if (!function.isDeclaration()) {
+        recoverPointers(function);
+        peelFrames(function);
+      }
+  return success();
+}
+
 /// Leaves one function, which calls only primitives; null on an error.
 static llvm::Function *flatten(llvm::Function &first, const Globals &globals,
+                               std::vector<OutsideWrite> &outsideWrites,
                                const Locator &locator) {
   llvm::Module &module = *first.getParent();
   SmallVector<llvm::GlobalValue *> dormant = getDormantGlobals(module, globals);
   SmallVector<llvm::GlobalValue *> kept = dormant;
   llvm::append_values(kept, &first, module.getFunction("xdp.finish"));
+  bool hasTimers =
+      !module.getFunction("xdp.helper_timer_set_callback")->use_empty();
+  llvm::Function *fireTimer = module.getFunction("xdp.fire_timer");
+  if (hasTimers)
+    kept.push_back(fireTimer);
+  SmallVector<llvm::Function *> outside = findOutsidePrograms(module);
   // Tail calls must be in the programs themselves before those are joined.
-  inlineAll(module, kept);
+  if (failed(inlinePrograms(
+          module,
+          llvm::to_vector(llvm::concat<llvm::GlobalValue *>(
+              kept, llvm::to_vector_of<llvm::GlobalValue *>(outside))),
+          locator)))
+    return nullptr;
+  for (llvm::Function *own : outside)
+    llvm::append_range(outsideWrites, findWrites(*own, locator));
   if (module.getFunction("xdp.tail_call_at"))
     optimize(module, kept);
   llvm::Function *program = joinPrograms(first, globals, locator);
   if (!program)
     return nullptr;
   llvm::erase_if(dormant, llvm::IsaPred<llvm::Function>);
+  if (hasTimers) {
+    kept = dormant;
+    llvm::append_values(kept, program, fireTimer);
+    optimize(module, kept);
+    fireTimersOnUse(*program, globals, locator);
+  }
   simplify(*program, dormant, globals, locator);
   llvm::removeFromUsedLists(module, [](llvm::Constant *) { return true; });
   if (localizeHelperVariables(*program))
@@ -104,10 +157,12 @@ static llvm::Function *flatten(llvm::Function &first, const Globals &globals,
 static std::string findProblem(const llvm::CallInst &call) {
   const auto *callee = dyn_cast<llvm::Function>(call.getCalledOperand());
   if (call.isInlineAsm())
-    return "inline assembly is not supported";
+    return "this inline assembly is not supported";
   if (!callee)
     return "calls through a function pointer are not supported";
   StringRef name = callee->getName();
+  if (name.consume_front("refused."))
+    return name.str();
   if (name.consume_front("unsupported."))
     return ("the helper '" + name + "' is not supported").str();
   if (name.starts_with("xdp.") && name.ends_with("_at"))
@@ -211,14 +266,15 @@ static OwningOpRef<ModuleOp> translate(std::unique_ptr<llvm::Module> llvmModule,
   return module;
 }
 
-OwningOpRef<ModuleOp> vela::importXdp(StringRef path,
-                                      const XdpImportOptions &options,
-                                      MLIRContext *context) {
-  context->loadDialect<state::StateDialect>();
+/// Without `liftsAssembly`, sets `needsAssembly` in place of refusing that.
+static OwningOpRef<ModuleOp> tryImport(StringRef path,
+                                       const XdpImportOptions &options,
+                                       bool liftsAssembly, bool &needsAssembly,
+                                       MLIRContext *context) {
   Locator locator(context, path);
   llvm::LLVMContext llvmContext;
   std::unique_ptr<llvm::Module> module =
-      runClang(path, options, llvmContext, context);
+      readProgram(path, options, liftsAssembly, llvmContext, context);
   if (!module)
     return nullptr;
   llvm::Function *program = selectProgram(*module, options.program, locator);
@@ -226,16 +282,53 @@ OwningOpRef<ModuleOp> vela::importXdp(StringRef path,
     return nullptr;
   Globals globals = describeGlobals(*module, locator);
   if (failed(addTailCalls(*module, options.tailCalls, globals, locator)) ||
-      failed(addEntries(*module, options.entries, globals, locator)))
+      failed(addEntries(*module, options.entries, globals, locator)) ||
+      failed(addSettings(*module, options.settings, globals, locator)))
     return nullptr;
   turnQueuesIntoRings(*module, globals);
   resolveRelocations(*module);
   ValueNames::markFields(*module);
   if (failed(linkHelpers(*module, locator)))
     return nullptr;
-  program = flatten(*program, globals, locator);
-  if (!program || failed(checkSupported(*program, locator)))
+  std::vector<OutsideWrite> outsideWrites;
+  program = flatten(*program, globals, outsideWrites, locator);
+  needsAssembly = program && !liftsAssembly && hasInlineAssembly(*program);
+  if (!program || needsAssembly || failed(checkSupported(*program, locator)))
     return nullptr;
+  warnOfDefaults(*module, globals);
+  warnOfOutsideWrites(outsideWrites, *module, globals);
   ValueNames names(*program);
   return translate(std::move(module), globals, names, locator);
+}
+
+/// C keeps more names and types than its object does, so a file is taken as an
+/// object only if the program turns out to reach its assembly.
+OwningOpRef<ModuleOp> vela::importXdp(StringRef path,
+                                      const XdpImportOptions &options,
+                                      MLIRContext *context) {
+  context->loadDialect<state::StateDialect>();
+  OwningOpRef<ModuleOp> module;
+  std::vector<Diagnostic> diagnostics;
+  {
+    ScopedDiagnosticHandler collector(context, [&](Diagnostic &diagnostic) {
+      diagnostics.push_back(std::move(diagnostic));
+    });
+    bool needsAssembly = false;
+    module = tryImport(path, options, /*liftsAssembly=*/false, needsAssembly,
+                       context);
+    if (needsAssembly) {
+      diagnostics.clear();
+      module = tryImport(path, options, /*liftsAssembly=*/true, needsAssembly,
+                         context);
+    }
+  }
+  // Inlining, and compiling a file twice, repeat warnings.
+  std::set<std::pair<const void *, std::string>> reported;
+  for (Diagnostic &diagnostic : diagnostics)
+    if (reported
+            .emplace(diagnostic.getLocation().getAsOpaquePointer(),
+                     diagnostic.str())
+            .second)
+      context->getDiagEngine().emit(std::move(diagnostic));
+  return module;
 }

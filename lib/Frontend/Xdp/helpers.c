@@ -3,7 +3,7 @@
  * or kernel function `bpf_x`. Results, error numbers included, are those that
  * the kernel gives on a machine with one processor. */
 
-#include <asm-generic/errno-base.h>
+#include <asm-generic/errno.h>
 #include <linux/bpf.h>
 
 typedef unsigned char u8;
@@ -45,12 +45,19 @@ u32 map_type(void *map) PRIMITIVE(map_type_at) __attribute__((const));
 u32 map_size(void *map) PRIMITIVE(map_size_at) __attribute__((const));
 u32 map_value_bytes(void *map) PRIMITIVE(map_value_bytes_at)
     __attribute__((const));
+u32 map_hash_count(void *map) PRIMITIVE(map_hash_count_at)
+    __attribute__((const));
+u32 map_filter_bits(void *map) PRIMITIVE(map_filter_bits_at)
+    __attribute__((const));
 void tail_call(void *map, u32 index) PRIMITIVE(tail_call_at);
 
 /* These become locals of the program. Metadata is kept in the frame, in front
  * of what the program takes for the packet. */
 u32 metadata_bytes __asm__("xdp.local.metadata_bytes");
 u32 redirect_interface __asm__("xdp.local.redirect_interface");
+
+/* The kernel's CONFIG_HZ, which the importer defines. */
+extern const u32 hertz __asm__("xdp.hertz");
 
 static u8 *packet(void) { return frame + metadata_bytes; }
 static long packet_bytes(void) { return length() - metadata_bytes; }
@@ -103,6 +110,25 @@ long helper_map_delete_elem(void *map, const void *key) {
   return map_delete(map, key);
 }
 
+void hand_iteration_to_host(void) __asm__(
+    "host.bpf_for_each_map_elem over a hash map");
+
+long helper_for_each_map_elem(void *map,
+                              long (*body)(void *, const u32 *, void *, void *),
+                              void *data, u64 flags) {
+  if (flags != 0)
+    return -EINVAL;
+  if (map_type(map) != BPF_MAP_TYPE_ARRAY &&
+      map_type(map) != BPF_MAP_TYPE_PERCPU_ARRAY)
+    hand_iteration_to_host();
+  for (u32 index = 0; index < map_size(map); ++index) {
+    u32 key = index;
+    if ((int)body(map, &key, map_lookup(map, &key), data) != 0)
+      return index + 1;
+  }
+  return map_size(map);
+}
+
 long helper_spin_lock(void *lock) {
   take_lock(lock);
   return 0;
@@ -112,6 +138,8 @@ long helper_spin_unlock(void) {
   release_lock();
   return 0;
 }
+
+#include "helpers/bloom_filters.h"
 
 /* A queue or a stack is a variable of this shape. */
 struct queue {
@@ -130,6 +158,8 @@ struct ring;
 long helper_ringbuf_output(struct ring *ring, const void *data, u64 bytes);
 
 long helper_map_push_elem(struct queue *queue, const void *value, u64 flags) {
+  if (map_type(queue) == BPF_MAP_TYPE_BLOOM_FILTER)
+    return flags == BPF_ANY ? add_to_filter((u32 *)queue, value) : -EINVAL;
   /* Queues.cpp may have turned it into a ring. */
   if (map_type(queue) == BPF_MAP_TYPE_RINGBUF)
     return helper_ringbuf_output((struct ring *)queue, value,
@@ -151,6 +181,8 @@ long helper_map_push_elem(struct queue *queue, const void *value, u64 flags) {
 }
 
 long helper_map_peek_elem(struct queue *queue, void *value) {
+  if (map_type(queue) == BPF_MAP_TYPE_BLOOM_FILTER)
+    return search_filter((u32 *)queue, value);
   if (queue->count == 0) {
     __builtin_memset(value, 0, map_value_bytes(queue));
     return -ENOENT;
@@ -278,6 +310,21 @@ long helper_xdp_store_bytes(void *context, u32 offset, const void *from,
   return check_range(offset, bytes);
 }
 
+/* Neither card's runtime gives the program these values. */
+int helper_xdp_metadata_rx_hash(void) { return -EOPNOTSUPP; }
+int helper_xdp_metadata_rx_timestamp(void) { return -EOPNOTSUPP; }
+int helper_xdp_metadata_rx_vlan_tag(void) { return -EOPNOTSUPP; }
+
+long helper_strncmp(const u8 *left, u32 bytes, const u8 *right) {
+  for (u32 at = 0; at < bytes; ++at) {
+    if (left[at] != right[at])
+      return left[at] < right[at] ? -1 : 1;
+    if (left[at] == 0)
+      break;
+  }
+  return 0;
+}
+
 long helper_probe_read_kernel(void *to, u32 bytes, const void *from) {
   __builtin_memcpy(to, from, bytes);
   return 0;
@@ -384,8 +431,14 @@ u64 helper_ktime_get_ns(void) { return read_clock(); }
 u64 helper_ktime_get_boot_ns(void) { return read_clock(); }
 u64 helper_ktime_get_coarse_ns(void) { return read_clock(); }
 u64 helper_ktime_get_tai_ns(void) { return read_clock(); }
+u64 helper_jiffies64(void) { return read_clock() / (1000000000 / hertz); }
+long helper_rcu_read_lock(void) { return 0; }
+long helper_rcu_read_unlock(void) { return 0; }
 long helper_get_prandom_u32(void) { return random_number(); }
 long helper_get_smp_processor_id(void) { return 0; }
 long helper_get_numa_node_id(void) { return 0; }
 long helper_trace_printk(void) { return 0; }
 long helper_trace_vprintk(void) { return 0; }
+
+#include "helpers/dynptrs.h"
+#include "helpers/timers.h"

@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 
 from . import oracles, trials
 from .campaign import Campaign
-from .engines import JIT, TARGETS
+from .engines import JIT, OBJECT, TARGETS
 from .generator import FEATURES, UNPREDICTABLE, generate
 from .process import ToolError
 from .program import write_source
@@ -53,7 +53,7 @@ def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(COMMAND, description="Tests Vela on seeded random stateful XDP programs.")
     modes = parser.add_subparsers(dest="mode", required=True)
     compare = modes.add_parser("compare", help="compare the JIT and the back ends with a native build and the kernel")
-    add_mode(compare, "0:10000", 40, [trials.KERNEL, JIT, *TARGETS])
+    add_mode(compare, "0:10000", 40, [trials.KERNEL, JIT, OBJECT, *TARGETS])
     check = modes.add_parser("check", help="run vela check, also on programs with time, random numbers and LRU maps")
     add_mode(check, "0:1000", 8, list(TARGETS))
     check.add_argument("--schedules", type=parse_count, default=200, help="for each program and target (default 200)")
@@ -69,7 +69,7 @@ def run(arguments: argparse.Namespace, folder: Path) -> bool:
     trial: trials.Trial
     if arguments.mode == "compare":
         trial = partial(trials.compare, oracles.build_naive_maps(folder))
-        engines = arguments.engine or [*([trials.KERNEL] if oracles.has_kernel(folder) else []), JIT, *TARGETS]
+        engines = arguments.engine or [*([trials.KERNEL] if oracles.has_kernel(folder) else []), JIT, OBJECT, *TARGETS]
     else:
         trial = partial(trials.check, arguments.schedules)
         engines = arguments.engine or TARGETS

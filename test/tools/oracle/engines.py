@@ -5,12 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from .oracles import BPF_FLAGS, CLANG
 from .process import ToolError, execute
 from .program import Batch, Program, write_source
 from .result import Results, read_log
 from .state import Object
 
 JIT = "jit"
+# The JIT again, on the program as Clang compiles it for BPF.
+OBJECT = "object"
 CARDS = ("agilio-cx", "bluefield3")
 HOST = "host"
 TARGETS = (*CARDS, HOST)
@@ -40,7 +43,7 @@ def _get_layout(batch: Batch) -> Layout:
 
 
 def get_flags(engine: str, batch: Batch) -> tuple[str, ...]:
-    return () if engine == JIT else ("--target", engine, *_get_layout(batch).flags)
+    return () if engine in (JIT, OBJECT) else ("--target", engine, *_get_layout(batch).flags)
 
 
 def select(chosen: Sequence[str], batch: Batch) -> list[str]:
@@ -85,9 +88,12 @@ class Query:
         return {(self.name, b""): b"".join(value[: total_bytes // len(values)] for value in values.values())}
 
 
-def import_batch(batch: Batch, folder: Path) -> None:
+def import_batch(batch: Batch, folder: Path, as_object: bool = False) -> None:
     (folder / "program.c").write_text(write_source(batch))
-    execute(folder, "vela-translate", "--import-xdp", "--mlir-print-debuginfo", "program.c", "-o", "program.mlir")
+    if as_object:
+        execute(folder, *CLANG, *BPF_FLAGS, f"-mcpu=v{3 + batch[0].seed % 2}", "-c", "program.c")
+    source = "program.o" if as_object else "program.c"
+    execute(folder, "vela-translate", "--import-xdp", "--mlir-print-debuginfo", source, "-o", "program.mlir")
 
 
 def list_queries(batch: Batch, folder: Path) -> list[Query]:

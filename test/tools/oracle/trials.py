@@ -75,6 +75,18 @@ def _compare_kernel(batch: Batch, folder: Path, expected: Results, outcome: Outc
     outcome.compare(KERNEL, batch, expected, actual)
 
 
+def _compare_engines(own: list[str], batch: Batch, folder: Path, expected: Results, outcome: Outcome) -> None:
+    """The engines all take the same form of the program, which is imported once."""
+    if not own:
+        return
+    with outcome.blaming(own[0], batch):
+        engines.import_batch(batch, folder, as_object=own[0] == engines.OBJECT)
+        queries = engines.list_queries(batch, folder)
+        for engine in own:
+            with outcome.blaming(engine, batch):
+                outcome.compare(engine, batch, expected, engines.run_engine(engine, batch, folder, queries))
+
+
 def compare(naive_maps: Path, batch: Batch, chosen: Sequence[str]) -> Outcome:
     outcome = Outcome()
     with _open_folder(batch) as folder:
@@ -83,13 +95,10 @@ def compare(naive_maps: Path, batch: Batch, chosen: Sequence[str]) -> Outcome:
         if KERNEL in chosen:
             with outcome.blaming(KERNEL, batch):
                 _compare_kernel(batch, folder, expected, outcome)
-        if own := [engine for engine in engines.select(chosen, batch) if engine != KERNEL]:
-            with outcome.blaming(own[0], batch):
-                engines.import_batch(batch, folder)
-                queries = engines.list_queries(batch, folder)
-                for engine in own:
-                    with outcome.blaming(engine, batch):
-                        outcome.compare(engine, batch, expected, engines.run_engine(engine, batch, folder, queries))
+        selected = engines.select(chosen, batch)
+        _compare_engines([each for each in selected if each not in (KERNEL, engines.OBJECT)], batch, folder, expected,
+                         outcome)
+        _compare_engines([each for each in selected if each == engines.OBJECT], batch, folder, expected, outcome)
     return outcome
 
 
