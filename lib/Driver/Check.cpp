@@ -26,12 +26,14 @@ static FailureOr<Packets> readPackets(ArrayRef<Input> traces) {
   for (auto [index, input] : llvm::enumerate(traces)) {
     size_t limit = checker::maxPackets * (index + 1) / traces.size();
     bool hasEnough = false;
-    Error error =
-        trace::readCapture(input.path, [&](const trace::Frame &frame) {
-          keep(packets, frame);
-          hasEnough = packets.size() >= limit;
-          return hasEnough ? makeError("") : Error::success();
-        }).takeError();
+    Error error = trace::readCapture(input.path, input.ports,
+                                     [&](const trace::Frame &frame) {
+                                       keep(packets, frame);
+                                       hasEnough = packets.size() >= limit;
+                                       return hasEnough ? makeError("")
+                                                        : Error::success();
+                                     })
+                      .takeError();
     if (hasEnough)
       llvm::consumeError(std::move(error));
     else if (failed(check(std::move(error))))
@@ -51,8 +53,10 @@ static Packets generatePackets(const Options &options) {
   if (!options.zipfSkews.empty())
     traffic.zipfSkew = options.zipfSkews.front();
   Packets packets;
-  generateTraffic(traffic,
-                  [&](const trace::Frame &frame) { keep(packets, frame); });
+  generateTraffic(traffic, [&](trace::Frame frame) {
+    frame.port = options.generatedPort.value_or(frame.port);
+    keep(packets, frame);
+  });
   return packets;
 }
 

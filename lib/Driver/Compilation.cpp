@@ -1,6 +1,8 @@
 #include "Compilation.h"
 
 #include "Import.h"
+#include "Ports.h"
+#include "vela/Analysis/SourceLocation.h"
 #include "vela/Check/Check.h"
 #include "vela/Execution/Jit.h"
 #include "vela/Pipelines/Pipelines.h"
@@ -50,7 +52,27 @@ Compilation::import(size_t index, ArrayRef<trace::SwitchCommand> commands) {
         failed(check(trace::readEntries(file.path, entries))))
       return nullptr;
   llvm::append_range(entries.commands, commands);
-  return importProgram(options.programs[index], options.xdp, entries, &context);
+  StringRef path = options.programs[index];
+  ScopedDiagnosticHandler keeper(&context, [&](Diagnostic &diagnostic) {
+    return isP4Program(path) ? keepWarning(diagnostic) : failure();
+  });
+  OwningOpRef<ModuleOp> program =
+      importProgram(path, options.xdp, entries, &context);
+  if (program && isP4Program(path) &&
+      failed(checkSwitchPorts(*program, index, options)))
+    return nullptr;
+  return program;
+}
+
+LogicalResult Compilation::keepWarning(const Diagnostic &diagnostic) {
+  if (diagnostic.getSeverity() != DiagnosticSeverity::Warning)
+    return failure();
+  report::Warning warning{formatLocation(diagnostic.getLocation()),
+                          diagnostic.str()};
+  if (llvm::is_contained(inputWarnings, warning))
+    return success();
+  inputWarnings.push_back(std::move(warning));
+  return failure();
 }
 
 /// A group goes to the first branch that has its first object.
@@ -99,6 +121,8 @@ Compilation::join(std::vector<OwningOpRef<ModuleOp>> programs,
 LogicalResult Compilation::load(ArrayRef<trace::SwitchCommand> commands) {
   if (failed(chooseDesign()))
     return failure();
+  if (std::optional<std::string> warning = findPortWarning(options))
+    emitWarning(UnknownLoc::get(&context), *warning);
   auto prepare = [&](PassManager &passes) {
     buildPreparePipeline(passes, /*optimize=*/false, isForLocks());
   };
@@ -140,7 +164,8 @@ FailureOr<model::DeviceProfile> Compilation::loadProfile() {
 }
 
 llvm::Expected<trace::CaptureSummary>
-Compilation::readCapture(StringRef path, trace::FrameSink sink) {
+Compilation::readCapture(const Input &capture, trace::FrameSink sink) {
+  StringRef path = capture.path;
   bool hasShownProgress = false;
   trace::ProgressCallback showProgress;
   if (llvm::sys::Process::StandardErrIsDisplayed())
@@ -151,7 +176,7 @@ Compilation::readCapture(StringRef path, trace::FrameSink sink) {
         llvm::errs() << llvm::formatv(" ({0:P0})", *fraction);
       hasShownProgress = true;
     };
-  auto summary = trace::readCapture(path, sink, showProgress);
+  auto summary = trace::readCapture(path, capture.ports, sink, showProgress);
   if (hasShownProgress)
     llvm::errs() << "\r\033[K";
   if (summary)
@@ -161,7 +186,7 @@ Compilation::readCapture(StringRef path, trace::FrameSink sink) {
 }
 
 FailureOr<trace::Workload> Compilation::profile(ModuleOp branch,
-                                                StringRef path) {
+                                                const Input &capture) {
   auto program = JitProgram::compile(branch, {/*count=*/true, options.learn});
   if (!program)
     return failure();
@@ -173,7 +198,7 @@ FailureOr<trace::Workload> Compilation::profile(ModuleOp branch,
       bytes += std::max(frame.bytes.size(), shortestFrame);
       return sink(frame);
     };
-    return readCapture(path, count).moveInto(summary);
+    return readCapture(capture, count).moveInto(summary);
   };
   if (failed(check(program->run(traffic, nullptr))))
     return failure();
@@ -181,6 +206,11 @@ FailureOr<trace::Workload> Compilation::profile(ModuleOp branch,
   counts.bytes = bytes;
   counts.isForLocks = isForLocks();
   counts.warnings = summary.warnings;
+  // A stored workload must carry this warning to the plans made from it.
+  for (const auto &[location, message] : inputWarnings)
+    if (options.command == Command::Profile && capture.ports.empty() &&
+        message == assumedPortWarning)
+      counts.warnings.push_back((Twine(location) + ": " + message).str());
   return trace::Workload(std::move(counts));
 }
 
@@ -203,7 +233,7 @@ FailureOr<trace::Workload> Compilation::getWorkload(ModuleOp branch,
   for (const Input &input : inputs) {
     FailureOr<trace::Workload> part =
         input.kind == Input::Kind::Trace
-            ? profile(branch, input.path)
+            ? profile(branch, input)
             : check(trace::readWorkload(input.path));
     if (failed(part) || failed(check(locateError(
                             input.path, addWorkload(sum, std::move(*part))))))
@@ -218,6 +248,8 @@ FailureOr<report::Plan> Compilation::place(const PlanRequest &request) {
         passes.addPass(createPlace(request, plan));
       })))
     return failure();
+  plan.warnings.insert(plan.warnings.begin(), inputWarnings.begin(),
+                       inputWarnings.end());
   return plan;
 }
 

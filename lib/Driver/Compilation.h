@@ -44,22 +44,26 @@ public:
                                      FileSet *fallback = nullptr);
 
   /// Streams a capture, showing progress and warnings; gives the warnings too.
-  llvm::Expected<trace::CaptureSummary> readCapture(llvm::StringRef path,
+  llvm::Expected<trace::CaptureSummary> readCapture(const Input &capture,
                                                     trace::FrameSink sink);
 
 private:
   mlir::OwningOpRef<mlir::ModuleOp>
   import(size_t index, llvm::ArrayRef<trace::SwitchCommand> commands);
+  /// Keeps a warning for the report. Succeeds if the user has seen it already.
+  mlir::LogicalResult keepWarning(const mlir::Diagnostic &diagnostic);
   /// Joins the imported programs, and runs `passes` on a chain of them.
   mlir::OwningOpRef<mlir::ModuleOp>
   join(std::vector<mlir::OwningOpRef<mlir::ModuleOp>> programs,
        llvm::function_ref<void(mlir::PassManager &)> passes);
   mlir::LogicalResult groupObjects(mlir::ModuleOp whole);
   mlir::FailureOr<trace::Workload> profile(mlir::ModuleOp branch,
-                                           llvm::StringRef path);
+                                           const Input &capture);
 
   const Options &options;
   std::optional<bool> locksOnly;
+  /// The warnings about P4 programs, their commands and their ports.
+  std::vector<report::Warning> inputWarnings;
   mlir::MLIRContext context;
   mlir::OwningOpRef<mlir::ModuleOp> module;
   mlir::OwningOpRef<mlir::ModuleOp> reference;

@@ -128,6 +128,18 @@ struct Flags {
   Texts traces{"trace",
                cl::desc("A pcap or pcapng capture; - for standard input"),
                cl::value_desc("file"), cl::sub(withPackets), cl::cat(category)};
+  Texts ingressPorts{
+      "ingress-port",
+      cl::desc("The port that packets arrive on; once, or once for each "
+               "--trace"),
+      cl::value_desc("port"), cl::sub(withPackets), cl::cat(category)};
+  Texts interfacePorts{
+      "interface-port",
+      cl::CommaSeparated,
+      cl::desc("The port of a pcapng interface, given by name or number"),
+      cl::value_desc("interface=port,..."),
+      cl::sub(withPackets),
+      cl::cat(category)};
   Texts workloads{"workload", cl::desc("A workload from 'vela profile'"),
                   cl::value_desc("file"), cl::sub(withTraffic),
                   cl::cat(category)};
@@ -302,6 +314,10 @@ llvm::Error readLiveFlags(const Flags &flags, Options &options);
 /// Fills in the options on traffic and planning, or says what is wrong with
 /// them. The programs must be there already.
 llvm::Error readPlanFlags(const Flags &flags, Options &options);
+
+/// Gives the captures their ports, or says what is wrong with the flags. The
+/// traffic must be there already.
+llvm::Error readPortFlags(const Flags &flags, Options &options);
 
 } // namespace vela::driver
 

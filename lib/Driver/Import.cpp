@@ -10,10 +10,15 @@
 using namespace mlir;
 using namespace vela;
 
+bool driver::isP4Program(StringRef path) {
+  return path.ends_with_insensitive(".p4") ||
+         path.ends_with_insensitive(".json");
+}
+
 static llvm::Error checkKind(StringRef path, StringRef extension,
                              const XdpImportOptions &options,
                              const trace::Entries &entries) {
-  bool isP4 = extension == ".p4" || extension == ".json";
+  bool isP4 = driver::isP4Program(path);
   bool isXdp = extension == ".c" || extension == ".o";
   if (!isP4 && !isXdp && extension != ".mlir")
     return makeError(

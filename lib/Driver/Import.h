@@ -5,6 +5,8 @@
 
 namespace vela::driver {
 
+bool isP4Program(llvm::StringRef path);
+
 /// Reads a program with the front end that its file's ending calls for. Null on
 /// an error, which has been reported.
 mlir::OwningOpRef<mlir::ModuleOp> importProgram(llvm::StringRef path,

@@ -71,8 +71,7 @@ static Error runToEnd(Compilation &compilation, const Project &project,
   SoftwareNic nic({live.interfaces, live.loops, live.serviceNs, live.socket,
                    output != nullptr});
   auto readTraffic = [&](trace::FrameSink sink) {
-    return compilation.readCapture(options.traffic.front().path, sink)
-        .takeError();
+    return compilation.readCapture(options.traffic.front(), sink).takeError();
   };
   if (Error error = nic.build(project.nic, project.fallback, readTraffic))
     return error;

@@ -3,6 +3,7 @@
 
 #include "vela/Frontend/XdpImporter.h"
 #include "vela/Orchestrator/Orchestrator.h"
+#include "vela/Trace/Capture.h"
 #include "vela/Transforms/Planner.h"
 
 namespace vela::driver {
@@ -28,6 +29,7 @@ struct Input {
   Kind kind = Kind::Trace;
   std::string path;
   std::optional<size_t> program;
+  trace::PortMap ports = {};
 
   bool isFor(size_t index) const { return program.value_or(index) == index; }
 };
@@ -67,6 +69,8 @@ struct Options {
   std::string stf;
   /// In the order given.
   std::vector<Input> traffic;
+  /// The port of the packets that `check` generates when it has no capture.
+  std::optional<uint32_t> generatedPort;
   std::vector<double> zipfSkews;
   double newFlows = trace::defaultNewFlows;
   /// Each divides the packets among the programs; with none, they are a chain.

@@ -168,7 +168,7 @@ Error driver::readPlanFlags(const Flags &flags, Options &options) {
   options.storedPlan = flags.storedPlan;
   options.allowsCaches = !flags.noCaches;
   options.allowsHardwareTables = !flags.noHardwareTables;
-  for (auto *read : {readSplits, readTraffic, readGoal})
+  for (auto *read : {readSplits, readTraffic, readPortFlags, readGoal})
     if (Error error = read(flags, options))
       return error;
   return isGiven(flags.sweep) ? readSweep(flags.sweep, options)

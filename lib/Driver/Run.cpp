@@ -216,6 +216,8 @@ static LogicalResult runPacketTest(Compilation &compilation,
           return Error::success();
         })))
       return failure();
+    commands.push_back(
+        {path, trace::Setting{trace::Setting::Kind::PacketsSent, "", {}}});
   }
   // The log is wanted most when the test fails.
   LogicalResult result = check(recorder.commit(runner.getResult()));
@@ -236,7 +238,7 @@ LogicalResult driver::run(Compilation &compilation) {
   };
   Runner runner(compilation, record);
   if (failed(runner.run({}, [&](trace::FrameSink sink) {
-        return compilation.readCapture(options.traffic.front().path, sink)
+        return compilation.readCapture(options.traffic.front(), sink)
             .takeError();
       })))
     return failure();

@@ -14,6 +14,7 @@
 #include "vela/Conversion/Passes.h"
 #include "vela/Conversion/RuntimeStorage.h"
 #include "vela/Dialect/Packet/PacketOps.h"
+#include "vela/Dialect/State/ControlWrites.h"
 #include "vela/Pipelines/Pipelines.h"
 #include "vela/Support/Error.h"
 #include "vela/Transforms/Passes.h"
@@ -50,6 +51,13 @@ static std::string describeFault(uint32_t fault) {
 }
 
 namespace {
+struct WrittenArray {
+  MutableArrayRef<uint32_t> words;
+  uint64_t elementWords = 1;
+  /// The array's `state::rewrittenAttrName`, or null.
+  Attribute rewritten;
+};
+
 class CompiledProgram : public JitProgram {
 public:
   CompiledProgram(ModuleOp module, const StateInventory &inventory,
@@ -83,7 +91,7 @@ private:
   CopyQueue copies;
   JitOptions options;
   std::string place;
-  llvm::StringMap<MutableArrayRef<uint32_t>> writtenArrays;
+  llvm::StringMap<WrittenArray> writtenArrays;
   std::vector<LazyMemory> memory;
   llvm::StringMap<void *> symbols;
   /// By the table's name.
@@ -110,8 +118,17 @@ Error CompiledProgram::allocate(ModuleOp module) {
     symbols["vela_" + words.symbol] = start;
     if (words.kind == state::RefKind::Locks)
       tableHeaders[name] = start;
-    if (words.kind == state::RefKind::Elements && writtenArrays.contains(name))
-      writtenArrays[name] = {start, words.words};
+    if (words.kind != state::RefKind::Elements || !writtenArrays.contains(name))
+      continue;
+    Attribute rewritten = words.owner->getAttr(state::rewrittenAttrName);
+    if (auto indices = dyn_cast_if_present<DenseI64ArrayAttr>(rewritten);
+        indices && !indices.empty() && words.engine == VELA_PACKED)
+      return makeError("'{0}' is too large for a command to write its elements "
+                       "between packets",
+                       name);
+    uint64_t count = cast<state::ObjectOp>(words.owner).getShape().elementCount;
+    writtenArrays[name] = {
+        {start, words.words}, words.words / count, rewritten};
   }
   finalState.emplace(module, storage, [&](const Storage &words) {
     return static_cast<uint32_t *>(symbols["vela_" + words.symbol]);
@@ -182,9 +199,16 @@ Error CompiledProgram::run(trace::FrameSource traffic,
 void CompiledProgram::continueFrom(const JitProgram &earlier) {
   const auto &other = static_cast<const CompiledProgram &>(earlier);
   packets = other.packets;
-  for (auto &[name, words] : writtenArrays)
-    llvm::copy(other.writtenArrays.lookup(name).take_front(words.size()),
-               words.begin());
+  for (auto &[name, array] : writtenArrays) {
+    if (isa_and_present<UnitAttr>(array.rewritten))
+      continue;
+    auto indices = dyn_cast_if_present<DenseI64ArrayAttr>(array.rewritten);
+    ArrayRef<uint32_t> before = other.writtenArrays.lookup(name).words;
+    for (auto [at, word] : enumerate(before.take_front(array.words.size())))
+      if (!indices || !llvm::binary_search(indices.asArrayRef(),
+                                           int64_t(at / array.elementWords)))
+        array.words[at] = word;
+  }
 }
 
 trace::Profile CompiledProgram::getProfile() {

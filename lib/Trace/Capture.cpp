@@ -5,10 +5,12 @@
 #include "CaptureFormats.h"
 #include "vela/Support/Error.h"
 #include "vela/Support/Units.h"
+#include "llvm/ADT/StringExtras.h"
 #include "llvm/Support/Endian.h"
 
 #include <array>
 #include <map>
+#include <set>
 
 using namespace llvm;
 using namespace vela;
@@ -52,7 +54,61 @@ private:
   std::map<StringRef, uint64_t> framesByLinkLayer;
   uint64_t paddedFrames = 0;
 };
+
+/// Finds the port of each interface of a capture.
+class PortFinder {
+public:
+  explicit PortFinder(const PortMap &map) : map(map) {}
+
+  void describe(uint32_t number, StringRef name);
+  Error assign(const Record &record, Frame &frame) const {
+    const std::optional<uint32_t> &port = interfaces[record.interface].port;
+    if (!port)
+      return reportMissing(record.interface);
+    frame.port = *port;
+    return Error::success();
+  }
+  void addWarnings(std::vector<std::string> &warnings) const;
+
+private:
+  struct Interface {
+    std::string name;
+    std::optional<uint32_t> port;
+  };
+
+  Error reportMissing(uint32_t number) const;
+
+  const PortMap &map;
+  std::vector<Interface> interfaces;
+  std::set<std::string> usedKeys;
+};
 } // namespace
+
+void PortFinder::describe(uint32_t number, StringRef name) {
+  interfaces.resize(number + 1);
+  Interface &interface = interfaces.back();
+  interface = {name.str(), map.empty() ? 0 : map.port};
+  // A name overrides a number.
+  for (const std::string &key : {utostr(number), interface.name})
+    if (auto found = map.byInterface.find(key);
+        found != map.byInterface.end()) {
+      interface.port = found->second;
+      usedKeys.insert(key);
+    }
+}
+
+Error PortFinder::reportMissing(uint32_t number) const {
+  const std::string &name = interfaces[number].name;
+  return makeError("comes from interface {0}{1}, which was given no port",
+                   number, name.empty() ? "" : " ('" + name + "')");
+}
+
+void PortFinder::addWarnings(std::vector<std::string> &warnings) const {
+  for (const std::string &key : make_first_range(map.byInterface))
+    if (!usedKeys.contains(key))
+      warnings.push_back(
+          formatv("the capture has no interface '{0}' to give a port to", key));
+}
 
 static uint16_t getEtherType(const LinkLayer &layer, ArrayRef<uint8_t> bytes) {
   if (layer.etherTypeOffset && bytes.size() >= *layer.etherTypeOffset + 2)
@@ -120,7 +176,8 @@ void FrameMaker::addWarnings(std::vector<std::string> &warnings) const {
                 formatCount(paddedFrames, "packet")));
 }
 
-static Expected<CaptureSummary> readStream(ByteStream &stream, FrameSink sink,
+static Expected<CaptureSummary> readStream(ByteStream &stream,
+                                           const PortMap &ports, FrameSink sink,
                                            const ProgressCallback &progress) {
   ArrayRef<uint8_t> magic = stream.peek(4);
   if (Error error = stream.takeError())
@@ -134,16 +191,26 @@ static Expected<CaptureSummary> readStream(ByteStream &stream, FrameSink sink,
   CaptureSummary summary;
   FrameMaker maker;
   Frame frame;
-  auto ending = (isPcap(magic) ? readPcap : readPcapng)(
-      stream, [&](const Record &record) -> Error {
-        if (Error error = maker.make(record, frame))
-          return error;
-        if (Error error = sink(frame))
-          return error;
-        if (++summary.packets % packetsPerProgressReport == 0 && progress)
-          progress(summary.packets, stream.getFractionRead());
-        return Error::success();
-      });
+  PortFinder finder(ports);
+  auto describe = [&](uint32_t number, StringRef name) {
+    finder.describe(number, name);
+  };
+  auto take = [&](const Record &record) -> Error {
+    if (Error error = maker.make(record, frame))
+      return error;
+    if (Error error = finder.assign(record, frame))
+      return error;
+    if (Error error = sink(frame))
+      return error;
+    if (++summary.packets % packetsPerProgressReport == 0 && progress)
+      progress(summary.packets, stream.getFractionRead());
+    return Error::success();
+  };
+  bool hasOneInterface = isPcap(magic);
+  if (hasOneInterface)
+    describe(0, "");
+  auto ending = hasOneInterface ? readPcap(stream, take)
+                                : readPcapng(stream, take, describe);
   if (!ending)
     return locateError("packet " + Twine(summary.packets), ending.takeError());
   if (Error error = stream.takeError())
@@ -157,17 +224,25 @@ static Expected<CaptureSummary> readStream(ByteStream &stream, FrameSink sink,
                 formatCount(summary.packets, "whole packet")));
   }
   maker.addWarnings(summary.warnings);
+  finder.addWarnings(summary.warnings);
   return summary;
 }
 
 Expected<CaptureSummary> trace::readCapture(StringRef path, FrameSink sink,
+                                            const ProgressCallback &progress) {
+  return readCapture(path, PortMap(), sink, progress);
+}
+
+Expected<CaptureSummary> trace::readCapture(StringRef path,
+                                            const PortMap &ports,
+                                            FrameSink sink,
                                             const ProgressCallback &progress) {
   auto stream = ByteStream::open(path);
   if (!stream)
     return makeError("cannot read the capture '{0}': {1}", path,
                      toString(stream.takeError()));
   StringRef name = path == "-" ? "standard input" : path;
-  auto summary = readStream(*stream, sink, progress);
+  auto summary = readStream(*stream, ports, sink, progress);
   if (!summary)
     return locateError(name, summary.takeError());
   for (std::string &warning : summary->warnings)

@@ -17,9 +17,15 @@ struct Record {
   uint32_t wireBytes = 0;
   uint32_t linkType = 0;
   uint64_t timeNs = 0;
+  /// The interface that captured it, numbered within its section of the file.
+  uint32_t interface = 0;
 };
 
 using RecordSink = llvm::function_ref<llvm::Error(const Record &)>;
+
+/// Takes each interface as it is described. Its name may be empty.
+using InterfaceSink =
+    llvm::function_ref<void(uint32_t number, llvm::StringRef name)>;
 
 enum class Ending : uint8_t { Clean, CutShort };
 
@@ -27,7 +33,8 @@ bool isPcap(llvm::ArrayRef<uint8_t> firstFourBytes);
 llvm::Expected<Ending> readPcap(ByteStream &stream, RecordSink sink);
 
 bool isPcapng(llvm::ArrayRef<uint8_t> firstFourBytes);
-llvm::Expected<Ending> readPcapng(ByteStream &stream, RecordSink sink);
+llvm::Expected<Ending> readPcapng(ByteStream &stream, RecordSink sink,
+                                  InterfaceSink describe);
 
 } // namespace vela::trace
 

@@ -60,6 +60,9 @@ std::optional<APInt> trace::parseNumber(StringRef text) {
 Expected<APInt> trace::expectNumber(StringRef text) {
   if (std::optional<APInt> number = parseNumber(text))
     return *number;
+  if (text.starts_with('-') && !text.contains('.') && !text.contains(':'))
+    if (std::optional<APInt> magnitude = parseNumber(text.drop_front()))
+      return -magnitude->zextOrTrunc(maxNumberBits + 1);
   constexpr size_t shownCharacters = 60;
   return makeError("'{0}' is not a number or an address{1}",
                    text.take_front(shownCharacters),

@@ -13,10 +13,14 @@ llvm::Error forEachLine(
     llvm::function_ref<llvm::Error(llvm::StringRef, const std::string &)>
         visit);
 
+/// Like `parseNumber`, but it also takes a negative number.
 llvm::Expected<llvm::APInt> expectNumber(llvm::StringRef text);
 /// Reads "v", "v/length", "v&&&mask" or "low->high".
 llvm::Expected<Argument> parseArgument(llvm::StringRef text);
 
+/// `command` is in lower case, and `words` are its arguments.
+llvm::Expected<Setting> parseSetting(llvm::StringRef command,
+                                     llvm::ArrayRef<llvm::StringRef> words);
 llvm::Expected<SwitchCommand> parseCliCommand(llvm::StringRef line,
                                               const std::string &where);
 void readRuntimeJson(const JsonReader &json, llvm::StringRef path,

@@ -70,19 +70,28 @@ static Expected<TableEntry> parseEntry(StringRef text, bool isDefault) {
   return entry;
 }
 
+static bool changesState(const SwitchCommand &command) {
+  const auto *setting = std::get_if<Setting>(&command.what);
+  return !setting || (setting->kind != Setting::Kind::Print &&
+                      setting->kind != Setting::Kind::Ignore);
+}
+
 Error PacketTest::parseLine(StringRef line, const std::string &where) {
   auto [word, rest] = takeWord(line);
   std::string command = word.lower();
   if (command == "wait")
     return Error::success();
   if (command != "packet" && command != "expect") {
-    if (!phases.back().portsAndPackets.empty())
+    SwitchCommand added{where, {}};
+    if (Error error =
+            command == "add" || command == "setdefault"
+                ? parseEntry(rest, command == "setdefault").moveInto(added.what)
+                : parseCliCommand(line, where).moveInto(added))
+      return error;
+    if (!phases.back().portsAndPackets.empty() && changesState(added))
       phases.emplace_back();
-    SwitchCommand &added =
-        phases.back().commands.emplace_back(SwitchCommand{where, {}});
-    if (command == "add" || command == "setdefault")
-      return parseEntry(rest, command == "setdefault").moveInto(added.what);
-    return parseCliCommand(line, where).moveInto(added);
+    phases.back().commands.push_back(std::move(added));
+    return Error::success();
   }
 
   uint32_t port = 0;

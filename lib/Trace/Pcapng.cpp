@@ -2,6 +2,7 @@
 
 #include "CaptureFormats.h"
 #include "vela/Support/Error.h"
+#include "llvm/ADT/StringExtras.h"
 #include "llvm/Support/Endian.h"
 #include "llvm/Support/MathExtras.h"
 
@@ -29,7 +30,8 @@ struct Interface {
 
 class Reader {
 public:
-  explicit Reader(RecordSink sink) : sink(sink) {}
+  Reader(RecordSink sink, InterfaceSink describe)
+      : sink(sink), describe(describe) {}
   Expected<Ending> read(ByteStream &stream);
 
 private:
@@ -44,6 +46,7 @@ private:
   Error readSimplePacket(ArrayRef<uint8_t> body);
 
   RecordSink sink;
+  InterfaceSink describe;
   endianness order = endianness::little;
   std::vector<Interface> interfaces;
   uint64_t lastTimeNs = 0;
@@ -65,17 +68,21 @@ Error Reader::startSection(ArrayRef<uint8_t> start) {
 }
 
 Error Reader::readInterface(ArrayRef<uint8_t> body) {
+  constexpr uint16_t nameOption = 2;
   constexpr uint16_t resolutionOption = 9;
   constexpr uint16_t offsetOption = 14;
   if (body.size() < 8)
     return damaged("an interface block is too short");
   Interface interface{get<uint16_t>(body, 0), get<uint32_t>(body, 4)};
+  StringRef name;
   for (size_t at = 8; at + 4 <= body.size();) {
     auto code = get<uint16_t>(body, at);
     auto length = get<uint16_t>(body, at + 2);
     at += 4;
     if (at + length > body.size())
       return damaged("an option runs past the end of its block");
+    if (code == nameOption)
+      name = toStringRef(body.slice(at, length)).rtrim('\0');
     if (code == offsetOption && length == 8)
       interface.offsetSeconds = get<uint64_t>(body, at);
     if (code == resolutionOption && length == 1) {
@@ -88,6 +95,7 @@ Error Reader::readInterface(ArrayRef<uint8_t> body) {
     }
     at += alignTo(length, 4);
   }
+  describe(interfaces.size(), name);
   interfaces.push_back(interface);
   return Error::success();
 }
@@ -107,7 +115,7 @@ Error Reader::readPacket(uint32_t type, ArrayRef<uint8_t> body) {
   lastTimeNs = uint64_t(ticks * nsPerSecond / interface.ticksPerSecond) +
                interface.offsetSeconds * nsPerSecond;
   return sink({body.slice(headerBytes, get<uint32_t>(body, 12)),
-               get<uint32_t>(body, 16), interface.linkType, lastTimeNs});
+               get<uint32_t>(body, 16), interface.linkType, lastTimeNs, index});
 }
 
 Error Reader::readSimplePacket(ArrayRef<uint8_t> body) {
@@ -164,6 +172,7 @@ bool trace::isPcapng(ArrayRef<uint8_t> firstFourBytes) {
   return support::endian::read32le(firstFourBytes.data()) == sectionBlock;
 }
 
-Expected<Ending> trace::readPcapng(ByteStream &stream, RecordSink sink) {
-  return Reader(sink).read(stream);
+Expected<Ending> trace::readPcapng(ByteStream &stream, RecordSink sink,
+                                   InterfaceSink describe) {
+  return Reader(sink, describe).read(stream);
 }

@@ -7,6 +7,10 @@ using namespace vela;
 using namespace vela::trace;
 
 static APInt readNumber(const JsonReader &json) {
+  if (int64_t number = json.getValue().getAsInteger().value_or(0); number < 0)
+    return {maxNumberBits + 1, uint64_t(number), /*isSigned=*/true};
+  if (std::optional<bool> truth = json.getValue().getAsBoolean())
+    return {1, *truth};
   if (!json.getValue().getAsString())
     return {64, json.getUnsigned()};
   auto number = expectNumber(json.getString());
@@ -52,8 +56,13 @@ static TableEntry readTableEntry(const JsonReader &json) {
 
 static Replicas readReplicas(const JsonReader &json, bool isCloneSession) {
   StringRef idKey = isCloneSession ? "clone_session_id" : "multicast_group_id";
-  json.allowOnly({idKey, "replicas"});
+  SmallVector<StringRef> keys{idKey, "replicas"};
+  if (isCloneSession)
+    keys.push_back("packet_length_bytes");
+  json.allowOnly(keys);
   Replicas replicas{isCloneSession, json[idKey].getUnsigned(), {}};
+  if (JsonReader length = json["packet_length_bytes"])
+    replicas.maxBytes = uint32_t(length.getUnsigned(INT32_MAX));
   for (const JsonReader &item : json["replicas"].getItems()) {
     item.allowOnly({"egress_port", "instance"});
     replicas.copies.emplace_back(item["egress_port"].getUnsigned(),

@@ -4,7 +4,6 @@
 #include "vela/Support/Error.h"
 #include "llvm/ADT/StringExtras.h"
 
-#include <array>
 #include <cmath>
 
 using namespace llvm;
@@ -61,12 +60,27 @@ static Expected<What> parseIndirectEntry(Words words, bool isDefault,
   return entry;
 }
 
-static Expected<What> parseMember(Words words) {
+/// Reads "NAME ACTION [HANDLE] [=>] PARAMETER...", where a handle is there if
+/// the command `modifies` something.
+static Expected<ProfileMember> parseMember(Words words, bool modifies) {
   ProfileMember member{words[0].str(), {words[1].str(), {}}};
-  if (Error error =
-          parseArguments(words.drop_front(2), member.action.arguments))
+  words = words.drop_front(2);
+  if (modifies && (words.empty() || words.consume_front().getAsInteger(
+                                        10, member.modifies.emplace())))
+    return makeError("expected a handle after the action");
+  if (!words.empty() && words.front() == "=>")
+    words = words.drop_front();
+  if (Error error = parseArguments(words, member.action.arguments))
     return error;
   return member;
+}
+
+static Expected<What> parseModification(Words words) {
+  Expected<ProfileMember> parts = parseMember(words, /*modifies=*/true);
+  if (!parts)
+    return parts.takeError();
+  return TableEntry{parts->profile, false,        {},
+                    parts->action,  std::nullopt, parts->modifies};
 }
 
 static Expected<What> parseMeterRates(Words words, bool hasIndex) {
@@ -82,46 +96,25 @@ static Expected<What> parseMeterRates(Words words, bool hasIndex) {
   return rates;
 }
 
-namespace {
-struct SettingSyntax {
-  StringLiteral command;
-  Setting::Kind kind;
-  bool hasName;
-  size_t leastNumbers;
-  size_t mostNumbers;
-};
-} // namespace
-
-static Expected<What> parseSetting(StringRef command, Words words) {
-  using Kind = Setting::Kind;
-  static constexpr std::array<SettingSyntax, 9> syntaxes{{
-      {"act_prof_create_group", Kind::CreateGroup, true, 0, 0},
-      {"act_prof_add_member_to_group", Kind::AddToGroup, true, 2, 2},
-      {"register_write", Kind::WriteRegister, true, 2, 2},
-      {"mc_mgrp_create", Kind::CreateMulticastGroup, false, 1, 1},
-      {"mc_node_create", Kind::CreateMulticastNode, false, 1, SIZE_MAX},
-      {"mc_node_associate", Kind::AssociateMulticastNode, false, 2, 2},
-      {"mirroring_add", Kind::MirrorToPort, false, 2, 2},
-      {"mirroring_add_mc", Kind::MirrorToGroup, false, 2, 2},
-      {"pvs_add", Kind::AddToValueSet, true, 1, 1},
-  }};
-  const auto *syntax =
-      std::ranges::find(syntaxes, command, &SettingSyntax::command);
-  if (syntax == syntaxes.end())
-    return makeError("the command '{0}' is unknown or not supported",
-                     command.take_front(60));
-  if (words.size() < syntax->hasName + syntax->leastNumbers ||
-      words.size() - syntax->hasName > syntax->mostNumbers)
-    return makeError("'{0}' takes {1}{2} number(s)", command,
-                     syntax->hasName ? "a name and " : "",
-                     syntax->leastNumbers);
-  Setting setting{
-      syntax->kind, syntax->hasName ? words.consume_front().str() : "", {}};
-  for (StringRef word : words)
-    if (Error error =
-            expectNumber(word).moveInto(setting.numbers.emplace_back()))
-      return error;
-  return setting;
+/// Each command on an action profile has an older name, which starts with
+/// "table_indirect" and takes a table in place of the profile.
+static Expected<What> parseProfileCommand(StringRef command, Words words) {
+  bool namesTable = command.consume_front("table_indirect_");
+  command.consume_front("act_prof_");
+  if (command != "create_member" && command != "modify_member") {
+    Expected<Setting> setting =
+        parseSetting(("act_prof_" + command).str(), words);
+    if (setting)
+      setting->namesTable = namesTable;
+    return setting;
+  }
+  if (words.size() < 2)
+    return makeError("expected a name and then an action");
+  Expected<ProfileMember> member =
+      parseMember(words, command == "modify_member");
+  if (member)
+    member->namesTable = namesTable;
+  return member;
 }
 
 static Expected<What> parse(StringRef command, Words words) {
@@ -129,11 +122,15 @@ static Expected<What> parse(StringRef command, Words words) {
   bool isGroup = rest.consume_back("_with_group");
   bool isIndirect =
       rest == "table_indirect_add" || rest == "table_indirect_set_default";
+  if (!isIndirect &&
+      (command.starts_with("act_prof_") ||
+       command.starts_with("table_indirect_")) &&
+      (command.ends_with("_member") || command.ends_with("_group")))
+    return parseProfileCommand(command, words);
   bool isDirect = command == "table_add" || command == "table_set_default";
   bool isMeter =
       command == "meter_set_rates" || command == "meter_array_set_rates";
-  if (!isIndirect && !isDirect && !isMeter &&
-      command != "act_prof_create_member")
+  if (!isIndirect && !isDirect && !isMeter && command != "table_modify")
     return parseSetting(command, words);
   if (words.size() < 2)
     return makeError("'{0}' needs more arguments", command);
@@ -142,17 +139,27 @@ static Expected<What> parse(StringRef command, Words words) {
   if (isDirect)
     return parseDirectEntry(words, command.ends_with("default"));
   return isMeter ? parseMeterRates(words, command == "meter_set_rates")
-                 : parseMember(words);
+                 : parseModification(words);
+}
+
+/// Splits at white space. "=>" and "|" are words even without it.
+static SmallVector<StringRef> splitWords(StringRef line) {
+  SmallVector<StringRef> words;
+  for (StringRef separator : {"=>", "|"}) {
+    auto [before, after] = line.split(separator);
+    if (before.size() == line.size())
+      continue;
+    SplitString(before, words);
+    words.push_back(separator);
+    line = after;
+  }
+  SplitString(line, words);
+  return words;
 }
 
 Expected<SwitchCommand> trace::parseCliCommand(StringRef line,
                                                const std::string &where) {
-  SmallVector<StringRef> words;
-  auto [before, after] = line.split("=>");
-  SplitString(before, words);
-  if (before.size() < line.size())
-    words.push_back("=>");
-  SplitString(after, words);
+  SmallVector<StringRef> words = splitWords(line);
   if (words.empty())
     return makeError("expected a command");
   auto what = parse(words.front().lower(), Words(words).drop_front());

@@ -27,6 +27,7 @@ public:
 
   /// Carries on where `earlier`, the same program with other table entries,
   /// left off: with its arrays that packets write, and its count of packets.
+  /// Elements that commands have written since then keep their new values.
   virtual void continueFrom(const JitProgram &earlier) = 0;
 
   /// Answers the `get` commands of docs/runtime.md, which must all follow a

@@ -22,6 +22,10 @@ importBmv2(llvm::StringRef json, llvm::StringRef path,
            llvm::ArrayRef<trace::SwitchCommand> commands,
            mlir::MLIRContext *context);
 
+/// Returns the place of a branch or a table lookup that depends on the ingress
+/// port, if the module that `importBmv2` gave has one.
+std::optional<mlir::Location> findPortDependence(mlir::ModuleOp module);
+
 } // namespace vela
 
 #endif // VELA_FRONTEND_P4IMPORTER_H

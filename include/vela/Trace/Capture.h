@@ -4,6 +4,7 @@
 #include "vela/Trace/Packet.h"
 
 #include <functional>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -26,6 +27,24 @@ using ProgressCallback =
 /// on the wire. Errors name the file and the packet.
 llvm::Expected<CaptureSummary>
 readCapture(llvm::StringRef path, FrameSink sink,
+            const ProgressCallback &progress = {});
+
+/// The ports that a capture's packets arrive on. With neither member, all
+/// arrive on port 0.
+struct PortMap {
+  /// The port of each interface that `byInterface` leaves out.
+  std::optional<uint32_t> port;
+  /// A key is the name of a pcapng interface, or its number from 0. A pcap file
+  /// has only interface 0.
+  std::map<std::string, uint32_t> byInterface;
+
+  bool empty() const { return !port && byInterface.empty(); }
+};
+
+/// Like `readCapture` above, but gives each frame its port. A packet from an
+/// interface that has no port is an error.
+llvm::Expected<CaptureSummary>
+readCapture(llvm::StringRef path, const PortMap &ports, FrameSink sink,
             const ProgressCallback &progress = {});
 
 /// Writes Ethernet frames as a pcap file with nanosecond timestamps.

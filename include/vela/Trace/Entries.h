@@ -21,6 +21,12 @@ constexpr unsigned maxNumberBits = 4096;
 /// Reads a decimal, 0x, 0b or 0o number, or an IPv4, IPv6 or MAC address.
 std::optional<llvm::APInt> parseNumber(llvm::StringRef text);
 
+/// A command keeps a negative number in two's complement, one bit wider than
+/// any other number may be.
+inline bool isNegative(const llvm::APInt &number) {
+  return number.getActiveBits() > maxNumberBits;
+}
+
 /// One map of `bpftool map dump`.
 struct MapDump {
   struct Element {
@@ -81,11 +87,17 @@ struct TableEntry {
   std::variant<ActionCall, Handle> action;
   /// The lowest rank wins. The switch's CLI gives it as one more argument.
   std::optional<int64_t> rank;
+  /// The handle of an entry that keeps its key and takes this action.
+  std::optional<uint64_t> modifies = std::nullopt;
 };
 
 struct ProfileMember {
   std::string profile;
   ActionCall action;
+  /// The handle of a member that takes this action.
+  std::optional<uint64_t> modifies = std::nullopt;
+  /// Whether `profile` is the name of a table that uses the profile.
+  bool namesTable = false;
 };
 
 /// A command whose arguments are a name or none, and then numbers.
@@ -108,11 +120,56 @@ struct Setting {
     MirrorToGroup,
     /// A value set; the value.
     AddToValueSet,
+    RemoveFromValueSet,
+    /// A value set.
+    ClearValueSet,
+    /// A table; the entry.
+    DeleteEntry,
+    /// A table.
+    ClearTable,
+    ResetDefault,
+    /// An action profile; the member, the group, or both.
+    DeleteMember,
+    DeleteGroup,
+    RemoveFromGroup,
+    /// A register or a counter.
+    ResetRegister,
+    ResetCounter,
+    /// A counter; the index, the packets and the bytes.
+    WriteCounter,
+    /// The group, the node, or both.
+    DestroyMulticastGroup,
+    DestroyMulticastNode,
+    DissociateMulticastNode,
+    /// The node, and its new ports.
+    UpdateMulticastNode,
+    /// The link aggregation group, and its ports.
+    SetLagPorts,
+    /// The session.
+    DeleteMirror,
+    /// A calculation; the polynomial, the initial remainder, the final XOR, and
+    /// whether the data and the remainder are reflected.
+    SetCrc16,
+    SetCrc32,
+    /// A calculation; the key, which is as wide as it was written.
+    SetToeplitzKey,
+    ResetState,
+    /// The name of a command that only prints.
+    Print,
+    /// The name of a command that has no effect on a NIC.
+    Ignore,
+    /// Marks where a packet test has sent packets. What was written to
+    /// registers, counters and meters before it may have changed since.
+    PacketsSent,
   };
 
   Kind kind = Kind::CreateGroup;
   std::string name;
   std::vector<llvm::APInt> numbers;
+  /// The link aggregation groups of a multicast node.
+  std::vector<llvm::APInt> lags = {};
+  /// Whether `name` is that of a table that uses the action profile.
+  bool namesTable = false;
 };
 
 /// The copies that a multicast group or a clone session makes.
@@ -121,6 +178,8 @@ struct Replicas {
   uint64_t number = 0;
   /// Ports and replication ids.
   std::vector<std::pair<uint64_t, uint64_t>> copies;
+  /// A clone session cuts its copies to this length, unless it is zero.
+  uint32_t maxBytes = 0;
 };
 
 struct MeterRates {

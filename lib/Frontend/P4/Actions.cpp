@@ -72,8 +72,8 @@ static void request(SwitchBuilder &builder, Parameters given) {
 }
 
 static void requestClone(SwitchBuilder &builder, Parameters given) {
-  // A session is 15 bits.
-  builder.store(builder.requests.cloneSession, evaluate(builder, given[0], 15));
+  builder.store(builder.requests.cloneSession,
+                evaluate(builder, given[0], sessionBits));
   request<&Requests::cloneFields>(builder, given);
 }
 

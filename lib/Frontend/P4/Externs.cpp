@@ -1,6 +1,7 @@
 // Registers, counters and meters.
 
 #include "Stages.h"
+#include "vela/Dialect/State/ControlWrites.h"
 #include "vela/Support/Error.h"
 
 #include <cmath>
@@ -34,6 +35,12 @@ static StringRef declare(SwitchBuilder &builder, Extern &array, Type element) {
                                               ArrayRef(int32_t(index)), words));
     if (!entries.empty())
       object.setEntriesAttr(outside.getArrayAttr(entries));
+    if (array.rewrites)
+      object->setAttr(state::rewrittenAttrName,
+                      array.rewrites->isWhole
+                          ? Attribute(outside.getUnitAttr())
+                          : outside.getDenseI64ArrayAttr(
+                                llvm::to_vector(array.rewrites->indices)));
     return object;
   };
   return builder.getObject(getDeclaration(builder, array), declareArray)

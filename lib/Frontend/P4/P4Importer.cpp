@@ -23,14 +23,17 @@ OwningOpRef<ModuleOp> vela::importBmv2(StringRef json, StringRef path,
   JsonReader::Document document(*parsed);
   Program program(document.getRoot());
   loadFixedEntries(program);
+  Location nowhere = UnknownLoc::get(context);
+  auto warn = [&](const Twine &message) { emitWarning(nowhere, message); };
   if (report(file, document.takeError()) ||
-      report(UnknownLoc::get(context), applyCommands(program, commands)))
+      report(nowhere, applyCommands(program, commands, warn)))
     return nullptr;
 
   OwningOpRef<ModuleOp> module = ModuleOp::create(file);
   SwitchBuilder builder(*module, program, path);
   buildSwitch(builder);
   groupAtomicState(builder);
+  warnOfMissingSettings(builder);
   if (report(builder.getFailureLoc(), document.takeError()))
     return nullptr;
   builder.promoteVariables();

@@ -57,6 +57,21 @@ Field *Header::getVarbit() {
   return found == fields.end() ? nullptr : &*found;
 }
 
+void Extern::set(uint64_t index, std::vector<int32_t> words) {
+  if (words.empty())
+    contents.erase(index);
+  else
+    contents[index] = std::move(words);
+  if (rewrites)
+    rewrites->indices.insert(int64_t(index));
+}
+
+void Extern::reset() {
+  contents.clear();
+  if (rewrites)
+    rewrites->isWhole = true;
+}
+
 bool Table::has(MatchKind kind) const {
   return any_of(key, [&](const KeyField &field) { return field.kind == kind; });
 }
@@ -286,5 +301,7 @@ Program::Program(const JsonReader &root) : root(root) {
   readExterns(*this, "meter_arrays", meters, &Table::meter);
   for (const JsonReader &json : root["parse_vsets"].getOptionalItems())
     valueSets.add(json).width = readWidth(json["compressed_bitwidth"]);
+  for (const JsonReader &json : root["calculations"].getOptionalItems())
+    calculations.add(json).algorithm = json["algo"].getString();
   collectOperations(root.getValue(), operations);
 }

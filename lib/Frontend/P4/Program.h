@@ -1,9 +1,11 @@
 #ifndef VELA_FRONTEND_P4_PROGRAM_H
 #define VELA_FRONTEND_P4_PROGRAM_H
 
+#include "Handles.h"
 #include "mlir/IR/Value.h"
 #include "vela/Support/Json.h"
 #include "vela/Trace/Entries.h"
+#include "llvm/ADT/DenseMap.h"
 #include "llvm/ADT/StringMap.h"
 #include "llvm/ADT/StringSet.h"
 
@@ -105,6 +107,17 @@ struct Extern {
   std::optional<JsonReader> json;
   uint64_t size = 1;
   std::map<uint64_t, std::vector<int32_t>> contents;
+
+  struct Rewrites {
+    bool isWhole = false;
+    std::set<int64_t> indices;
+  };
+  /// What commands have written since a packet test last sent packets.
+  std::optional<Rewrites> rewrites;
+
+  /// Sets an element, to zero if there are no `words`.
+  void set(uint64_t index, std::vector<int32_t> words);
+  void reset();
 };
 
 struct Profile {
@@ -112,8 +125,9 @@ struct Profile {
   std::optional<JsonReader> json;
   uint64_t capacity = 1;
   std::vector<const Action *> actions;
-  std::vector<BoundAction> members;
-  std::vector<std::set<uint64_t>> groups;
+  Handles<BoundAction> members;
+  /// A deleted group is empty.
+  Handles<std::set<uint64_t>> groups;
 };
 
 struct Table {
@@ -128,8 +142,12 @@ struct Table {
 
   bool hasFixedRules = false;
   bool hasFixedDefault = false;
-  std::vector<Rule> rules;
+  /// A rule's number is its index in the direct counter and meter.
+  Handles<Rule> rules;
+  /// How often each number has been freed, modulo 256.
+  llvm::DenseMap<uint64_t, uint8_t> ruleVersions;
   llvm::StringSet<> ruleKeys;
+  std::optional<Decision> declaredDefault;
   std::optional<Decision> defaultDecision;
 
   bool has(MatchKind kind) const;
@@ -142,6 +160,26 @@ struct ValueSet {
   std::string name;
   unsigned width = 1;
   std::vector<llvm::APInt> values;
+};
+
+/// The parameters of a CRC. Its numbers are written most significant bit first.
+struct Crc {
+  unsigned width = 32;
+  uint32_t polynomial = 0;
+  uint32_t initial = 0;
+  uint32_t finalXor = 0;
+  bool reflectsData = true;
+  bool reflectsRemainder = true;
+
+  friend bool operator==(const Crc &, const Crc &) = default;
+};
+
+/// A named hash, with whatever parameters commands have given it.
+struct Calculation {
+  std::string name;
+  std::string algorithm;
+  std::optional<Crc> crc;
+  std::optional<llvm::APInt> key;
 };
 
 /// Ports and replication ids.
@@ -204,11 +242,14 @@ struct Program {
   Declarations<Extern> counters{"counter"};
   Declarations<Extern> meters{"meter"};
   Declarations<ValueSet> valueSets{"value set"};
+  Declarations<Calculation> calculations{"calculation"};
   /// The names of the primitives and parser operations that appear.
   llvm::StringSet<> operations;
 
   std::map<uint64_t, Copies> multicastGroups;
   std::map<uint64_t, Copies> cloneSessions;
+  /// The length that a session cuts its copies to, if it does.
+  std::map<uint64_t, uint32_t> cloneLengths;
 
 private:
   llvm::StringMap<Field> spareFields;

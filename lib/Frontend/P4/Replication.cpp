@@ -24,6 +24,8 @@ Handover::Handover(SwitchBuilder &builder) : builder(builder) {
       headers.push_back(&stack.next);
     llvm::append_values(headers, &builder.parsedBytes, &builder.packetBytes);
   }
+  if (!program.cloneLengths.empty())
+    metadata.push_back(&builder.requests.truncatedLength);
   // The first word says how the packet arrives.
   unsigned bytes = 4;
   for (Variable *variable : llvm::concat<Variable *>(metadata, headers)) {
@@ -104,18 +106,21 @@ void Handover::save(Instance instance, Value fields) {
 
 void Handover::fork(const std::map<uint64_t, Copies> &groups, Value number) {
   Program &program = builder.program;
-  for (const auto &[wanted, copies] : groups)
-    builder.branch(builder.compare(Predicate::eq, builder.resize(number, 32),
-                                   int64_t(wanted)),
-                   [&] {
-                     for (auto [port, id] : copies) {
-                       write(program.getStandard("egress_port"),
-                             builder.i32(int64_t(port)));
-                       write(program.getStandard("egress_rid"),
-                             builder.i32(int64_t(id)));
-                       packet::ForkOp::create(builder, builder.frame);
-                     }
-                     if (!copies.empty() && &groups == &program.multicastGroups)
-                       builder.finish(VELA_FORKED);
-                   });
+  bool isMulticast = &groups == &program.multicastGroups;
+  for (const auto &[wanted, copies] : groups) {
+    Value isWanted = builder.compare(Predicate::eq, builder.resize(number, 32),
+                                     int64_t(wanted));
+    builder.branch(isWanted, [&] {
+      if (!isMulticast && program.cloneLengths.contains(wanted))
+        write(builder.requests.truncatedLength,
+              builder.i32(int64_t(program.cloneLengths[wanted]) + 1));
+      for (auto [port, id] : copies) {
+        write(program.getStandard("egress_port"), builder.i32(int64_t(port)));
+        write(program.getStandard("egress_rid"), builder.i32(int64_t(id)));
+        packet::ForkOp::create(builder, builder.frame);
+      }
+      if (isMulticast && !copies.empty())
+        builder.finish(VELA_FORKED);
+    });
+  }
 }

@@ -53,8 +53,8 @@ unsigned p4::countActionWords(ArrayRef<const Action *> actions) {
 
 std::vector<const BoundAction *> p4::flattenMembers(const Profile &profile) {
   std::vector<const BoundAction *> all;
-  llvm::append_range(all, llvm::make_pointer_range(profile.members));
-  for (const std::set<uint64_t> &group : profile.groups)
+  llvm::append_range(all, llvm::make_pointer_range(profile.members.getSlots()));
+  for (const std::set<uint64_t> &group : profile.groups.getSlots())
     for (uint64_t member : group)
       all.push_back(&profile.members[member]);
   return all;
@@ -64,8 +64,8 @@ std::pair<uint64_t, uint64_t> p4::locateMembers(const Profile &profile,
                                                 trace::Handle handle) {
   if (!handle.isGroup)
     return {handle.number, 1};
-  uint64_t first = profile.members.size();
-  for (const auto &group : ArrayRef(profile.groups).take_front(handle.number))
+  uint64_t first = profile.members.getSlots().size();
+  for (const auto &group : profile.groups.getSlots().take_front(handle.number))
     first += group.size();
   return {first, profile.groups[handle.number].size()};
 }
@@ -110,9 +110,9 @@ static std::vector<MaskedValue> expand(const Table &table, const Rule &rule) {
 /// else an action with parameters, or else any but the default.
 static std::optional<Decision> guessDecision(const Table &table) {
   if (!table.rules.empty())
-    return table.rules.front().decision;
+    return table.rules[*table.rules.getNumbers().begin()].decision;
   if (table.profile && !table.profile->members.empty())
-    return trace::Handle{false, 0};
+    return trace::Handle{false, *table.profile->members.getNumbers().begin()};
   if (table.profile || table.actions.empty())
     return std::nullopt;
   const BoundAction *fallback =
@@ -141,7 +141,7 @@ state::ObjectOp p4::declareTable(OpBuilder &builder, Location loc,
     return builder.getDenseI32ArrayAttr(words);
   };
   bool hasMasks = table.needsRanks() || table.has(MatchKind::Prefix);
-  auto order = llvm::to_vector(llvm::seq(table.rules.size()));
+  auto order = llvm::to_vector(table.rules.getNumbers());
   std::ranges::stable_sort(order, {},
                            [&](size_t at) { return table.rules[at].rank; });
   SmallVector<Attribute> entries;

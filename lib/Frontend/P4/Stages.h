@@ -9,6 +9,8 @@
 namespace vela::p4 {
 
 constexpr int64_t dropPort = 511;
+/// Only these low bits of a clone session's number count.
+constexpr unsigned sessionBits = 15;
 
 // Expressions.cpp
 
@@ -89,6 +91,9 @@ void groupAtomicState(SwitchBuilder &builder);
 
 // Calculations.cpp
 
+/// Returns the CRC that `algorithm` is until a command changes it, if it is
+/// one.
+std::optional<Crc> getDefaultCrc(llvm::StringRef algorithm);
 /// Hashes the "input" of `json` by its "algo".
 mlir::Value buildCalculation(SwitchBuilder &builder, const JsonReader &json);
 void verifyChecksums(SwitchBuilder &builder);
@@ -123,12 +128,22 @@ void buildDeparser(SwitchBuilder &builder);
 
 void buildSwitch(SwitchBuilder &builder);
 
-// ControlPlane.cpp
+// TableCommands.cpp
 
 /// Fills the tables with the entries that the JSON itself has.
 void loadFixedEntries(Program &program);
+
+// ControlPlane.cpp
+
 llvm::Error applyCommands(Program &program,
-                          llvm::ArrayRef<trace::SwitchCommand> commands);
+                          llvm::ArrayRef<trace::SwitchCommand> commands,
+                          llvm::function_ref<void(const llvm::Twine &)> warn);
+
+// MissingSettings.cpp
+
+/// Warns of custom CRCs and clone sessions that the program expects its
+/// controller to set, and that no command has set.
+void warnOfMissingSettings(SwitchBuilder &builder);
 
 } // namespace vela::p4
 

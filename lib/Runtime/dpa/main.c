@@ -98,6 +98,11 @@ VELA_INLINE uint32_t vela_get_tag(struct vela_worker *worker, uint32_t port,
   return (uint32_t)tag[0] << 16 | (uint32_t)tag[1] << 8 | tag[2];
 }
 
+/* A test harness may number more ports than the card has queues for. */
+#ifndef VELA_INGRESS_PORT
+#define VELA_INGRESS_PORT(port) (port)
+#endif
+
 static void vela_receive(struct vela_worker *worker, uint32_t port,
                          struct flexio_dev_cqe64 *completion) {
   vela_context t = &worker->thread;
@@ -111,7 +116,7 @@ static void vela_receive(struct vela_worker *worker, uint32_t port,
 #if VELA_HARDWARE_KEY_WORDS > 0
   vela_take_tag(t, length, vela_get_tag(worker, port, completion));
 #endif
-  verdict = vela_process_own(t, vela_activity, length, port);
+  verdict = vela_process_own(t, vela_activity, length, VELA_INGRESS_PORT(port));
   if (verdict >= VELA_PASS) {
     vela_send(worker, vela_wire_port(t, verdict));
   }

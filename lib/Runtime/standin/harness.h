@@ -172,6 +172,10 @@ void *harness_allocate(__UINT64_TYPE__ bytes);
       harness_current()->bytes[at] = (uint8_t)vela_load(t, at, 1);             \
     }                                                                          \
   } while (0)
+/* A packet from a port that the DPA lacks comes through the queue of that port
+ * modulo VELA_PORTS, and gets its own number back here. */
+#define VELA_INGRESS_PORT(queue)                                               \
+  ((queue) + harness_current()->port / VELA_PORTS * VELA_PORTS)
 #define VELA_CLOCK_NS() harness_read_clock()
 #define VELA_ON_PRIVATE_STATE(address, bytes) rollback_keep(address, bytes)
 #define VELA_ON_WRITE(at, bytes) rollback_note_write(at, bytes)
