@@ -159,7 +159,10 @@ static SmallVector<StringRef> splitWords(StringRef line) {
 
 Expected<SwitchCommand> trace::parseCliCommand(StringRef line,
                                                const std::string &where) {
-  SmallVector<StringRef> words = splitWords(line);
+  // Text copied from a web page has no-break spaces, which BMv2 takes as
+  // spaces.
+  std::string spaced = join(split(line, "\u00a0"), " ");
+  SmallVector<StringRef> words = splitWords(spaced);
   if (words.empty())
     return makeError("expected a command");
   auto what = parse(words.front().lower(), Words(words).drop_front());
