@@ -44,6 +44,22 @@ LogicalResult Compilation::chooseDesign() {
   return stored;
 }
 
+/// A setting that starts with "PROGRAM:" is only for that program.
+static XdpImportOptions getXdpOptions(const Options &options, size_t index) {
+  XdpImportOptions own = options.xdp;
+  own.settings.clear();
+  for (StringRef setting : options.xdp.settings) {
+    auto [label, rest] = setting.split(':');
+    bool isLabelled =
+        llvm::any_of(llvm::seq(options.programs.size()), [&](size_t other) {
+          return label == getProgramLabel(options, other);
+        });
+    if (!isLabelled || label == getProgramLabel(options, index))
+      own.settings.push_back((isLabelled ? rest : setting).str());
+  }
+  return own;
+}
+
 OwningOpRef<ModuleOp>
 Compilation::import(size_t index, ArrayRef<trace::SwitchCommand> commands) {
   trace::Entries entries;
@@ -54,10 +70,10 @@ Compilation::import(size_t index, ArrayRef<trace::SwitchCommand> commands) {
   llvm::append_range(entries.commands, commands);
   StringRef path = options.programs[index];
   ScopedDiagnosticHandler keeper(&context, [&](Diagnostic &diagnostic) {
-    return isP4Program(path) ? keepWarning(diagnostic) : failure();
+    return isFromClang(diagnostic) ? failure() : keepWarning(diagnostic);
   });
   OwningOpRef<ModuleOp> program =
-      importProgram(path, options.xdp, entries, &context);
+      importProgram(path, getXdpOptions(options, index), entries, &context);
   if (program && isP4Program(path) &&
       failed(checkSwitchPorts(*program, index, options)))
     return nullptr;

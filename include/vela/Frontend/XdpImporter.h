@@ -2,6 +2,7 @@
 #define VELA_FRONTEND_XDPIMPORTER_H
 
 #include "mlir/IR/BuiltinOps.h"
+#include "mlir/IR/Diagnostics.h"
 #include "mlir/IR/OwningOpRef.h"
 #include "vela/Trace/Entries.h"
 
@@ -30,6 +31,10 @@ struct XdpImportOptions {
   /// What a loader would set, each as "VARIABLE=VALUE".
   std::vector<std::string> settings = {};
 };
+
+/// Whether a diagnostic of `importXdp` is Clang's own, and not about what the
+/// program would do on a card.
+bool isFromClang(mlir::Diagnostic &diagnostic);
 
 /// How many of `words` the first Clang flag takes up; 0 if there is no such
 /// flag.

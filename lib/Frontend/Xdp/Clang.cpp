@@ -14,6 +14,16 @@
 
 using namespace vela;
 
+constexpr llvm::StringRef clangMarker = "clang";
+
+bool vela::isFromClang(mlir::Diagnostic &diagnostic) {
+  return llvm::any_of(diagnostic.getMetadata(), [](const auto &item) {
+    return item.getKind() ==
+               mlir::DiagnosticArgument::DiagnosticArgumentKind::String &&
+           item.getAsString() == clangMarker;
+  });
+}
+
 namespace {
 /// Keeps Clang's diagnostics, to be handed to MLIR so that a caller sees one
 /// kind.
@@ -210,6 +220,7 @@ std::unique_ptr<llvm::Module> xdp::runClang(llvm::StringRef path,
   }
   for (mlir::Diagnostic &diagnostic : collector.collected) {
     suggestIncludeFolder(diagnostic, path);
+    diagnostic.getMetadata().emplace_back(clangMarker);
     context->getDiagEngine().emit(std::move(diagnostic));
   }
   return module;
