@@ -7,13 +7,13 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 seconds=${1:-600}
 targets=("${@:2}")
-((${#targets[@]} > 0)) || targets=(bmv2 capture csv entries json)
+((${#targets[@]} > 0)) || targets=(bmv2 capture csv entries json object)
 # shellcheck source=utils/instrumented.sh
 source utils/instrumented.sh
 build_instrumented build-fuzz VELA_FUZZ "${targets[@]/#/fuzz-}"
 
 shopt -s nullglob globstar
-mkdir -p build-fuzz/corpus/{bmv2,capture,csv,entries,json}
+mkdir -p build-fuzz/corpus/{bmv2,capture,csv,entries,json,object}
 for script in build/test/**/*.stf; do
   [[ -f ${script%.stf}.json ]] || continue
   { cat "${script%.stf}.json" && printf '\f' && cat "$script"; } \
@@ -24,6 +24,7 @@ cp -f --backup=numbered build/test/**/*.{stf,entries} build-fuzz/corpus/entries
 cp -f --backup=numbered build/test/Model/Output/{fit,paper}*/*.csv build-fuzz/corpus/csv
 cp -f --backup=numbered profiles/{agilio-cx,bluefield3}.json examples/embedding/problem.json \
   build/test/**/*.workload build-fuzz/corpus/json
+cp -f --backup=numbered build/test/Frontend/Output/{inputs,objects}.test.tmp/*.o build-fuzz/corpus/object
 
 for target in "${targets[@]}"; do
   "build-fuzz/bin/fuzz-$target" "build-fuzz/corpus/$target" -max_total_time="$seconds" \

@@ -4,7 +4,8 @@ vela_library(VelaXdpFrontend MLIR BuildFlags.cpp Clang.cpp Context.cpp DebugInfo
   Programs.cpp Queues.cpp Relocations.cpp Settings.cpp Sources.cpp TailCalls.cpp
   Timers.cpp TypedValues.cpp ValueNames.cpp XdpImporter.cpp
   Object/Accesses.cpp Object/Annotations.cpp Object/Arithmetic.cpp Object/BpfObject.cpp
-  Object/BtfTypes.cpp Object/FunctionLifter.cpp Object/LiftObject.cpp
+  Object/BtfTypes.cpp Object/FramePointers.cpp
+  Object/FunctionLifter.cpp Object/LiftObject.cpp
   Object/ObjectGlobals.cpp Object/PeelFrames.cpp Object/RecoverPointers.cpp
   Object/NarrowArithmetic.cpp Object/SpillSlots.cpp
   LINK VelaStateDialect VelaRuntimeHeaders VelaTrace clang-cpp ${BPF_LIBRARY})

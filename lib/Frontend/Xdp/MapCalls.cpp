@@ -100,6 +100,13 @@ static uint64_t getFact(StringRef name, const MapDefinition &map) {
 
 static Value *passByValue(IRBuilder<> &builder, CallInst *call, StringRef name,
                           const MapDefinition &map, ModRefInfo onLookup) {
+  constexpr uint64_t maxPassedBytes = 1 << 20;
+  if (map.keyBytes > maxPassedBytes ||
+      (name == "map_update" && map.valueBytes > maxPassedBytes)) {
+    refuse(builder,
+           "a key or value of more than 1 MiB cannot be passed to a map");
+    return Constant::getNullValue(call->getType());
+  }
   SmallVector<Value *> arguments{call->getArgOperand(0)};
   if (name == "map_update") {
     arguments.push_back(call->getArgOperand(1));

@@ -117,10 +117,19 @@ void FunctionLifter::setLine() {
       context.annotations.findLine(getPlace());
   if (!line)
     return;
-  DIScope *scope = context.debugInfo.createLexicalBlockFile(
-      function.getSubprogram(), context.debugInfo.createFile(line->file, ""));
+  // Only a subprogram keeps its file through the later stages, so each file's
+  // lines are as if inlined from one.
+  DISubprogram *own = function.getSubprogram();
+  DISubprogram *&scope = scopes[line->file];
+  if (!scope) {
+    DIFile *file = context.debugInfo.createFile(line->file, "");
+    scope = context.debugInfo.createFunction(
+        file, own->getName(), "", file, 0, own->getType(), 0, DINode::FlagZero,
+        DISubprogram::SPFlagDefinition);
+  }
   builder.SetCurrentDebugLocation(
-      DILocation::get(function.getContext(), line->line, line->column, scope));
+      DILocation::get(function.getContext(), line->line, line->column, scope,
+                      DILocation::get(function.getContext(), 0, 0, own)));
 }
 
 /// Control that leaves the section gets a block that refuses.

@@ -78,6 +78,7 @@ private:
   llvm::IRBuilder<> builder;
   std::array<llvm::Value *, MAX_BPF_REG> registers{};
   std::array<llvm::Value *, MAX_BPF_REG> lastValues{};
+  llvm::StringMap<llvm::DISubprogram *> scopes;
   llvm::Value *loopBudget = nullptr;
   /// The stack frame is these two, with `variables` on top.
   llvm::AllocaInst *spills = nullptr;

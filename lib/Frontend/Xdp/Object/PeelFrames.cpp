@@ -4,18 +4,13 @@
 // may reach, and moves the other bytes to a frame of their own.
 
 #include "../Stages.h"
+#include "FramePointers.h"
 #include "LiftObject.h"
-#include "llvm/Analysis/AssumptionCache.h"
-#include "llvm/Analysis/LazyValueInfo.h"
-#include "llvm/Analysis/LoopInfo.h"
-#include "llvm/Analysis/ScalarEvolution.h"
-#include "llvm/Analysis/TargetLibraryInfo.h"
-#include "llvm/IR/Dominators.h"
-#include "llvm/IR/GetElementPtrTypeIterator.h"
 #include "llvm/IR/InstIterator.h"
 
 using namespace llvm;
 using namespace vela;
+using namespace vela::xdp;
 
 constexpr StringLiteral frameMarker = "vela.frame";
 
@@ -26,34 +21,6 @@ void xdp::markAsFrame(AllocaInst &frame) {
 }
 
 namespace {
-/// Bounds the offsets of pointers into a frame.
-class OffsetBounds {
-public:
-  explicit OffsetBounds(Function &function)
-      : layout(function.getDataLayout()), dominators(function),
-        loops(dominators), assumptions(function),
-        libraries(function.getParent()->getTargetTriple()), library(libraries),
-        evolution(function, library, assumptions, dominators, loops),
-        values(&assumptions, &layout) {}
-
-  /// The offsets from `frame` that `pointer` may have at the instruction `at`.
-  ConstantRange find(Value *pointer, AllocaInst &frame, Instruction *at,
-                     unsigned depth = 0);
-
-private:
-  ConstantRange follow(Value *pointer, AllocaInst &frame, Instruction *at,
-                       unsigned depth);
-
-  const DataLayout &layout;
-  DominatorTree dominators;
-  LoopInfo loops;
-  AssumptionCache assumptions;
-  TargetLibraryInfoImpl libraries;
-  TargetLibraryInfo library;
-  ScalarEvolution evolution;
-  LazyValueInfo values;
-};
-
 /// A load or a store at a fixed offset of a frame.
 struct FixedAccess {
   Use *address;
@@ -61,57 +28,6 @@ struct FixedAccess {
   unsigned to;
 };
 } // namespace
-
-ConstantRange OffsetBounds::follow(Value *pointer, AllocaInst &frame,
-                                   Instruction *at, unsigned depth) {
-  constexpr unsigned maxDepth = 6;
-  constexpr unsigned maxInputs = 4;
-  if (pointer == &frame)
-    return {APInt(64, 0)};
-  // Only this frame's bytes matter.
-  if (isa<Constant, AllocaInst, CallInst>(pointer))
-    return ConstantRange::getEmpty(64);
-  auto *instruction = dyn_cast<Instruction>(pointer);
-  if (!instruction || depth == maxDepth)
-    return ConstantRange::getFull(64);
-  if (isa<PHINode, SelectInst>(instruction) &&
-      instruction->getNumOperands() <= maxInputs) {
-    ConstantRange range = ConstantRange::getEmpty(64);
-    auto *join = dyn_cast<PHINode>(instruction);
-    for (Use &input : drop_begin(instruction->operands(), join ? 0 : 1))
-      range = range.unionWith(
-          find(input, frame,
-               join ? join->getIncomingBlock(input)->getTerminator() : at,
-               depth + 1),
-          ConstantRange::Signed);
-    return range;
-  }
-  auto *step = dyn_cast<GetElementPtrInst>(instruction);
-  SmallMapVector<Value *, APInt, 4> terms;
-  APInt constant(64, 0);
-  if (!step || !step->collectOffset(layout, 64, terms, constant))
-    return ConstantRange::getFull(64);
-  ConstantRange range =
-      find(step->getPointerOperand(), frame, at, depth + 1).add(constant);
-  for (auto &[index, scale] : terms)
-    range = range.add(
-        values.getConstantRange(index, at, false)
-            .intersectWith(evolution.getSignedRange(evolution.getSCEV(index)))
-            .sextOrTrunc(64)
-            .multiply(scale));
-  return range;
-}
-
-ConstantRange OffsetBounds::find(Value *pointer, AllocaInst &frame,
-                                 Instruction *at, unsigned depth) {
-  ConstantRange range = follow(pointer, frame, at, depth);
-  const SCEV *value = evolution.getSCEV(pointer);
-  if (evolution.getPointerBase(value) != evolution.getSCEV(&frame))
-    return range;
-  return range.intersectWith(
-      evolution.getSignedRange(evolution.removePointerBase(value)),
-      ConstantRange::Signed);
-}
 
 /// The number of bytes that `use` accesses, or nothing if it is no address of
 /// an access.
@@ -121,22 +37,6 @@ static std::optional<uint64_t> getAccessedBytes(const Use &use) {
       use.getOperandNo() != (isa<StoreInst>(user) ? 1U : 0U))
     return std::nullopt;
   return user->getDataLayout().getTypeStoreSize(user->getAccessType());
-}
-
-/// Lists the uses of pointers into `frame` that do more than compute or compare
-/// such pointers.
-static SmallVector<Use *> findUses(AllocaInst &frame) {
-  SetVector<Value *> pointers;
-  pointers.insert(&frame);
-  SmallVector<Use *> uses;
-  for (size_t next = 0; next < pointers.size(); ++next)
-    for (Use &use : pointers[next]->uses())
-      if (isa<GetElementPtrInst, PHINode, SelectInst, PtrToIntInst>(
-              use.getUser()))
-        pointers.insert(use.getUser());
-      else if (!isa<ICmpInst>(use.getUser()))
-        uses.push_back(&use);
-  return uses;
 }
 
 /// LLVM would drop an access that is known to lie outside the frame.
@@ -156,36 +56,38 @@ static void closeOver(ArrayRef<FixedAccess> accesses, BitVector &indexed) {
   }
 }
 
-static bool peel(AllocaInst &frame, std::optional<OffsetBounds> &bounds) {
-  const DataLayout &layout = frame.getDataLayout();
-  auto size = int64_t(layout.getTypeAllocSize(frame.getAllocatedType()));
+static bool peel(AllocaInst &frame, std::optional<IntegerBounds> &bounds) {
+  auto size =
+      int64_t(frame.getDataLayout().getTypeAllocSize(frame.getAllocatedType()));
+  auto clamp = [&](int64_t offset) {
+    return std::clamp<int64_t>(offset, 0, size);
+  };
+  FramePointers pointers(frame);
   BitVector indexed(size);
   SmallVector<FixedAccess> fixed;
-  for (Use *use : findUses(frame)) {
+  for (Use *use : pointers.getUses()) {
     auto bytes = int64_t(getAccessedBytes(*use).value_or(0));
-    APInt offset(64, 0);
     if (bytes == 0) {
       indexed.set();
-    } else if (use->get()->stripAndAccumulateConstantOffsets(
-                   layout, offset, /*AllowNonInbounds=*/true) != &frame) {
-      if (!bounds)
-        bounds.emplace(*frame.getFunction());
-      ConstantRange range =
-          bounds->find(use->get(), frame, cast<Instruction>(use->getUser()));
-      auto clamp = [&](const APInt &bound) {
-        return std::clamp<int64_t>(bound.getSExtValue(), 0, size);
-      };
+    } else if (std::optional<int64_t> offset = pointers.findFixedOffset(*use);
+               !offset) {
+      ConstantRange range = pointers.findOffsets(
+          *use, cast<Instruction>(use->getUser()),
+          bounds ? *bounds : bounds.emplace(*frame.getFunction()));
       if (!range.isEmptySet())
-        indexed.set(clamp(range.getSignedMin()),
-                    std::min(clamp(range.getSignedMax()) + bytes, size));
-    } else if (offset.isNegative() || offset.sgt(size - bytes)) {
+        indexed.set(clamp(range.getSignedMin().getSExtValue()),
+                    clamp(clamp(range.getSignedMax().getSExtValue()) + bytes));
+    } else if (*offset < 0 || *offset > size - bytes) {
       refuseStrayAccess(*use);
     } else {
-      auto from = unsigned(offset.getZExtValue());
-      fixed.push_back({use, from, unsigned(from + bytes)});
+      fixed.push_back({use, unsigned(*offset), unsigned(*offset + bytes)});
     }
   }
   closeOver(fixed, indexed);
+  if (any_of(pointers.getKeptOffsets(), [&](int64_t offset) {
+        return offset < 0 || offset >= size || indexed[offset];
+      }))
+    return false;
   erase_if(fixed,
            [&](const FixedAccess &access) { return indexed[access.from]; });
   if (fixed.empty() || indexed.none())
@@ -204,7 +106,7 @@ bool xdp::peelFrames(Function &function) {
   for (Instruction &instruction : instructions(function))
     if (instruction.hasMetadata(frameMarker))
       frames.push_back(cast<AllocaInst>(&instruction));
-  std::optional<OffsetBounds> bounds;
+  std::optional<IntegerBounds> bounds;
   bool changed = false;
   for (AllocaInst *frame : frames)
     changed |= peel(*frame, bounds);
