@@ -5,8 +5,10 @@
 #include "mlir/Target/LLVMIR/Export.h"
 #include "vela/Support/Error.h"
 #include "vela/Support/Files.h"
+#include "llvm/ADT/SCCIterator.h"
 #include "llvm/ExecutionEngine/Orc/AbsoluteSymbols.h"
 #include "llvm/ExecutionEngine/Orc/LLJIT.h"
+#include "llvm/IR/CFG.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IRReader/IRReader.h"
 #include "llvm/Linker/Linker.h"
@@ -47,11 +49,22 @@ static void defineScout(Module &module) {
   }
 }
 
+/// LLVM's loop passes take time that is at least quadratic in a loop's exits.
+static bool hasHugeLoop(Function &function) {
+  constexpr unsigned maxBlocks = 500;
+  for (auto cycle = scc_begin(&function); !cycle.isAtEnd(); ++cycle)
+    if (cycle->size() > maxBlocks)
+      return true;
+  return false;
+}
+
 /// Optimising takes time that grows faster than the code, and would take a huge
 /// handler longer than running it does.
 static void exemptIfHuge(Function &function) {
   constexpr unsigned maxInstructions = 12000;
-  if (function.getInstructionCount() <= maxInstructions)
+  if (function.isDeclaration() ||
+      (function.getInstructionCount() <= maxInstructions &&
+       !hasHugeLoop(function)))
     return;
   function.removeFnAttr(Attribute::AlwaysInline);
   function.addFnAttr(Attribute::NoInline);
