@@ -52,7 +52,8 @@ tidy_c "bench/scaling/*.bpf.c bench/scaling/stateless.c" --target=bpfel -DPROGRA
 read -ra dpdk < <(pkg-config --cflags libdpdk | sed 's/-I/-isystem /g')
 tidy_c "$runtime/fallback/*.c" "${card[@]}" -D_GNU_SOURCE= -DVELA_STATE_BYTES=64 -I "$runtime/host" "${dpdk[@]}"
 tidy_c "test/tools/oracle/*.c" -I test/tools/oracle/native
-tidy_c "examples/*.c lib/Frontend/*.c test/*.c :!test/*/host/* :!test/tools/*" --target=bpfel -I test/Programs \
-  -idirafter "/usr/include/$(uname -m)-linux-gnu"
+# Only BCC can compile its own dialect.
+tidy_c "examples/*.c lib/Frontend/*.c test/*.c :!test/*/host/* :!test/tools/* :!*/bcc-dialect.c" --target=bpfel \
+  -I test/Programs -idirafter "/usr/include/$(uname -m)-linux-gnu"
 
 list '*.cpp' | xargs -P "$(nproc)" -n 1 clang-tidy-22 --quiet -p build

@@ -82,7 +82,7 @@ VELA_INLINE void *use_table(struct map map, const void *key, const void *value,
   if (value) {
     memcpy(t->value, value, size);
     index = vela_insert(t, VELA_KEYS_ARGUMENTS, VELA_ELEMENTS_ARGUMENTS, header,
-                        map.capacity, 0, 1, 0, VELA_NO_MUTEX, mode);
+                        map.capacity, 0, 1, 0, 0, 0, VELA_NO_MUTEX, mode);
   } else if (is_trie) {
     index = vela_match(t, VELA_KEYS_ARGUMENTS, header + VELA_HEADER_WORDS,
                        VELA_SHARED, 1);
