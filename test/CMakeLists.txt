@@ -1,7 +1,7 @@
 find_package(Catch2 2.13 REQUIRED)
 find_package(Python3 REQUIRED COMPONENTS Interpreter)
 
-vela_executable(kernel-run tools/kernel-run.cpp
+vela_executable(kernel-run tools/kernel-run.cpp tools/KernelMaps.cpp
   LINK VelaTrace ${BPF_LIBRARY} ${PCAP_LIBRARY})
 
 add_library(VelaUnitMain OBJECT Unit/Main.cpp)

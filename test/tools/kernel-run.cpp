@@ -5,8 +5,12 @@
 // With --state it then prints a line for each global, and for each element of a
 // hash or array map: {"object":"NAME","key":"HEX","value":"HEX"}.
 //
-// Usage: kernel-run [--state] OBJECT CAPTURE [PROGRAM]
+// --entries, --tail-call and --program mean what they do to `vela run`.
+//
+// Usage: kernel-run [OPTIONS] OBJECT CAPTURE [PROGRAM]
 //        kernel-run --probe           succeeds if this user may load XDP
+
+#include "KernelMaps.h"
 
 #include "vela/Trace/Packet.h"
 #include "llvm/ADT/StringExtras.h"
@@ -21,6 +25,7 @@
 
 #include <array>
 #include <cstring>
+#include <optional>
 #include <vector>
 
 using namespace vela;
@@ -31,8 +36,6 @@ static int fail(const llvm::Twine &message) {
 }
 
 static int load(bpf_object *object, const char *name) {
-  if (!object)
-    return -1;
   bpf_program *chosen = name ? bpf_object__find_program_by_name(object, name)
                              : bpf_object__next_program(object, nullptr);
   if (!chosen)
@@ -46,8 +49,9 @@ static int load(bpf_object *object, const char *name) {
     bpf_map__set_pin_path(map, nullptr);
     if (bpf_map__max_entries(map) == 0 &&
         bpf_map__type(map) != BPF_MAP_TYPE_PERF_EVENT_ARRAY)
-      bpf_map__set_max_entries(
-          map, bpf_map__type(map) == BPF_MAP_TYPE_CPUMAP ? 1 : 4096);
+      bpf_map__set_max_entries(map, bpf_map__type(map) == BPF_MAP_TYPE_CPUMAP
+                                        ? libbpf_num_possible_cpus()
+                                        : 4096);
   }
   return bpf_object__load(object) == 0 ? bpf_program__fd(chosen) : -1;
 }
@@ -123,16 +127,70 @@ static int printState(const bpf_object *object) {
   return 0;
 }
 
+namespace {
+struct Arguments {
+  bool printsState = false;
+  const char *program = nullptr;
+  std::vector<const char *> entries;
+  std::vector<const char *> tailCalls;
+  std::vector<const char *> positional;
+};
+} // namespace
+
+static std::optional<Arguments> parseArguments(llvm::ArrayRef<char *> words) {
+  Arguments arguments;
+  while (!words.empty()) {
+    llvm::StringRef word = words.consume_front();
+    if (word == "--state")
+      arguments.printsState = true;
+    else if (word == "--program" && !words.empty())
+      arguments.program = words.consume_front();
+    else if (word == "--entries" && !words.empty())
+      arguments.entries.push_back(words.consume_front());
+    else if (word == "--tail-call" && !words.empty())
+      arguments.tailCalls.push_back(words.consume_front());
+    else if (word.starts_with("--"))
+      return std::nullopt;
+    else
+      arguments.positional.push_back(word.data());
+  }
+  if (arguments.positional.size() == 3)
+    arguments.program = arguments.positional.back();
+  else if (arguments.positional.size() != 2)
+    return std::nullopt;
+  return arguments;
+}
+
+/// Returns the program's file descriptor.
+static llvm::Expected<int> loadAndFill(bpf_object *object,
+                                       const Arguments &arguments) {
+  if (!object)
+    return llvm::createStringError("libbpf does not open the object");
+  KernelMaps maps(object);
+  for (const char *entries : arguments.entries)
+    if (llvm::Error error = maps.addEntries(entries))
+      return error;
+  for (const char *tailCall : arguments.tailCalls)
+    if (llvm::Error error = maps.addTailCall(tailCall))
+      return error;
+  if (llvm::Error error = maps.prepare())
+    return error;
+  int program = load(object, arguments.program);
+  if (program < 0)
+    return llvm::createStringError("the kernel does not load the program");
+  if (llvm::Error error = maps.fill())
+    return error;
+  return program;
+}
+
 int main(int argc, char **argv) {
   if (argc == 2 && llvm::StringRef(argv[1]) == "--probe")
     return libbpf_probe_bpf_prog_type(BPF_PROG_TYPE_XDP, nullptr) == 1 ? 0 : 1;
-  bool printsState = argc > 1 && llvm::StringRef(argv[1]) == "--state";
-  if (printsState) {
-    --argc;
-    ++argv;
-  }
-  if (argc != 3 && argc != 4)
-    return fail("usage: kernel-run [--state] OBJECT CAPTURE [PROGRAM]");
+  std::optional<Arguments> arguments = parseArguments({argv + 1, argv + argc});
+  if (!arguments)
+    return fail("usage: kernel-run [--state] [--entries [MAP=]FILE]... "
+                "[--tail-call MAP:INDEX=FUNCTION]... [--program PROGRAM] "
+                "OBJECT CAPTURE [PROGRAM]");
   // Per-CPU maps must all be those of one processor.
   cpu_set_t processors;
   CPU_ZERO(&processors);
@@ -141,15 +199,16 @@ int main(int argc, char **argv) {
 
   // The program lasts only as long as its object.
   std::unique_ptr<bpf_object, decltype(&bpf_object__close)> object(
-      bpf_object__open(argv[1]), bpf_object__close);
-  int program = load(object.get(), argc == 4 ? argv[3] : nullptr);
-  if (program < 0)
-    return fail("the kernel does not load the program");
+      bpf_object__open(arguments->positional[0]), bpf_object__close);
+  llvm::Expected<int> program = loadAndFill(object.get(), *arguments);
+  if (!program)
+    return fail(toString(program.takeError()));
   std::array<char, PCAP_ERRBUF_SIZE> problem{};
   std::unique_ptr<pcap_t, decltype(&pcap_close)> capture(
-      pcap_open_offline(argv[2], problem.data()), pcap_close);
+      pcap_open_offline(arguments->positional[1], problem.data()), pcap_close);
   if (!capture)
     return fail(problem.data());
-  int status = run(program, capture.get());
-  return status == 0 && printsState ? printState(object.get()) : status;
+  int status = run(*program, capture.get());
+  return status == 0 && arguments->printsState ? printState(object.get())
+                                               : status;
 }
