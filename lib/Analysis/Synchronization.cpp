@@ -119,8 +119,8 @@ bool Synchronization::usesAtomic(StateAccessOpInterface access) const {
   return (role == Role::Free || role == Role::Shared) &&
          !isKeyed(access.getAccessKind()) && object.shape.ringBytes == 0 &&
          !facts->isNeverWritten(access) &&
-         !(getMethodOf(access) == Methods::PlainStores &&
-           StateObjectOpInterface(object.op).isPerCpu());
+         (getMethodOf(access) != Methods::PlainStores ||
+          !StateObjectOpInterface(object.op).isPerCpu());
 }
 
 bool Synchronization::isExpanded(StateAccessOpInterface access) const {

@@ -29,19 +29,23 @@ driver::takeClangFlags(const Flags &flags,
         word.starts_with('-') ? findOwnFlag(flags, name) : nullptr;
     bool takesNext = own && !word.contains('=') && at + 1 < words.size() &&
                      own->getValueExpectedFlag() == cl::ValueRequired;
+    bool isBpfTarget =
+        own && name == "target" && namesBpf(takesNext ? words[at + 1] : value);
     size_t length = 1 + size_t(takesNext);
-    if (own && name == "target" &&
-        namesBpf(takesNext ? words[at + 1] : value)) {
+    size_t clangLength = own || word.starts_with("--") ||
+                                 word.starts_with("-I") ||
+                                 word.starts_with("-D")
+                             ? 0
+                             : measureClangFlag(ArrayRef(words).drop_front(at));
+    if (isBpfTarget) {
       taken.push_back(
           ("--target=" + (takesNext ? words[at + 1] : value)).str());
-    } else if (own || word.starts_with("--") || word.starts_with("-I") ||
-               word.starts_with("-D") ||
-               (length = measureClangFlag(ArrayRef(words).drop_front(at))) ==
-                   0) {
-      at += std::max<size_t>(length, 1);
-      continue;
-    } else {
+    } else if (clangLength > 0) {
+      length = clangLength;
       append_range(taken, ArrayRef(words).slice(at, length));
+    } else {
+      at += length;
+      continue;
     }
     words.erase(words.begin() + at, words.begin() + at + length);
   }

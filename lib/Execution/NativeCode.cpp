@@ -146,7 +146,13 @@ NativeCode::compile(mlir::ModuleOp module, const StringMap<void *> &symbols) {
   optimize(**linked, **machine);
 
   std::unique_ptr<NativeCode> code(new NativeCode);
-  if (Error error = orc::LLJITBuilder().create().moveInto(code->jit))
+  // The usual register allocator is as slow on a huge handler.
+  if (any_of(**linked, std::mem_fn(&Function::hasOptNone)))
+    host->setCodeGenOptLevel(CodeGenOptLevel::None);
+  if (Error error = orc::LLJITBuilder()
+                        .setJITTargetMachineBuilder(*host)
+                        .create()
+                        .moveInto(code->jit))
     return error;
   orc::LLJIT &jit = *code->jit;
   orc::SymbolMap addresses;

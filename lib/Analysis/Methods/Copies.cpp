@@ -47,6 +47,6 @@ static void apply(Synchronization &way) {
   }
 }
 
-const Method methods::copies{
+constexpr Method methods::copies{
     Methods::Copies, "no packet reads these sums, so each thread keeps its own",
     apply};

@@ -22,6 +22,6 @@ static void apply(Synchronization &way) {
   }
 }
 
-const Method methods::optimisticReads{
+constexpr Method methods::optimisticReads{
     Methods::OptimisticReads,
     "a version shows whether a writer has come between", apply};

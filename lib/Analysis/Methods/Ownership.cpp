@@ -12,5 +12,5 @@ static void apply(Synchronization &way) {
     way.claim();
 }
 
-const Method methods::ownership{
+constexpr Method methods::ownership{
     Methods::Ownership, "steering gives each element to one thread", apply};

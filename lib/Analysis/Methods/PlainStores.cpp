@@ -26,6 +26,6 @@ static void apply(Synchronization &way) {
                                                               : Role::Free);
 }
 
-const Method methods::plainStores{
+constexpr Method methods::plainStores{
     Methods::PlainStores, "no packet reads these times or per-CPU values",
     apply};

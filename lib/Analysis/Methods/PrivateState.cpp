@@ -99,6 +99,6 @@ static void apply(Synchronization &way) {
   }
 }
 
-const Method methods::privateState{
+constexpr Method methods::privateState{
     Methods::PrivateState,
     "each packet writes these per-CPU bytes before it reads them", apply};

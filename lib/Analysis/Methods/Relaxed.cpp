@@ -21,5 +21,5 @@ static void apply(Synchronization &way) {
   }
 }
 
-const Method methods::relaxed{
+constexpr Method methods::relaxed{
     Methods::Relaxed, "--relax makes only single accesses atomic", apply};

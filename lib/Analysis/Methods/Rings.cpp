@@ -24,6 +24,6 @@ static void apply(Synchronization &way) {
     way.assign(reservation, Role::Free);
 }
 
-const Method methods::rings{
+constexpr Method methods::rings{
     Methods::Rings, "each packet has the records that it reserves to itself",
     apply};

@@ -27,5 +27,5 @@ static void apply(Synchronization &way) {
     way.claim();
 }
 
-const Method methods::severalKeys{
+constexpr Method methods::severalKeys{
     Methods::SeveralKeys, "every key is known before the first write", apply};

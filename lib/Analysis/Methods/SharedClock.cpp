@@ -29,6 +29,6 @@ static void apply(Synchronization &way) {
       way.assign(access, Role::Touch);
 }
 
-const Method methods::sharedClock{
+constexpr Method methods::sharedClock{
     Methods::SharedClock,
     "one write of the time serves all the packets that wait for it", apply};

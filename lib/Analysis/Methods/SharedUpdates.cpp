@@ -30,5 +30,5 @@ static void apply(Synchronization &way) {
       way.assign(access, Role::Shared);
 }
 
-const Method methods::sharedUpdates{
+constexpr Method methods::sharedUpdates{
     Methods::SharedUpdates, "these adds commute with each other", apply};

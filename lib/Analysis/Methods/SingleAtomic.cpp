@@ -30,6 +30,6 @@ static void apply(Synchronization &way) {
     way.assign(access, Role::Free);
 }
 
-const Method methods::singleAtomic{
+constexpr Method methods::singleAtomic{
     Methods::SingleAtomic,
     "a packet makes only one access that could conflict with another's", apply};

@@ -15,6 +15,6 @@ static void apply(Synchronization &way) {
                              : Role::Free);
 }
 
-const Method methods::statistics{
+constexpr Method methods::statistics{
     Methods::Statistics,
     "these updates commute, and no packet reads their bytes", apply};

@@ -148,6 +148,8 @@ static llvm::Function *flatten(llvm::Function &first, const Globals &globals,
   if (localizeHelperVariables(*program))
     simplify(*program, dormant, globals, locator);
   llvm::removeFromUsedLists(module, [](llvm::Constant *) { return true; });
+  if (hasLiftedCode(module))
+    alignReloadedPointers(*program);
   splitPairs(*program);
   expandIntrinsics(*program);
   return program;

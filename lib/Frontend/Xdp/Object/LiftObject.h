@@ -26,6 +26,11 @@ void markAsFrame(llvm::AllocaInst &frame);
 bool recoverPointers(llvm::Function &function);
 bool peelFrames(llvm::Function &function);
 
+/// Nothing is known of an address that was kept in memory. This takes accesses
+/// through it to be aligned, as C promises and compilers assume; one that is
+/// not faults. LLVM would undo this, so it comes last.
+void alignReloadedPointers(llvm::Function &function);
+
 /// Does in 32 bits whatever 64-bit arithmetic needs no more.
 void narrowArithmetic(llvm::Function &function);
 

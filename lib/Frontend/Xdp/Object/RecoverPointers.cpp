@@ -6,6 +6,7 @@
 #include "llvm/ADT/PostOrderIterator.h"
 #include "llvm/ADT/SetVector.h"
 #include "llvm/IR/IRBuilder.h"
+#include "llvm/IR/InstIterator.h"
 #include "llvm/IR/PatternMatch.h"
 #include "llvm/Transforms/Utils/Local.h"
 
@@ -202,4 +203,42 @@ bool PointerRecovery::run() {
 
 bool xdp::recoverPointers(Function &function) {
   return PointerRecovery(function).run();
+}
+
+/// Splits `address` into a load and an offset that cannot itself be an address.
+static std::pair<LoadInst *, Value *> findReload(Value *address) {
+  if (auto *load = dyn_cast<LoadInst>(address))
+    return {load, ConstantInt::get(address->getType(), 0)};
+  auto *sum = dyn_cast<AddOperator>(address);
+  for (unsigned base = 0; sum && base < 2; ++base)
+    if (Value *offset = sum->getOperand(1 - base);
+        isa<LoadInst>(sum->getOperand(base)) &&
+        isa<ConstantInt, ZExtInst, SExtInst, ShlOperator, MulOperator>(offset))
+      return {cast<LoadInst>(sum->getOperand(base)), offset};
+  return {};
+}
+
+void xdp::alignReloadedPointers(Function &function) {
+  DenseMap<LoadInst *, Value *> pointers;
+  SmallVector<WeakTrackingVH> leftOver;
+  for (Instruction &cast : instructions(function)) {
+    if (!isa<IntToPtrInst>(cast))
+      continue;
+    auto [load, offset] = findReload(cast.getOperand(0));
+    if (!load || !load->getType()->isIntegerTy(64) || load->isAtomic())
+      continue;
+    Value *&pointer = pointers[load];
+    if (!pointer)
+      pointer = IRBuilder<>(load).CreateAlignedLoad(
+          cast.getType(), load->getPointerOperand(), Align(1));
+    for (User *user : cast.users())
+      if (getLoadStorePointerOperand(user) == &cast)
+        setLoadStoreAlignment(
+            user,
+            Align(bit_floor(uint64_t(function.getDataLayout().getTypeStoreSize(
+                getLoadStoreType(user))))));
+    cast.replaceAllUsesWith(IRBuilder<>(&cast).CreatePtrAdd(pointer, offset));
+    leftOver.emplace_back(&cast);
+  }
+  RecursivelyDeleteTriviallyDeadInstructionsPermissive(leftOver);
 }
