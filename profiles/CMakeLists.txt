@@ -1,1 +1,1 @@
-vela_data(profiles agilio-cx.json bluefield3.json host.json)
+vela_data(profiles agilio-cx.json agilio-cx-xdp.json bluefield3.json host.json)

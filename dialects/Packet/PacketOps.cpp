@@ -1,6 +1,7 @@
 #include "vela/Dialect/Packet/PacketOps.h"
 
 #include "mlir/IR/Matchers.h"
+#include "vela/Support/Work.h"
 
 using namespace mlir;
 using namespace vela;
@@ -32,6 +33,18 @@ LogicalResult ScratchOp::verify() {
   for (Operation *user : getResult().getUsers())
     if (!isa<LoadOp, StoreOp, ClearOp>(user))
       return user->emitOpError("uses scratch other than to load or store");
+  return success();
+}
+
+LogicalResult WorkOp::verify() {
+  for (NamedAttribute entry : getCounts()) {
+    auto count = dyn_cast<IntegerAttr>(entry.getValue());
+    if (!parseWorkClass(entry.getName()) || !count ||
+        count.getValue().isNegative())
+      return emitOpError()
+             << "needs a class of operations and a count, but has "
+             << entry.getName() << " = " << entry.getValue();
+  }
   return success();
 }
 

@@ -180,6 +180,22 @@ def Packet_EventOp
   let assemblyFormat = "$text attr-dict";
 }
 
+def Packet_WorkOp
+    : Packet_Op<"work", [MemoryEffects<[MemWrite<Packet_Outside>]>]> {
+  let summary = "stands for the machine code of a program that runs as it is";
+  let description = [{
+    It does nothing, but says how many operations of each class the card
+    executes here. In a function that has any, no other op is charged for.
+
+    ```mlir
+    packet.work {packet_read = 1, simple = 5}
+    ```
+  }];
+  let arguments = (ins DictionaryAttr:$counts);
+  let assemblyFormat = "$counts attr-dict";
+  let hasVerifier = 1;
+}
+
 def Packet_CrcOp : Packet_Op<"crc", [Pure]> {
   let summary = "adds a byte to a cyclic redundancy check";
   let description = [{

@@ -22,13 +22,14 @@ double vela::estimateInstructions(Operation *op) {
     widest =
         std::max(widest, type.isInteger() ? type.getIntOrFloatBitWidth() : 0);
   // By name, so that another compiler's dialects need not be known here.
-  double each =
-      StringSwitch<double>(op->getName().stripDialect())
-          .Cases({"constant", "trunci", "extui", "br", "object", "steering"}, 0)
-          .Cases({"load", "store"}, 2)
-          .Cases({"divui", "divsi", "remui", "remsi", "random"}, 8)
-          .Case("crc", 32)
-          .Default(1);
+  double each = StringSwitch<double>(op->getName().stripDialect())
+                    .Cases({"constant", "trunci", "extui", "br", "object",
+                            "steering", "work"},
+                           0)
+                    .Cases({"load", "store"}, 2)
+                    .Cases({"divui", "divsi", "remui", "remsi", "random"}, 8)
+                    .Case("crc", 32)
+                    .Default(1);
   return each * llvm::divideCeil(widest, 32);
 }
 
@@ -38,8 +39,9 @@ double vela::estimateCodeSize(Operation *root) {
   return size;
 }
 
-static double countInBody(Region &body,
-                          const DenseMap<Operation *, double> &runs) {
+static void addBlockRates(Region &body,
+                          const DenseMap<Operation *, double> &runs,
+                          DenseMap<Block *, double> &rates) {
   llvm::ReversePostOrderTraversal<Block *> order(&body.front());
   // What is known of a block, or else the most that is known of any after it.
   DenseMap<Block *, double> known;
@@ -55,11 +57,9 @@ static double countInBody(Region &body,
   }
 
   DenseMap<Block *, double> inflow{{&body.front(), 1}};
-  double total = 0;
   for (Block *block : order) {
-    double frequency = known.lookup_or(block, inflow.lookup(block));
-    for (Operation &op : *block)
-      total += frequency * estimateInstructions(&op);
+    double frequency = rates[block] =
+        known.lookup_or(block, inflow.lookup(block));
     double claimed = 0;
     double open = 0;
     for (Block *next : block->getSuccessors()) {
@@ -77,16 +77,26 @@ static double countInBody(Region &body,
       inflow[next] += share;
     }
   }
-  return total;
+}
+
+DenseMap<Block *, double>
+vela::estimateBlockRates(Operation *root,
+                         const DenseMap<Operation *, double> &runs) {
+  DenseMap<Block *, double> rates;
+  root->walk([&](FunctionOpInterface function) {
+    if (!function.isExternal())
+      addBlockRates(function.getFunctionBody(), runs, rates);
+  });
+  return rates;
 }
 
 double
 vela::estimateInstructionsPerPacket(Operation *root,
                                     const DenseMap<Operation *, double> &runs) {
+  DenseMap<Block *, double> rates = estimateBlockRates(root, runs);
   double total = 0;
-  root->walk([&](FunctionOpInterface function) {
-    if (!function.isExternal())
-      total += countInBody(function.getFunctionBody(), runs);
+  root->walk([&](Operation *op) {
+    total += rates.lookup(op->getBlock()) * estimateInstructions(op);
   });
   return total;
 }

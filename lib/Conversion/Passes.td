@@ -40,7 +40,9 @@ def ConvertStateToRuntime
     Option<"learn", "learn", "bool", "false",
            "On a miss in a table that learns, add an entry; for one thread only">,
     Option<"reportSteps", "report-steps", "bool", "false",
-           "Number the accesses, locks and inputs, and report each as it runs">];
+           "Number the accesses, locks and inputs, and report each as it runs">,
+    Option<"reportWork", "report-work", "bool", "false",
+           "Instead, number each run of ops from one source line, and report that">];
   let dependentDialects = [
     "::mlir::arith::ArithDialect", "::mlir::cf::ControlFlowDialect",
     "::mlir::func::FuncDialect", "::vela::state::StateDialect"];

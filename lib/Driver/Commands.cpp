@@ -140,7 +140,11 @@ LogicalResult driver::plan(Compilation &compilation) {
   llvm::outs().flush();
   if (!fallsShort)
     return success();
-  return check(makeError("the predicted {0} Mpps is below the required {1}",
-                         formatNumber(plan->throughputMpps),
-                         formatNumber(plan->requirement->rateMpps)));
+  return check(
+      makeError("the predicted {0} Mpps{1} is below the required {2}",
+                formatNumber(plan->getHandledMpps()),
+                plan->getHandledMpps() < plan->throughputMpps
+                    ? ", without the packets that are handed to the host,"
+                    : "",
+                formatNumber(plan->requirement->rateMpps)));
 }

@@ -9,6 +9,7 @@ mlir::LogicalResult analyze(Compilation &compilation);
 mlir::LogicalResult profile(Compilation &compilation);
 /// Serves both `plan` and `compile`.
 mlir::LogicalResult plan(Compilation &compilation);
+mlir::LogicalResult simulate(Compilation &compilation);
 mlir::LogicalResult checkSchedules(Compilation &compilation);
 mlir::LogicalResult run(Compilation &compilation);
 /// `run` on the software NIC.

@@ -44,6 +44,15 @@ LogicalResult Compilation::chooseDesign() {
   return stored;
 }
 
+LogicalResult Compilation::keepBpfCode() {
+  keepsBpfCode = true;
+  for (StringRef path : options.programs)
+    if (isP4Program(path))
+      return check(makeError("{0} runs BPF code, so it cannot take '{1}'",
+                             options.target, path));
+  return success();
+}
+
 /// A setting that starts with "PROGRAM:" is only for that program.
 static XdpImportOptions getXdpOptions(const Options &options, size_t index) {
   XdpImportOptions own = options.xdp;
@@ -72,8 +81,9 @@ Compilation::import(size_t index, ArrayRef<trace::SwitchCommand> commands) {
   ScopedDiagnosticHandler keeper(&context, [&](Diagnostic &diagnostic) {
     return isFromClang(diagnostic) ? failure() : keepWarning(diagnostic);
   });
-  OwningOpRef<ModuleOp> program =
-      importProgram(path, getXdpOptions(options, index), entries, &context);
+  XdpImportOptions xdp = getXdpOptions(options, index);
+  xdp.statesWork = keepsBpfCode;
+  OwningOpRef<ModuleOp> program = importProgram(path, xdp, entries, &context);
   if (program && isP4Program(path) &&
       failed(checkSwitchPorts(*program, index, options)))
     return nullptr;
@@ -93,9 +103,11 @@ LogicalResult Compilation::keepWarning(const Diagnostic &diagnostic) {
 
 /// A group goes to the first branch that has its first object.
 LogicalResult Compilation::groupObjects(ModuleOp whole) {
-  if (!options.relaxed.empty() &&
-      failed(runPasses(whole, [&](PassManager &passes) {
-        passes.addPass(createRelaxObjects({llvm::to_vector(options.relaxed)}));
+  auto relaxed = llvm::to_vector(options.relaxed);
+  if (keepsBpfCode && !isForLocks())
+    relaxed.emplace_back("all");
+  if (!relaxed.empty() && failed(runPasses(whole, [&](PassManager &passes) {
+        passes.addPass(createRelaxObjects({relaxed}));
       })))
     return failure();
   SmallVector<ModuleOp> branches = getPrograms(whole);
@@ -269,13 +281,12 @@ FailureOr<report::Plan> Compilation::place(const PlanRequest &request) {
   return plan;
 }
 
-static FailureOr<FileSet> lowerToC(ModuleOp branch,
-                                   const model::DeviceProfile &profile,
-                                   bool isFallback, bool isForCheck = false) {
+static FailureOr<FileSet> lowerToC(
+    ModuleOp branch, const model::DeviceProfile &profile, bool isFallback,
+    function_ref<void(OpPassManager &)> lower = buildLowerToEmitCPipeline) {
   FailureOr<FileSet> files = check(getRuntimeFiles(profile, isFallback));
   if (failed(files) ||
-      failed(runPasses(branch, isForCheck ? buildLowerForCheckPipeline
-                                          : buildLowerToEmitCPipeline)))
+      failed(runPasses(branch, [&](PassManager &passes) { lower(passes); })))
     return failure();
   FailureOr<FileSet> generated = exportC(branch);
   if (failed(generated))
@@ -318,6 +329,16 @@ FailureOr<FileSet> Compilation::generateC(ModuleOp branch,
       return failure();
     *fallback = *files;
   }
+  if (options.command == Command::Simulate)
+    return lowerToC(branch, profile, /*isFallback=*/false,
+                    buildLowerForSimulationPipeline);
+  if (profile.runsBpf())
+    return check(
+        makeError("{0} runs a program's BPF code as it is, so there is "
+                  "no C to write for it",
+                  profile.name));
   return lowerToC(branch, profile, /*isFallback=*/false,
-                  options.command == Command::Check);
+                  options.command == Command::Check
+                      ? buildLowerForCheckPipeline
+                      : buildLowerToEmitCPipeline);
 }

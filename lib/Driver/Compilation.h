@@ -25,6 +25,10 @@ public:
   mlir::LogicalResult chooseDesign();
   bool isForLocks() const { return locksOnly.value_or(false); }
 
+  /// Prepares for a card that runs the programs' BPF code as it is, with no
+  /// synchronisation but their own. It must come before `load`.
+  mlir::LogicalResult keepBpfCode();
+
   /// Reads the programs and brings them into the form that is planned: one
   /// module for a chain, or a nested one for each branch. `commands` come after
   /// those of the files of entries.
@@ -62,6 +66,7 @@ private:
 
   const Options &options;
   std::optional<bool> locksOnly;
+  bool keepsBpfCode = false;
   /// The warnings about P4 programs, their commands and their ports.
   std::vector<report::Warning> inputWarnings;
   mlir::MLIRContext context;

@@ -16,6 +16,8 @@ static LogicalResult dispatch(Compilation &compilation) {
   case Command::Plan:
   case Command::Compile:
     return plan(compilation);
+  case Command::Simulate:
+    return simulate(compilation);
   case Command::Check:
     return checkSchedules(compilation);
   case Command::Run:

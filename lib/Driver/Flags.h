@@ -16,6 +16,8 @@ struct Flags {
                          "Count a program's accesses to state on some traffic"};
   cl::SubCommand plan{"plan", "Choose a layout and predict the packet rate"};
   cl::SubCommand compile{"compile", "Plan, and write C for the card"};
+  cl::SubCommand simulate{"simulate",
+                          "Plan, and run the generated C in simulated time"};
   cl::SubCommand check{
       "check", "Hold the generated C, under many schedules, to serial orders"};
   cl::SubCommand run{"run", "Run a program on packets, here"};
@@ -31,27 +33,30 @@ struct Flags {
   cl::SubCommand solve{"solve",
                        "Solve a placement problem that is written as JSON"};
 
-  cl::SubCommandGroup commands{&analyze, &profile, &plan,    &compile,
-                               &check,   &run,     &monitor, &microbench,
-                               &fit,     &curves,  &predict, &solve};
+  cl::SubCommandGroup commands{
+      &analyze, &profile,    &plan, &compile, &simulate, &check, &run,
+      &monitor, &microbench, &fit,  &curves,  &predict,  &solve};
   cl::SubCommandGroup withTable{&fit, &predict, &solve};
-  cl::SubCommandGroup all{&analyze, &profile, &plan,   &compile,
-                          &check,   &run,     &monitor};
-  cl::SubCommandGroup targeted{&analyze, &plan,    &compile,    &check,
-                               &run,     &monitor, &microbench, &fit,
-                               &curves,  &predict, &solve};
-  cl::SubCommandGroup withPackets{&profile, &plan, &compile, &check, &run};
+  cl::SubCommandGroup all{&analyze,  &profile, &plan, &compile,
+                          &simulate, &check,   &run,  &monitor};
+  cl::SubCommandGroup targeted{&analyze, &plan,   &compile, &simulate,
+                               &check,   &run,    &monitor, &microbench,
+                               &fit,     &curves, &predict, &solve};
+  cl::SubCommandGroup withPackets{&profile,  &plan,  &compile,
+                                  &simulate, &check, &run};
   cl::SubCommandGroup learning{&profile, &plan, &compile, &run};
-  cl::SubCommandGroup withTraffic{&profile, &plan, &compile, &check};
-  cl::SubCommandGroup placing{&plan, &compile, &check, &run};
-  cl::SubCommandGroup planning{&plan, &compile};
-  cl::SubCommandGroup reporting{&analyze, &plan, &compile, &predict};
+  cl::SubCommandGroup withTraffic{&profile, &plan, &compile, &simulate, &check};
+  cl::SubCommandGroup placing{&plan, &compile, &simulate, &check, &run};
+  cl::SubCommandGroup planning{&plan, &compile, &simulate};
+  cl::SubCommandGroup reporting{&analyze, &plan, &compile, &simulate, &predict};
   cl::SubCommandGroup writing{&profile,    &compile, &run,
                               &microbench, &fit,     &curves};
   cl::SubCommandGroup generating{&compile, &run};
-  cl::SubCommandGroup scheduling{&check, &run};
+  cl::SubCommandGroup threaded{&plan, &compile, &simulate, &run};
+  cl::SubCommandGroup scheduling{&simulate, &check, &run};
   cl::SubCommandGroup live{&run, &monitor};
-  cl::SubCommandGroup withLayout{&plan, &compile, &check, &run, &monitor};
+  cl::SubCommandGroup withLayout{&plan,  &compile, &simulate,
+                                 &check, &run,     &monitor};
   cl::OptionCategory category{"Options"};
 
   using Text = cl::opt<std::string>;
@@ -67,6 +72,9 @@ struct Flags {
       cl::sub(fit), cl::cat(category)};
   cl::opt<bool> fitsBaseRate{
       "fit-base", cl::desc("Fit the base rate too, where it was not measured"),
+      cl::sub(fit), cl::cat(category)};
+  cl::opt<bool> fitsCosts{
+      "costs", cl::desc("Fit the costs of operations to whole programs' rates"),
       cl::sub(fit), cl::cat(category)};
   Texts includeFolders{"I",
                        cl::Prefix,
@@ -121,10 +129,10 @@ struct Flags {
                 cl::value_desc("object|all"),
                 cl::sub(all),
                 cl::cat(category)};
-  Text target{
-      "target",
-      cl::desc("agilio-cx, bluefield3, host, or the path of a device profile"),
-      cl::value_desc("card"), cl::sub(targeted), cl::cat(category)};
+  Text target{"target",
+              cl::desc("agilio-cx, agilio-cx-xdp, bluefield3, host, or the "
+                       "path of a device profile"),
+              cl::value_desc("card"), cl::sub(targeted), cl::cat(category)};
   Texts traces{"trace",
                cl::desc("A pcap or pcapng capture; - for standard input"),
                cl::value_desc("file"), cl::sub(withPackets), cl::cat(category)};
@@ -172,7 +180,9 @@ struct Flags {
   Text weights{"weights", cl::desc("Of the workloads, for their mean"),
                cl::value_desc("a,b,..."), cl::sub(planning), cl::cat(category)};
   cl::opt<double> offeredMpps{
-      "offered-load", cl::desc("Split this load between the card and the host"),
+      "offered-load",
+      cl::desc("Split this load between the card and the host; simulate offers "
+               "it to the card"),
       cl::value_desc("Mpps"), cl::sub(planning), cl::cat(category)};
   Text host{"host",
             cl::desc("The profile of the cores that take the rest"),
@@ -210,9 +220,10 @@ struct Flags {
   cl::opt<bool> noHardwareTables{"no-hardware-tables",
                                  cl::desc("Keep every table in memory"),
                                  cl::sub(placing), cl::cat(category)};
-  cl::opt<unsigned> threads{
-      "threads", cl::desc("Run the generated C on this many threads"),
-      cl::init(1), cl::sub(run), cl::cat(category)};
+  cl::opt<unsigned> threads{"threads",
+                            cl::desc("Use this many threads; by default run "
+                                     "takes one, and the others all"),
+                            cl::init(1), cl::sub(threaded), cl::cat(category)};
   cl::opt<uint64_t> schedule{
       "schedule", cl::desc("Run the threads in the order that this seed gives"),
       cl::value_desc("seed"), cl::sub(scheduling), cl::cat(category)};
@@ -275,6 +286,7 @@ EXAMPLES:
   vela analyze nf.c
   vela plan nf.c --target agilio-cx --trace traffic.pcap --html plan.html
   vela compile nf.c --target bluefield3 --zipf 0.99 -o out
+  vela simulate nf.c --target agilio-cx --trace traffic.pcap --offered-load 10
   vela check nf.c --target agilio-cx --trace traffic.pcap
   vela run nf.c --trace traffic.pcap --log -
 )"};

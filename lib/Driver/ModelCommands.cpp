@@ -62,8 +62,11 @@ static llvm::Expected<std::string> fitSamples(const Options &options) {
   auto text = readTextFile(options.table);
   if (!text)
     return text.takeError();
-  if (Error error =
-          model::parseSamples(*text, options.table).moveInto(request.samples))
+  if (Error error = options.fitsCosts
+                        ? model::parseProgramSamples(*text, options.table)
+                              .moveInto(request.programs)
+                        : model::parseSamples(*text, options.table)
+                              .moveInto(request.samples))
     return error;
   request.source = llvm::json::fixUTF8(
       options.source.empty()

@@ -16,6 +16,8 @@ static StringRef findModelProblem(const Flags &flags, Command command) {
     return "give one CSV file";
   if (command == Command::Solve && flags.tables.size() != 1)
     return "give one problem";
+  if (flags.fitsCosts && (flags.fitsBaseRate || isGiven(flags.sampledThreads)))
+    return "--costs goes with neither --fit-base nor --threads";
   if (flags.target.empty())
     return "give the card with --target";
   if (flags.output.empty() &&
@@ -37,7 +39,7 @@ static std::string findProblem(const Flags &flags, Command command) {
     return "give a program";
   if (flags.target.empty() &&
       (command == Command::Plan || command == Command::Compile ||
-       command == Command::Check))
+       command == Command::Simulate || command == Command::Check))
     return "give the card with --target";
   if (flags.output.empty() &&
       (command == Command::Profile || command == Command::Compile))
@@ -79,6 +81,7 @@ static Options getOptions(const Flags &flags, Command command) {
   if (isGiven(flags.sampledThreads))
     options.sampledThreads = flags.sampledThreads;
   options.fitsBaseRate = flags.fitsBaseRate;
+  options.fitsCosts = flags.fitsCosts;
   options.xdp = {toVector(flags.includeFolders), toVector(flags.definitions),
                  toVector(flags.forcedIncludes), flags.function,
                  toVector(flags.tailCalls)};

@@ -13,6 +13,7 @@ enum class Command : uint8_t {
   Profile,
   Plan,
   Compile,
+  Simulate,
   Check,
   Run,
   Monitor,
@@ -103,6 +104,7 @@ struct Options {
   std::string source;
   std::optional<uint64_t> sampledThreads;
   bool fitsBaseRate = false;
+  bool fitsCosts = false;
 
   bool json = false;
   std::string output;

@@ -65,6 +65,15 @@ static Error readTraffic(const Flags &flags, Options &options) {
   bool isCheck = options.command == Command::Check;
   if (isCheck && is_contained(flags.traces, "-"))
     return makeError("check reads a capture twice, so give a file");
+  if (options.command == Command::Simulate) {
+    if (is_contained(flags.traces, "-"))
+      return makeError("simulate reads a capture twice, so give a file");
+    if (!hasZipf && flags.traces.empty())
+      return makeError("simulate needs packets; give --trace or --zipf");
+    if (!options.splits.empty() || isGiven(flags.sweep))
+      return makeError("simulate runs one plan for one program or chain, so it "
+                       "takes neither --share nor --sweep");
+  }
   if (hasZipf && !options.traffic.empty() &&
       !(isCheck && flags.workloads.empty()))
     return makeError(

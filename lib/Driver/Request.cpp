@@ -121,9 +121,30 @@ FailureOr<PlanRequest> driver::startRequest(Compilation &compilation) {
   return request;
 }
 
+static LogicalResult checkThreads(const model::DeviceProfile &profile,
+                                  uint64_t threads) {
+  if (threads <= profile.threads || profile.backend == "host")
+    return success();
+  return check(makeError("{0} has {1} threads, not {2}", profile.name,
+                         profile.threads, threads));
+}
+
 FailureOr<PlanRequest> driver::loadRequest(Compilation &compilation) {
   FailureOr<PlanRequest> request = startRequest(compilation);
-  if (failed(request) || failed(compilation.load()))
+  if (failed(request))
+    return failure();
+  if (std::optional<unsigned> threads = compilation.getOptions().threads) {
+    if (failed(checkThreads(request->profile, *threads)))
+      return failure();
+    request->profile.setThreads(*threads);
+  }
+  if (request->profile.runsBpf()) {
+    request->allowsCaches = false;
+    request->steers = false;
+    if (failed(compilation.keepBpfCode()))
+      return failure();
+  }
+  if (failed(compilation.load()))
     return failure();
   FailureOr<std::vector<Traffic>> traffic = loadTraffic(compilation);
   if (failed(traffic))
@@ -146,9 +167,8 @@ FailureOr<PlanRequest> driver::adaptForRun(const Options &options,
   uint64_t threads = options.threads.value_or(
       isSteered ? llvm::sum_of(stored->steering->threads, uint64_t(0)) : 1);
   model::DeviceProfile &profile = request->profile;
-  if (threads > profile.threads && profile.backend != "host")
-    return check(makeError("{0} has {1} threads, not {2}", profile.name,
-                           profile.threads, threads));
+  if (failed(checkThreads(profile, threads)))
+    return failure();
   profile.threads = threads;
   return request;
 }

@@ -23,7 +23,8 @@ class Recorder {
 public:
   Error open(const Options &options);
   void record(const trace::Outcome &outcome);
-  Error commit(const StandInResult &result);
+  /// `handedOver` counts the packets that needed what only the host can do.
+  Error commit(const StandInResult &result, uint64_t handedOver);
 
 private:
   std::unique_ptr<OutputFile> log;
@@ -62,7 +63,7 @@ void Recorder::record(const trace::Outcome &outcome) {
     capture->write(outcome.frame);
 }
 
-Error Recorder::commit(const StandInResult &result) {
+Error Recorder::commit(const StandInResult &result, uint64_t handedOver) {
   if (counts)
     counts->getStream() << result.counts;
   for (OutputFile *file : {log.get(), captureFile.get(), counts.get()})
@@ -75,6 +76,9 @@ Error Recorder::commit(const StandInResult &result) {
   for (auto [verdict, count] : llvm::enumerate(verdicts))
     if (count > 0)
       os << separator << count << ' ' << getName(trace::Verdict(verdict));
+  if (handedOver > 0)
+    os << llvm::formatv("; {0:P1} were handed over to the host",
+                        double(handedOver) / double(packets));
   os << '\n';
   return Error::success();
 }
@@ -88,6 +92,8 @@ public:
 
   /// Of the last run.
   const StandInResult &getResult() const { return result; }
+  /// Only the JIT counts these packets.
+  uint64_t getHandedOver() const { return handedOver; }
   LogicalResult run(ArrayRef<trace::SwitchCommand> commands,
                     trace::FrameSource traffic) {
     return compilation.getOptions().target.empty()
@@ -105,6 +111,7 @@ private:
   trace::OutcomeSink sink;
   std::unique_ptr<JitProgram> program;
   uint64_t packetsOnCard = 0;
+  uint64_t handedOver = 0;
   StandInResult result;
 };
 } // namespace
@@ -157,7 +164,10 @@ LogicalResult Runner::runInJit(ArrayRef<trace::SwitchCommand> commands,
   program = std::move(next);
   if (failed(check(program->run(traffic, sink))))
     return failure();
-  reportEvents(events, program->getEventCounts());
+  std::vector<uint64_t> counts = program->getEventCounts();
+  reportEvents(events, counts);
+  for (auto [event, count] : llvm::zip(events, counts))
+    handedOver += packet::isHandOver(event.getText()) ? count : 0;
   return check(program->answer(*control).moveInto(result.replies));
 }
 
@@ -220,7 +230,8 @@ static LogicalResult runPacketTest(Compilation &compilation,
         {path, trace::Setting{trace::Setting::Kind::PacketsSent, "", {}}});
   }
   // The log is wanted most when the test fails.
-  LogicalResult result = check(recorder.commit(runner.getResult()));
+  LogicalResult result =
+      check(recorder.commit(runner.getResult(), runner.getHandedOver()));
   for (const std::string &message : test->getFailures())
     result = check(llvm::createStringError(message));
   return result;
@@ -242,5 +253,5 @@ LogicalResult driver::run(Compilation &compilation) {
             .takeError();
       })))
     return failure();
-  return check(recorder.commit(runner.getResult()));
+  return check(recorder.commit(runner.getResult(), runner.getHandedOver()));
 }

@@ -1,4 +1,4 @@
-vela_library(VelaExecution MLIR Batches.cpp FinalState.cpp Jit.cpp LazyMemory.cpp
+vela_library(VelaExecution MLIR Batches.cpp FinalState.cpp Harness.cpp Jit.cpp LazyMemory.cpp
   NativeCode.cpp ProfileCollector.cpp
-  SoftwareNic.cpp StandIn.cpp
+  SimulationConfig.cpp Simulator.cpp SoftwareNic.cpp StandIn.cpp
   LINK VelaOrchestrator VelaPipelines)

@@ -165,7 +165,8 @@ trace::Profile ProfileCollector::getProfile() {
     for (auto [index, kind] : object.sites)
       counts.accesses.push_back({getName(kind).str(), accesses[index].count,
                                  accesses[index].hits, accesses[index].stores,
-                                 std::ranges::max(accesses[index].votes)});
+                                 std::ranges::max(accesses[index].votes),
+                                 accesses[index].outside});
     counts.elements =
         toHistogram(llvm::ArrayRef(dense).slice(denseAt, object.denseElements));
     llvm::append_range(counts.elements, object.sparse.getCounts());

@@ -1,5 +1,5 @@
-vela_library(VelaModel Curve.cpp DeviceProfile.cpp HardwareTable.cpp
-  Locality.cpp Predictor.cpp ProfileFitter.cpp ProfileReader.cpp Ranking.cpp
-  SampleReader.cpp
+vela_library(VelaModel DeviceProfile.cpp Fitting.cpp HardwareTable.cpp
+  Locality.cpp LockPredictor.cpp Predictor.cpp ProfileFitter.cpp ProfileReader.cpp
+  Range.cpp Ranking.cpp SampleReader.cpp SpinLock.cpp TimingReader.cpp
   LINK VelaSupport)
 target_link_libraries(VelaModel PRIVATE Ceres::ceres)

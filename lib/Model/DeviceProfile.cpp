@@ -6,6 +6,13 @@
 using namespace llvm;
 using namespace vela::model;
 
+StringRef vela::model::getName(LimitKind kind) {
+  constexpr std::array names{"base_rate",   "engine",     "lock",
+                             "link",        "arithmetic", "hardware_table",
+                             "thread_time", "dispatcher"};
+  return names[size_t(kind)];
+}
+
 StringRef vela::model::getName(Provenance provenance) {
   return provenance == Provenance::Measured ? "measured" : "derived";
 }
@@ -36,6 +43,25 @@ double ProfiledCurve::getUncertainty() const {
   if (provenance == Provenance::Derived || !fit || !fit->showsRoof)
     return ofDerived;
   return (1 + fit->meanError) * (fit->showsKnee ? 1 : ofUnseenKnee);
+}
+
+void DeviceProfile::setThreads(uint64_t count) {
+  double factor = double(count) / double(threads);
+  if (timing)
+    factor =
+        double(timing->getCores(count)) / double(timing->getCores(threads));
+  threads = count;
+  if (compute)
+    compute->mips *= factor;
+  // With `timing`, the threads' time is a limit of its own.
+  if (timing)
+    return;
+  basePacketRateMpps *= factor;
+  for (ProfiledCurve &own : curves) {
+    own.curve.roofMops *= factor;
+    own.curve.capMops *= isSerial() ? factor : 1;
+    own.microseconds /= factor;
+  }
 }
 
 std::optional<unsigned> DeviceProfile::findTier(StringRef tierName) const {

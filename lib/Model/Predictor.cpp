@@ -2,15 +2,12 @@
 
 #include "vela/Support/Error.h"
 
-#include <limits>
-
 using namespace llvm;
 using namespace vela;
 using namespace vela::model;
 
 /// An engine within this fraction of the base rate is not called a bottleneck.
 constexpr double negligibleSlowdown = 0.005;
-constexpr double unlimited = std::numeric_limits<double>::infinity();
 
 double model::countOperations(ArrayRef<Load> loads) {
   return sum_of(map_range(loads, std::mem_fn(&Load::count)), 0.0);
@@ -121,59 +118,63 @@ EnginePrediction Predictor::predictEngine(const Mix &mix) const {
           mix.empty() ? 0 : intensity / saturatedMicroseconds};
 }
 
-Expected<LockPrediction> Predictor::predictLock(const LockDemand &lock,
-                                                double lockFreeMpps) const {
-  if (lock.isOwned) {
-    double eachMpps = lockFreeMpps / static_cast<double>(profile.threads);
-    return LockPrediction{1, eachMpps,
-                          lock.hottestRate > 0 ? eachMpps / lock.hottestRate
-                                               : unlimited};
-  }
-  Mix mix;
-  for (const Load &load : lock.section)
-    if (Error error = addToMix(load, mix))
-      return error;
-  if (mix.empty())
-    return LockPrediction{unlimited, unlimited, unlimited};
-
-  // The holder's operations add up, each to 1/a of a packet's fixed work.
-  double aLock = 1 / (getMicroseconds(mix) * profile.basePacketRateMpps);
-  // This is 1 + 1/a_total, with a_total taken at the operating point.
-  double totalOverFixedWork = profile.basePacketRateMpps / lockFreeMpps;
-
-  LockPrediction result;
-  result.criticalThreads = aLock * totalOverFixedWork;
-  result.maxRateMpps = lockFreeMpps * result.criticalThreads /
-                       static_cast<double>(profile.threads);
-  result.limitMpps =
-      lock.hottestRate > 0 ? result.maxRateMpps / lock.hottestRate : unlimited;
-
-  // A waiting thread keeps one atomic in flight on the lock's word. Taking and
-  // releasing the lock each queue behind all of those.
-  const Primitive &first = lock.section.front().primitive;
-  for (CurveShare share : findCurves({profile.tiers[first.tier].lockTier,
-                                      Engine::Atomic, Operation::Update, 4, 4}))
-    result.microsecondsPerWaiter +=
-        2 * share.weight / profile.curves[share.curve].curve.capMops;
-  return result;
+/// Leaves out the firmware's fixed instructions.
+double Predictor::countInstructions(const Demand &demand,
+                                    double accesses) const {
+  const Compute &compute = profile.compute.value();
+  if (!compute.costs || demand.work.isEmpty())
+    return demand.instructions;
+  return demand.work.getCost(*compute.costs) +
+         accesses * compute.accessInstructions;
 }
 
-double LockPrediction::getGroupRateMpps(double threads) const {
-  if (threads <= criticalThreads)
-    return maxRateMpps * threads / criticalThreads;
-  double waiters = threads - std::max(criticalThreads, 1.0);
-  return 1 / (1 / maxRateMpps + std::max(waiters, 0.0) * microsecondsPerWaiter);
+double Predictor::getWaitCycles(const Mix &mix) const {
+  double cycles = 0;
+  for (auto [curve, count] : mix)
+    cycles += count * (profile.curves[curve].waitCycles +
+                       profile.curves[curve].serviceCycles);
+  return cycles;
+}
+
+/// Adds what the cores can execute, and what the threads can wait for.
+void Predictor::addThreadLimits(const Demand &demand, ArrayRef<Mix> mixes,
+                                Prediction &prediction) const {
+  if (!profile.compute || profile.isSerial())
+    return;
+  double accesses = 0;
+  double cycles = 0;
+  for (const Mix &mix : mixes) {
+    accesses += sum_of(make_second_range(mix), 0.0);
+    cycles += getWaitCycles(mix);
+  }
+  double own = countInstructions(demand, accesses);
+  double coreMicroseconds =
+      (profile.compute->fixedInstructions + own) / profile.compute->mips;
+  if (own > 0)
+    prediction.limits.push_back(
+        {Limit::Kind::Compute, 0, 1 / coreMicroseconds});
+  if (!profile.timing)
+    return;
+  const Timing &timing = *profile.timing;
+  cycles += timing.fixedWaitCycles + demand.work.getCost(timing.waitCycles);
+  prediction.packetMicroseconds =
+      cycles / timing.clockMhz +
+      coreMicroseconds * double(timing.getCores(profile.threads));
+  if (prediction.packetMicroseconds > 0)
+    prediction.limits.push_back(
+        {Limit::Kind::Threads, 0,
+         double(profile.threads) / prediction.packetMicroseconds});
+  if (prediction.steeredLock && timing.dispatcher)
+    prediction.limits.push_back(
+        {Limit::Kind::Dispatcher, 0,
+         double(timing.getCores(timing.dispatcher->threads)) * timing.clockMhz /
+             timing.dispatcher->cyclesPerPacket});
 }
 
 static std::vector<Limit> getOtherLimits(const DeviceProfile &profile,
                                          const Demand &demand) {
   std::vector<Limit> limits{
       {Limit::Kind::BaseRate, 0, profile.basePacketRateMpps}};
-  if (const std::optional<Compute> &compute = profile.compute;
-      compute && !compute->bottleneck && demand.instructions > 0)
-    limits.push_back(
-        {Limit::Kind::Compute, 0,
-         compute->mips / (compute->fixedInstructions + demand.instructions)});
   for (auto [index, table] : enumerate(profile.hardwareTables)) {
     SmallVector<Lookup> own;
     for (const Lookup &lookup : demand.lookups)
@@ -212,22 +213,35 @@ static void rankLimits(Prediction &prediction, double baseMpps) {
   });
 }
 
-Expected<Prediction> Predictor::predict(const Demand &demand) const {
+Expected<Prediction>
+Predictor::predictSteered(const Demand &demand,
+                          std::optional<unsigned> steered) const {
   std::vector<Mix> mixes(profile.bottlenecks.size());
-  for (const Load &load : demand.loads)
-    if (Error error =
-            addToMix(load, mixes[profile.getBottleneck(load.primitive)]))
-      return error;
+  SmallVector<Load, 2> queueing;
+  // A dispatcher adds the packet to a queue, and a worker takes it from there.
+  if (steered && profile.timing && profile.timing->dispatcher)
+    for (Operation operation : {Operation::Write, Operation::Read})
+      queueing.push_back(
+          {{profile.timing->dispatcher->queueTier, Engine::Bulk, operation},
+           1});
+  for (ArrayRef<Load> loads : {ArrayRef(demand.loads), ArrayRef(queueing)})
+    for (const Load &load : loads)
+      if (Error error =
+              addToMix(load, mixes[profile.getBottleneck(load.primitive)]))
+        return error;
 
   Prediction result;
+  result.steeredLock = steered;
   result.limits = getOtherLimits(profile, demand);
+  addThreadLimits(demand, mixes, result);
   result.lockFreeMpps = profile.basePacketRateMpps;
   for (auto [index, mix] : enumerate(mixes)) {
     result.engines.push_back(predictEngine(mix));
     if (profile.compute && profile.compute->bottleneck == index)
       result.engines.back().limitMpps =
           1 / (1 / profile.basePacketRateMpps + getMicroseconds(mix) +
-               demand.instructions / profile.compute->mips);
+               countInstructions(demand, result.engines.back().intensity) /
+                   profile.compute->mips);
     result.lockFreeMpps =
         std::min(result.lockFreeMpps, result.engines.back().limitMpps);
     append_range(result.curves, make_first_range(mix));
@@ -242,28 +256,45 @@ Expected<Prediction> Predictor::predict(const Demand &demand) const {
     if (limit.kind != Limit::Kind::Link)
       threadsMpps = std::min(threadsMpps, limit.rateMpps);
   }
-  for (const LockDemand &lock : demand.locks)
-    if (Error error = predictLock(lock, threadsMpps)
+  for (auto [index, lock] : enumerate(demand.locks))
+    if (Error error = predictLock(lock, steered == index, result)
                           .moveInto(result.locks.emplace_back()))
       return error;
   rankLimits(result, profile.basePacketRateMpps);
   return result;
 }
 
-Expected<std::pair<double, double>>
-model::predictRange(const DeviceProfile &profile, const Demand &demand) {
-  std::vector<double> rates;
-  for (double direction : {-1, 1}) {
-    DeviceProfile shifted = profile;
-    for (ProfiledCurve &own : shifted.curves) {
-      double factor = std::pow(own.getUncertainty(), direction);
-      own.curve = own.curve.scale(factor);
-      own.microseconds /= factor;
-    }
-    auto prediction = Predictor(shifted).predict(demand);
-    if (!prediction)
-      return prediction.takeError();
-    rates.push_back(prediction->throughputMpps);
+/// Prefers the family whose groups are given, and else takes the tightest.
+static std::optional<unsigned> findLockToSteer(const Demand &demand,
+                                               const Prediction &unsteered) {
+  std::optional<unsigned> found;
+  for (auto [index, lock] : enumerate(demand.locks)) {
+    if (!lock.groups.empty())
+      return index;
+    if (lock.canBeSteered &&
+        unsteered.locks[index].limitMpps <
+            (found ? unsteered.locks[*found].limitMpps : HUGE_VAL))
+      found = index;
   }
-  return std::pair(rates[0], rates[1]);
+  return found;
+}
+
+Expected<Prediction> Predictor::predict(const Demand &demand) const {
+  if (!profile.timing)
+    return predictSteered(demand, std::nullopt);
+  if (auto owned = find_if(demand.locks, std::mem_fn(&LockDemand::isOwned));
+      owned != demand.locks.end())
+    return predictSteered(demand, owned - demand.locks.begin());
+  Expected<Prediction> unsteered = predictSteered(demand, std::nullopt);
+  if (!unsteered || demand.steers == false)
+    return unsteered;
+  std::optional<unsigned> lock = findLockToSteer(demand, *unsteered);
+  if (!lock || (!demand.steers &&
+                unsteered->locks[*lock].limitMpps >= unsteered->lockFreeMpps))
+    return unsteered;
+  Expected<Prediction> steered = predictSteered(demand, lock);
+  if (steered && !demand.steers &&
+      steered->throughputMpps <= unsteered->throughputMpps)
+    return unsteered;
+  return steered;
 }

@@ -6,6 +6,7 @@
 #include "vela/Support/Json.h"
 #include "llvm/ADT/SmallVectorExtras.h"
 #include "llvm/ADT/StringExtras.h"
+#include "llvm/ADT/StringMap.h"
 #include "llvm/Support/Format.h"
 
 #include <set>
@@ -97,6 +98,46 @@ static Expected<Series> collectSeries(const FitRequest &request,
         .push_back({row.intensity, 1 / std::max(time, 1 / baseMpps)});
   }
   return series;
+}
+
+/// The unit of cost is the time of an instruction at the profile's `mips`.
+static Error fitClassCosts(const FitRequest &request, json::Object &card) {
+  Expected<DeviceProfile> profile = DeviceProfile::parse(request.card);
+  if (!profile)
+    return profile.takeError();
+  if (!profile->compute || !profile->compute->costs || profile->isSerial())
+    return makeError("'{0}' has no costs of operations to fit", profile->name);
+  const Compute &compute = *profile->compute;
+  std::vector<double> expected{compute.fixedInstructions};
+  append_range(expected, compute.costs->amounts);
+
+  StringMap<double> rowsOfProgram;
+  for (const ProgramRow &row : request.programs)
+    ++rowsOfProgram[row.program];
+  std::vector<CostSample> samples;
+  for (const ProgramRow &row : request.programs) {
+    DeviceProfile part = *profile;
+    part.setThreads(row.threads);
+    if (compute.fixedInstructions + row.work.getCost(*compute.costs) == 0)
+      return makeError("{0}: the program does nothing that has a cost",
+                       row.where);
+    CostSample &sample = samples.emplace_back(
+        CostSample{{1},
+                   part.compute.value().mips / row.packetRateMpps,
+                   // Rows of one program share their errors, so more of them
+                   // add less and less.
+                   1 / std::sqrt(rowsOfProgram[row.program])});
+    append_range(sample.counts, row.work.amounts);
+  }
+  std::vector<double> fitted = fitCosts(samples, expected);
+  json::Object costs;
+  for (auto [name, cost] : zip(workClassNames, drop_begin(fitted)))
+    costs[name] = round6(cost);
+  json::Object &own = *card.getObject("compute");
+  own["fixed_instructions"] = round6(fitted.front());
+  own["costs"] = std::move(costs);
+  own["source"] = "fitted to: " + request.source;
+  return Error::success();
 }
 
 static json::Object describeCurve(const Key &key, ArrayRef<Sample> samples,
@@ -192,6 +233,9 @@ Expected<std::string> model::fitProfile(const FitRequest &request) {
   json::Object *card = value->getAsObject();
   if (!card)
     return makeError("expected the JSON object of a device profile");
+  if (!request.programs.empty())
+    if (Error error = fitClassCosts(request, *card))
+      return error;
   auto series = collectSeries(request, *card);
   if (!series)
     return series.takeError();

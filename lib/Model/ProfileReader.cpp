@@ -1,5 +1,6 @@
 // Reads a device profile, fitting and deriving its curves on the way.
 
+#include "TimingReader.h"
 #include "vela/Model/DeviceProfile.h"
 #include "vela/Support/Error.h"
 #include "vela/Support/Files.h"
@@ -30,7 +31,8 @@ static unsigned internBottleneck(const JsonReader &json,
 
 static Tier readTier(const JsonReader &json, DeviceProfile &profile) {
   json.allowOnly({"name", "kind", "capacity_bytes", "write_granule_bytes",
-                  "cached", "lock_tier", "engines", "atomics", "source"});
+                  "cached", "lock_tier", "engines", "atomics", "latency_cycles",
+                  "source"});
   Tier tier;
   tier.name = json["name"].getString();
   if (profile.findTier(tier.name))
@@ -43,6 +45,8 @@ static Tier readTier(const JsonReader &json, DeviceProfile &profile) {
       granule.fail("expected a power of two, at least 4");
   }
   tier.isCached = json["cached"] && json["cached"].getBool();
+  if (json["latency_cycles"])
+    tier.latencyCycles = readCycles(json["latency_cycles"]);
   JsonReader engines = json["engines"];
   engines.allowOnly({"bulk", "atomic"});
   tier.bulkBottleneck = internBottleneck(engines["bulk"], profile);
@@ -105,7 +109,7 @@ static double findSerialMicroseconds(ArrayRef<Sample> samples,
 }
 
 static Curve scaleCurve(const JsonReader &json, const DeviceProfile &profile) {
-  json.allowOnly({"curve", "factor"});
+  json.allowOnly({"curve", "factor", "bytes_per_operation"});
   std::string name = json["curve"].getString();
   double factor = json["factor"].getPositiveNumber();
   for (const ProfiledCurve &earlier : profile.curves)
@@ -163,6 +167,46 @@ static ProfiledCurve readCurve(const JsonReader &json,
           ? findSerialMicroseconds(result.samples, profile.basePacketRateMpps)
           : 1 / result.curve.roofMops;
   return result;
+}
+
+static void addCycles(const JsonReader &json, const DeviceProfile &profile,
+                      ProfiledCurve &own) {
+  if (!profile.timing || json.hasFailed())
+    return;
+  double clockMhz = profile.timing->clockMhz;
+  // Little's law gives the latency where the profile does not.
+  own.waitCycles = double(profile.threads) * clockMhz / own.curve.roofMops;
+  if (json["latency"])
+    return;
+  own.waitCycles =
+      profile.tiers[own.tier].latencyCycles.value_or(own.waitCycles);
+  own.serviceCycles = clockMhz / own.curve.capMops;
+}
+
+/// A curve with `bytes_per_operation` stands for one curve at each power of two
+/// up to its transfer size, in which wider transfers count as more operations.
+static void addCurve(const JsonReader &json, DeviceProfile &profile) {
+  ProfiledCurve whole = readCurve(json, profile);
+  std::vector<ProfiledCurve> sizes;
+  if (json["scaled"] && json["scaled"]["bytes_per_operation"]) {
+    double each = json["scaled"]["bytes_per_operation"].getPositiveNumber();
+    for (uint64_t bytes = whole.transferBytes; !json.hasFailed(); bytes /= 2) {
+      ProfiledCurve &own = sizes.emplace_back(whole);
+      double operations = std::max(double(bytes) / each, 1.0);
+      own.transferBytes = bytes;
+      own.curve = whole.curve.scale(1 / operations);
+      own.microseconds *= operations;
+      if (operations == 1 || bytes == 1)
+        break;
+      own.name += "-" + utostr(bytes);
+    }
+  } else {
+    sizes.push_back(std::move(whole));
+  }
+  for (ProfiledCurve &own : reverse(sizes)) {
+    addCycles(json, profile, own);
+    profile.curves.push_back(std::move(own));
+  }
 }
 
 /// Whatever a plan may ask of a tier needs a curve.
@@ -242,14 +286,14 @@ static void readOtherLimits(const JsonReader &root, DeviceProfile &profile) {
     profile.linkGbps = link["gbps"].getPositiveNumber();
   }
   if (JsonReader json = root["compute"]) {
-    json.allowOnly({"mips", "fixed_instructions", "engine", "source"});
-    Compute &compute = profile.compute.emplace(
-        Compute{json["mips"].getPositiveNumber(), 0, {}});
-    if (json["fixed_instructions"])
-      compute.fixedInstructions = json["fixed_instructions"].getNumber();
+    profile.compute = readCompute(json);
     if (json["engine"])
-      compute.bottleneck = internBottleneck(json["engine"], profile);
+      profile.compute->bottleneck = internBottleneck(json["engine"], profile);
   }
+  if (root["timing"])
+    profile.timing = readTiming(root["timing"], profile);
+  if (root["errors"])
+    profile.errors = readObservedErrors(root["errors"]);
   if (JsonReader store = root["code_store"]) {
     store.allowOnly({"instructions", "source"});
     profile.codeStoreInstructions = store["instructions"].getUnsigned();
@@ -269,7 +313,7 @@ static DeviceProfile readProfile(const JsonReader &json) {
   json.allowOnly({"version", "name", "backend", "threads", "threads_source",
                   "base_mpps", "base_source", "link", "compute", "code_store",
                   "parser", "overload", "hardware_tables", "steers_by_flow",
-                  "tiers", "curves"});
+                  "tiers", "curves", "timing", "errors"});
 
   DeviceProfile profile;
   profile.name = json["name"].getString();
@@ -286,7 +330,7 @@ static DeviceProfile readProfile(const JsonReader &json) {
       tier.atomics.erase("compare_exchange");
   readOtherLimits(json, profile);
   for (const JsonReader &item : json["curves"].getItems())
-    profile.curves.push_back(readCurve(item, profile));
+    addCurve(item, profile);
   if (!json.hasFailed())
     checkCoverage(json["curves"], profile);
   return profile;

@@ -90,6 +90,45 @@ Expected<std::vector<PrimitiveRow>> model::parseSamples(StringRef text,
   return parseRows(text, path, /*areSamples=*/true);
 }
 
+static Error readProgramRow(const CsvRow &row, ProgramRow &result) {
+  constexpr double mostThreads = 1 << 16;
+  result.program = row.cells.lookup("program");
+  double threads = 0;
+  if (Error error = row.getNumber("threads").moveInto(threads))
+    return error;
+  if (threads != std::floor(threads) || threads < 1 || threads > mostThreads)
+    return makeError("threads is '{0}'; expected a whole number, at least 1",
+                     row.cells.lookup("threads"));
+  result.threads = uint64_t(threads);
+  if (Error error = row.getNumber("mpps").moveInto(result.packetRateMpps))
+    return error;
+  if (result.packetRateMpps == 0)
+    return makeError("mpps is 0; leave out a run that failed");
+  for (auto [name, amount] : zip(workClassNames, result.work.amounts))
+    if (Error error = row.getNumber(name, 0).moveInto(amount))
+      return error;
+  return Error::success();
+}
+
+Expected<std::vector<ProgramRow>> model::parseProgramSamples(StringRef text,
+                                                             StringRef path) {
+  auto optional = to_vector_of<StringRef>(workClassNames);
+  optional.push_back("note");
+  auto table = parseCsv(text, {"program", "threads", "mpps"}, optional);
+  if (!table)
+    return makeError("{0}:{1}", path, toString(table.takeError()));
+  std::vector<ProgramRow> rows;
+  for (const CsvRow &row : *table) {
+    ProgramRow &result = rows.emplace_back();
+    result.where = (path + ":" + Twine(row.line)).str();
+    if (Error error = readProgramRow(row, result))
+      return locateError(result.where, std::move(error));
+  }
+  if (rows.empty())
+    return makeError("{0}: there are no samples", path);
+  return rows;
+}
+
 Expected<Demand> model::parseDemand(StringRef text, StringRef path,
                                     const DeviceProfile &profile,
                                     std::vector<std::string> &lockNames) {

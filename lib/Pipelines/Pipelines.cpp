@@ -56,21 +56,25 @@ void vela::buildLowerToLLVMPipeline(OpPassManager &passes, JitOptions options) {
   passes.addPass(createConvertRuntimeToLLVM());
 }
 
-static void lowerToEmitC(OpPassManager &passes, bool reportsSteps) {
+static void lowerToEmitC(OpPassManager &passes,
+                         vela::ConvertStateToRuntimeOptions options) {
   passes.addPass(vela::createMapHardwareKeys());
   passes.addPass(vela::createOutlineSteering());
   passes.addPass(vela::createInsertLocks());
-  passes.addPass(
-      vela::createConvertStateToRuntime({.reportSteps = reportsSteps}));
+  passes.addPass(vela::createConvertStateToRuntime(options));
   passes.addPass(vela::createConvertRuntimeToEmitC());
 }
 
 void vela::buildLowerToEmitCPipeline(OpPassManager &passes) {
-  lowerToEmitC(passes, /*reportsSteps=*/false);
+  lowerToEmitC(passes, {});
 }
 
 void vela::buildLowerForCheckPipeline(OpPassManager &passes) {
-  lowerToEmitC(passes, /*reportsSteps=*/true);
+  lowerToEmitC(passes, {.reportSteps = true});
+}
+
+void vela::buildLowerForSimulationPipeline(OpPassManager &passes) {
+  lowerToEmitC(passes, {.reportWork = true});
 }
 
 void vela::registerDialects(DialectRegistry &registry) {

@@ -83,8 +83,11 @@ model::Demand Problem::getDemand(const Assignment &assignment,
   };
   model::Demand demand;
   demand.frameBytes = frameBytes;
-  for (auto [index, branch] : enumerate(branches))
+  demand.steers = steers;
+  for (auto [index, branch] : enumerate(branches)) {
     demand.instructions += getKept(index) * branch.instructions;
+    demand.work.add(branch.work, getKept(index));
+  }
   for (unsigned block = 0; block < assignment.size(); ++block) {
     double fraction = getKept(blocks[block].branch);
     model::addScaled(demand.loads, getLoads(assignment, block), fraction);
@@ -95,7 +98,7 @@ model::Demand Problem::getDemand(const Assignment &assignment,
   for (auto [block, lock] : getLocks(assignment)) {
     model::LockDemand &family = demand.locks.emplace_back(
         lock->section, getKept(blocks[block].branch) * lock->hottestRate,
-        lock->isOwned);
+        lock->isOwned, !lock->instanceRates.empty());
     for (const Lock::Guest &guest : lock->guests)
       model::addScaled(family.section, getLoads(assignment, guest.block),
                        guest.share);

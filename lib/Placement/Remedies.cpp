@@ -97,9 +97,11 @@ placement::findRemedies(Problem problem, const Assignment &assignment,
       problem, [&](unsigned block) { return problem.blocks[block].work; });
   for (unsigned block : ArrayRef(busiest).take_front(mostTried))
     addFewerAccesses(problem, block, changes);
-  for (Branch &branch :
-       changes.emplace_back("halve the instructions", problem).second.branches)
+  for (Branch &branch : changes.emplace_back("halve the instructions", problem)
+                            .second.branches) {
     branch.instructions /= 2;
+    branch.work = branch.work.scale(0.5);
+  }
 
   // Each change is planned anew, so it has to add to what that alone gives.
   constexpr double noticeable = 1.005;

@@ -74,7 +74,8 @@ static void addLimits(const model::Prediction &prediction,
   }
   for (const model::Limit &limit : prediction.limits)
     if (limit.kind == model::Limit::Kind::Lock ||
-        limit.kind == model::Limit::Kind::HardwareTable)
+        limit.kind == model::Limit::Kind::HardwareTable ||
+        limit.kind == model::Limit::Kind::Threads)
       limits.push_back(limit.rateMpps);
   sort(limits);
   sort(headroom);

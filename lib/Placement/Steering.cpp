@@ -27,6 +27,21 @@ double ThreadGroups::getLimitMpps(const Lock &lock,
   return limitMpps;
 }
 
+std::vector<model::ThreadGroup> ThreadGroups::describe(const Lock &lock) const {
+  std::vector<model::ThreadGroup> groups;
+  for (uint64_t size : threads)
+    groups.push_back({double(size)});
+  // Only some of a lock's packets may have to take it alone.
+  double taking = lock.hottestRate / std::ranges::max(lock.instanceRates);
+  for (auto [group, rate] : zip(groupOfInstance, lock.instanceRates)) {
+    groups[group].rate += rate;
+    if (rate > 0)
+      groups[group].hottestRate =
+          std::max(groups[group].hottestRate, rate * taking);
+  }
+  return groups;
+}
+
 ThreadGroups ThreadGroups::dealInTurn() const {
   ThreadGroups dealt = *this;
   for (auto [instance, group] : enumerate(dealt.groupOfInstance))

@@ -1,3 +1,3 @@
-vela_library(VelaReport Chart.cpp Curves.cpp Decisions.cpp Html.cpp Json.cpp
-  Prediction.cpp StoredPlan.cpp Table.cpp Text.cpp
+vela_library(VelaReport Chart.cpp Coverage.cpp Curves.cpp Decisions.cpp Html.cpp Json.cpp
+  Prediction.cpp Simulation.cpp StoredPlan.cpp Table.cpp Text.cpp
   LINK VelaModel)

@@ -28,8 +28,10 @@ static void printSteering(raw_ostream &os, const Plan &plan,
       {"Locks:",
        formatv("{0}, dealt by their {1} load", steering.groupOfInstance.size(),
                steering.isMeasured ? "counted" : "assumed")},
-      {"Rate:", formatMpps(steering.rateMpps) + " (round robin: " +
-                    formatMpps(steering.roundRobinMpps) + ")"}};
+      {"Rate:", formatMpps(steering.rateMpps) +
+                    " (round robin: " + formatMpps(steering.roundRobinMpps) +
+                    "; no steering: " + formatMpps(steering.unsteeredMpps) +
+                    ")"}};
   if (!steering.unsteered.empty())
     rows.push_back({"Not steered:", join(steering.unsteered, ", ") +
                                         "; one lock can be, and this is the "

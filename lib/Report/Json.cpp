@@ -123,6 +123,7 @@ static void writeSteering(json::OStream &json, const Plan &plan,
   json.attribute("needed", steering.isNeeded);
   json.attribute("measured", steering.isMeasured);
   writeRounded(json, "steered_mpps", steering.rateMpps);
+  writeRounded(json, "unsteered_mpps", steering.unsteeredMpps);
   writeRounded(json, "round_robin_mpps", steering.roundRobinMpps);
   writeStrings(json, "unsteered", steering.unsteered);
   json.attributeArray("groups", [&] {
@@ -220,12 +221,30 @@ static void writeDecisions(json::OStream &json, const Plan &plan) {
                [&](const Plan &point) { writeSweptPlan(json, point); });
 }
 
+static void writeCoverage(json::OStream &json, const Coverage &coverage) {
+  json.attribute("basic_blocks", coverage.basicBlocks);
+  json.attribute("reached_basic_blocks", coverage.reachedBasicBlocks);
+  json.attribute("objects", coverage.objects);
+  json.attribute("reached_objects", coverage.reachedObjects);
+  json.attribute("indices_out_of_range", coverage.indicesOutOfRange);
+  writeRounded(json, "aborted", coverage.abortedShare);
+  writeRounded(json, "passed", coverage.passedShare);
+  writeRounded(json, "handed_over", coverage.handedOverShare);
+}
+
 static void writePrediction(json::OStream &json, const Plan &plan) {
   writeRounded(json, "throughput_mpps", plan.throughputMpps);
   writeRounded(json, "low_mpps", plan.rangeMpps.first);
   writeRounded(json, "high_mpps", plan.rangeMpps.second);
   writeRounded(json, "lock_free_mpps", plan.lockFreeMpps);
+  json.attribute("best_measurement", plan.bestMeasurement.empty()
+                                         ? json::Value(nullptr)
+                                         : toJsonString(plan.bestMeasurement));
   writeRounded(json, "instructions", plan.instructions);
+  json.attributeObject("work", [&] {
+    for (auto [name, amount] : zip(workClassNames, plan.work.amounts))
+      writeRounded(json, name, amount);
+  });
   json.attribute("bottleneck", toJsonString(plan.limits.front().name));
   writeObjects(json, "limits", plan.limits, [&](const Limit &limit) {
     json.attribute("name", toJsonString(limit.name));
@@ -262,6 +281,9 @@ void report::printJson(raw_ostream &os, const Plan &plan) {
     json.attribute("packets", plan.packets);
     json.attribute("threads", plan.threads);
     writePrediction(json, plan);
+    if (plan.coverage)
+      json.attributeObject("coverage",
+                           [&] { writeCoverage(json, *plan.coverage); });
     json.attribute("sram_bytes", plan.sramBytes);
     json.attribute("sram_capacity_bytes", plan.sramCapacityBytes);
     writeObjects(json, "blocks", plan.blocks,

@@ -22,6 +22,10 @@ static std::string getName(const model::Limit &limit,
     return "arithmetic";
   case model::Limit::Kind::HardwareTable:
     return "the " + profile.hardwareTables[limit.index].name;
+  case model::Limit::Kind::Threads:
+    return "the threads' time";
+  case model::Limit::Kind::Dispatcher:
+    return "the dispatchers";
   }
   llvm_unreachable("unknown kind of limit");
 }
@@ -61,8 +65,10 @@ Error report::addPrediction(Plan &plan, const model::DeviceProfile &profile,
   auto prediction = predictor.predict(demand);
   if (!prediction)
     return prediction.takeError();
-  if (Error error = predictRange(profile, demand).moveInto(plan.rangeMpps))
-    return error;
+  model::Range range = cantFail(explainRange(profile, demand));
+  plan.rangeMpps = {range.lowMpps, range.highMpps};
+  plan.bestMeasurement = range.measurement;
+  plan.work = demand.work;
   plan.target = profile.name;
   plan.threads = profile.threads;
   plan.instructions = demand.instructions;

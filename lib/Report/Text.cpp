@@ -99,20 +99,25 @@ static void printSummary(raw_ostream &os, const Plan &plan) {
   if (plan.limits.size() > 1)
     bound += formatv(" (next: {0}, {1})", plan.limits[1].name,
                      formatMpps(plan.limits[1].rateMpps));
-  printTable(os, "ll",
-             {{"Program:", plan.program + " on " + plan.target},
-              {"Traffic:", plan.traffic},
-              {"Predicted rate:", formatMpps(plan.throughputMpps)},
-              {"Range:", formatNumber(plan.rangeMpps.first) + " to " +
-                             formatMpps(plan.rangeMpps.second)},
-              {"Bound by:", bound},
-              {"Without locks:", formatMpps(plan.lockFreeMpps)},
-              {"SRAM:", plan.sramCapacityBytes == 0
-                            ? "none used"
-                            : formatBytes(plan.sramBytes) + " of " +
-                                  formatBytes(plan.sramCapacityBytes)},
-              {"Rests on:", describeBasis(plan)}},
-             0);
+  Coverage coverage = plan.coverage.value_or(Coverage());
+  std::vector<Row> rows{
+      {"Program:", plan.program + " on " + plan.target},
+      {"Traffic:", plan.traffic},
+      {"Predicted rate:", formatMpps(plan.throughputMpps)},
+      {"Range:", formatNumber(plan.rangeMpps.first) + " to " +
+                     formatMpps(plan.rangeMpps.second)},
+      {"Bound by:", bound},
+      {"Without locks:", formatMpps(plan.lockFreeMpps)},
+      {"SRAM:", plan.sramCapacityBytes == 0
+                    ? "none used"
+                    : formatBytes(plan.sramBytes) + " of " +
+                          formatBytes(plan.sramCapacityBytes)},
+      {"Rests on:", describeBasis(plan)},
+      {"Traffic covers:", describeCoverage(coverage)},
+      {"To the host:",
+       describeHostShare(coverage.passedShare, coverage.handedOverShare)}};
+  std::erase_if(rows, [](const Row &row) { return row.back().empty(); });
+  printTable(os, "ll", rows, 0);
 }
 
 static void printEngines(raw_ostream &os, const Plan &plan) {
@@ -190,8 +195,11 @@ static void printBasis(raw_ostream &os, const Plan &plan) {
   if (!rows.empty())
     os << "\nCurves (the profile gives their sources)\n";
   printTable(os, "lll", rows);
-  os << "\nThese are predictions, not measurements. The range covers doubt "
-        "about the curves,\nnot about the model.\n";
+  os << "\nThese are predictions, not measurements. The range covers the "
+        "errors seen for each\nkind of limit on this card, and doubt about the "
+        "curves.\n";
+  if (!plan.bestMeasurement.empty())
+    os << "To narrow it most, measure " << plan.bestMeasurement << ".\n";
 }
 
 void report::printText(raw_ostream &os, const Plan &plan) {

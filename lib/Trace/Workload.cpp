@@ -53,6 +53,7 @@ Error Profile::merge(const Profile &other) {
       total.hits += access.hits;
       total.stores += access.stores;
       total.busiest += access.busiest;
+      total.outside += access.outside;
     }
     addHistogram(sum.elements, part.elements);
     addHistogram(sum.misses, part.misses);

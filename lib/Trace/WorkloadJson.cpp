@@ -30,7 +30,8 @@ static ObjectCounts readObject(const JsonReader &json) {
   ObjectCounts object;
   object.name = json["name"].getString();
   for (const JsonReader &item : json["accesses"].getItems()) {
-    item.allowOnly({"operation", "count", "hits", "stores", "busiest"});
+    item.allowOnly(
+        {"operation", "count", "hits", "stores", "busiest", "outside"});
     AccessCount &access = object.accesses.emplace_back();
     access.operation = item["operation"].getString();
     access.count = item["count"].getUnsigned();
@@ -39,6 +40,7 @@ static ObjectCounts readObject(const JsonReader &json) {
         item["stores"] ? item["stores"].getUnsigned(access.count) : 0;
     access.busiest =
         item["busiest"] ? item["busiest"].getUnsigned(access.count) : 0;
+    access.outside = item["outside"] ? item["outside"].getUnsigned() : 0;
   }
   object.entries = json["entries"] ? json["entries"].getUnsigned() : 0;
   object.elements = readHistogram(json["elements"]);
@@ -175,6 +177,8 @@ static void writeObject(json::OStream &json, const Profile &profile,
           json.attribute("stores", access.stores);
         if (access.busiest > 0)
           json.attribute("busiest", access.busiest);
+        if (access.outside > 0)
+          json.attribute("outside", access.outside);
       });
   });
   if (object.entries > 0)

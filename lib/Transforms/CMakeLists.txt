@@ -7,7 +7,7 @@ vela_library(VelaTransforms MLIR ApplyRoles.cpp BitSources.cpp Chain.cpp CheckSu
   LockOutliner.cpp MergeAccesses.cpp OutlineSteering.cpp Place.cpp PrintBlocks.cpp
   RemoveRepeatedReads.cpp ShortenSections.cpp Simplify.cpp SinkClockReads.cpp Staleness.cpp
   HeaderKey.cpp KeyFunction.cpp MapHardwareKeys.cpp SplitState.cpp Unplace.cpp
-  Planning/BlockOptions.cpp Planning/BlockSummary.cpp Planning/CacheCosts.cpp
+  Planning/BlockOptions.cpp Planning/BlockSummary.cpp Planning/CacheCosts.cpp Planning/Coverage.cpp
   Planning/BlockPaths.cpp Planning/MethodChoice.cpp
   Planning/RegionCosts.cpp Planning/RegionRates.cpp
   Planning/GuessedRates.cpp Planning/ObjectCosts.cpp Planning/OtherLimits.cpp

@@ -2,6 +2,7 @@
 #define VELA_ANALYSIS_INSTRUCTIONCOUNT_H
 
 #include "mlir/IR/Operation.h"
+#include "vela/Support/Work.h"
 
 namespace vela {
 
@@ -17,6 +18,27 @@ double estimateCodeSize(mlir::Operation *root);
 double estimateInstructionsPerPacket(
     mlir::Operation *root,
     const llvm::DenseMap<mlir::Operation *, double> &runs);
+
+/// How often each basic block under `root` runs for an average packet, guessed
+/// in the same way. A loop counts once.
+llvm::DenseMap<mlir::Block *, double>
+estimateBlockRates(mlir::Operation *root,
+                   const llvm::DenseMap<mlir::Operation *, double> &runs);
+
+/// Divides the ops of one program into the classes that a profile has costs
+/// for.
+class WorkCounter {
+public:
+  explicit WorkCounter(mlir::Operation *root);
+
+  /// Whether the program states its work with `packet.work`.
+  bool isStated() const { return stated; }
+  /// Leaves out the op's regions, and its operations on shared memory.
+  Work count(mlir::Operation *op) const;
+
+private:
+  bool stated = false;
+};
 
 } // namespace vela
 

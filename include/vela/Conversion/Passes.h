@@ -16,6 +16,9 @@ constexpr llvm::StringLiteral sitesAttrName = "vela.sites";
 /// With `report-steps`, the module's array of the numbered steps. Each is a
 /// location, whose name says what the step does.
 constexpr llvm::StringLiteral stepsAttrName = "vela.steps";
+/// With `report-work`, the steps are plain locations, and this array has the
+/// `Work` of each as an array of f64.
+constexpr llvm::StringLiteral stepWorkAttrName = "vela.step_work";
 
 } // namespace vela
 

@@ -30,6 +30,10 @@ struct XdpImportOptions {
   std::string compileCommands = {};
   /// What a loader would set, each as "VARIABLE=VALUE".
   std::vector<std::string> settings = {};
+  /// Whether to add `packet.work` for the machine code that the kernel's
+  /// offload makes of each BPF instruction. C is then compiled to an object
+  /// first.
+  bool statesWork = false;
 };
 
 /// Whether a diagnostic of `importXdp` is Clang's own, and not about what the

@@ -61,6 +61,19 @@ llvm::Expected<Fit> fitCurve(llvm::ArrayRef<Sample> samples,
 llvm::Expected<double> fitBaseRate(llvm::ArrayRef<Sample> samples,
                                    double mostMpps);
 
+/// A measured time for each packet, and how often the packet did each thing
+/// that takes time.
+struct CostSample {
+  std::vector<double> counts;
+  double total = 0;
+  double weight = 1;
+};
+
+/// Finds the costs whose sums have the least relative error. A cost stays near
+/// its value in `expected` unless the samples say otherwise, and 0 stays 0.
+std::vector<double> fitCosts(llvm::ArrayRef<CostSample> samples,
+                             llvm::ArrayRef<double> expected);
+
 } // namespace vela::model
 
 #endif // VELA_MODEL_CURVE_H

@@ -3,6 +3,7 @@
 
 #include "vela/Model/Curve.h"
 #include "vela/Model/HardwareTable.h"
+#include "vela/Support/Work.h"
 #include "llvm/ADT/StringRef.h"
 
 #include <cstdint>
@@ -27,6 +28,19 @@ enum class Engine : uint8_t { Bulk, Atomic };
 /// costs to translate addresses.
 enum class Operation : uint8_t { Read, Write, Update, Scatter };
 
+/// What can cap the packet rate.
+enum class LimitKind : uint8_t {
+  BaseRate,
+  Engine,
+  Lock,
+  Link,
+  Compute,
+  HardwareTable,
+  Threads,
+  Dispatcher
+};
+
+llvm::StringRef getName(LimitKind kind);
 llvm::StringRef getName(Provenance provenance);
 llvm::StringRef getName(TierKind kind);
 llvm::StringRef getName(Engine engine);
@@ -49,6 +63,8 @@ struct Tier {
   std::optional<unsigned> atomicBottleneck;
   /// For each indivisible operation, such as "fetch_add", its widths in bytes.
   std::map<std::string, std::vector<uint64_t>, std::less<>> atomics;
+  /// How long a thread waits for an operation whose curve gives no latency.
+  std::optional<double> latencyCycles = {};
 
   bool hasAtomic(llvm::StringRef operation, uint64_t bytes) const;
 };
@@ -84,6 +100,10 @@ struct ProfiledCurve {
   std::optional<Fit> fit;
   /// How long one operation holds up the card, if no other overlaps it.
   double microseconds = 0;
+  /// In a profile with `timing`: how long a thread waits for one operation, and
+  /// how long that occupies its engine. The latter is 0 if nothing queues.
+  double waitCycles = 0;
+  double serviceCycles = 0;
 
   /// The factor by which its operations may be faster or slower.
   double getUncertainty() const;
@@ -98,6 +118,52 @@ struct Compute {
   /// The engine that they take turns with, on a processor that has no other
   /// thread to run while it waits.
   std::optional<unsigned> bottleneck;
+  /// What an operation of each class costs, in instructions. Without it, only
+  /// the number of instructions counts.
+  std::optional<Work> costs = {};
+  /// The instructions that start one operation on state.
+  double accessInstructions = 0;
+  /// Whether the card runs the program's BPF code as the kernel translates it,
+  /// and not C that Vela generates.
+  bool runsBpf = false;
+};
+
+/// The threads that steer packets in software.
+struct Dispatcher {
+  uint64_t threads = 0;
+  double cyclesPerPacket = 0;
+  /// The tier of the queues between them and the workers.
+  unsigned queueTier = 0;
+};
+
+/// How a card's threads spend their time. The simulator needs this.
+struct Timing {
+  double clockMhz = 0;
+  uint64_t threadsPerCore = 1;
+  /// How long a thread waits, off its core, for each packet and for each
+  /// operation of a class.
+  double fixedWaitCycles = 0;
+  Work waitCycles = {};
+  /// The pause between two attempts to take a lock.
+  double backOffCycles = 0;
+  /// The least time between two atomic updates of one line, if threads wait
+  /// for their results.
+  double contendedAtomicCycles = 0;
+  /// How many packets the card holds before it drops one.
+  uint64_t receivePackets = 0;
+  std::optional<Dispatcher> dispatcher = {};
+
+  uint64_t getCores(uint64_t threads) const {
+    return (threads + threadsPerCore - 1) / threadsPerCore;
+  }
+};
+
+/// How far off the predictions of one kind of limit have been seen to be.
+struct ObservedError {
+  /// The true rate is up to this many times higher or lower.
+  double factor = 1;
+  /// What to measure to reduce it, as a noun phrase.
+  std::string measurement;
 };
 
 /// A curve and the fraction of an operation's time that it accounts for.
@@ -133,6 +199,9 @@ struct DeviceProfile {
   std::optional<uint64_t> freeHeaders;
   /// Threads that wait less than this for a packet, on average, are overloaded.
   std::optional<double> overloadIdleNs;
+  /// A profile with `timing` also has `compute`.
+  std::optional<Timing> timing;
+  std::map<LimitKind, ObservedError> errors;
 
   /// The file of a profile that ships with Vela by name, or of any other by
   /// path.
@@ -142,6 +211,10 @@ struct DeviceProfile {
 
   /// Whether all of a core's work queues in one place.
   bool isSerial() const { return compute && compute->bottleneck; }
+  bool runsBpf() const { return compute && compute->runsBpf; }
+  /// Makes this the profile of the same card running only `count` threads, on
+  /// as few cores as hold them.
+  void setThreads(uint64_t count);
   std::optional<unsigned> findTier(llvm::StringRef tierName) const;
   unsigned getBottleneck(const Primitive &primitive) const;
   /// The curves that together stand for `primitive`. A transfer wider than any

@@ -2,6 +2,7 @@
 #define VELA_MODEL_PREDICTOR_H
 
 #include "vela/Model/DeviceProfile.h"
+#include "vela/Model/SpinLock.h"
 
 #include <unordered_map>
 #include <vector>
@@ -21,6 +22,14 @@ double countOperations(llvm::ArrayRef<Load> loads);
 void addScaled(std::vector<Load> &loads, llvm::ArrayRef<Load> more,
                double factor);
 
+/// Threads that get the packets of some of a family's locks.
+struct ThreadGroup {
+  double threads = 0;
+  /// The share of packets that take any of those locks, and the busiest.
+  double rate = 0;
+  double hottestRate = 0;
+};
+
 /// One family of locks, such as those of one atomic block.
 struct LockDemand {
   /// What runs from taking a lock to releasing it, both included.
@@ -30,6 +39,11 @@ struct LockDemand {
   /// If each lock's packets go to one thread, which then takes no lock, that
   /// thread is the limit. `hottestRate` is the busiest thread's share.
   bool isOwned = false;
+  /// Whether packets can be steered by the lock that they take.
+  bool canBeSteered = false;
+  /// If these are given, packets are steered by this family or not at all.
+  /// Otherwise its busiest lock is taken to get a group of its own.
+  std::vector<ThreadGroup> groups = {};
 };
 
 /// What an average packet asks of the card.
@@ -41,6 +55,10 @@ struct Demand {
   double instructions = 0;
   double frameBytes = 0;
   std::vector<Lookup> lookups = {};
+  /// The same instructions by class; empty if that is not known.
+  Work work = {};
+  /// Whether to steer packets by a lock. By default they are if that is faster.
+  std::optional<bool> steers = {};
 };
 
 struct EnginePrediction {
@@ -66,6 +84,8 @@ struct LockPrediction {
   double limitMpps = 0;
   /// How much longer the section takes for each thread that waits for it.
   double microsecondsPerWaiter = 0;
+  /// For a profile with `timing`, this takes the place of the last member.
+  std::optional<SpinLock> spinLock = {};
 
   /// How often a group of threads that only works on one lock gets through it.
   double getGroupRateMpps(double threads) const;
@@ -73,14 +93,7 @@ struct LockPrediction {
 
 /// Something that caps the packet rate.
 struct Limit {
-  enum class Kind : uint8_t {
-    BaseRate,
-    Engine,
-    Lock,
-    Link,
-    Compute,
-    HardwareTable
-  };
+  using Kind = LimitKind;
   Kind kind = Kind::BaseRate;
   /// Into `Prediction::engines`, `Prediction::locks` or the hardware tables.
   unsigned index = 0;
@@ -92,6 +105,8 @@ struct Prediction {
   double lockFreeMpps = 0;
   /// What the threads could do if the link and the locks let them.
   double threadsMpps = 0;
+  /// With `timing`: what a packet takes of its thread if nothing queues.
+  double packetMicroseconds = 0;
   /// The most binding first. Engines that barely slow the card come after the
   /// base rate, since that is what holds them back.
   std::vector<Limit> limits;
@@ -101,6 +116,9 @@ struct Prediction {
   std::vector<LockPrediction> locks;
   /// The profile's curves that the prediction rests on, in order.
   std::vector<unsigned> curves;
+  /// The family of locks that packets are steered by, if they are. It is only
+  /// set for a profile with `timing`, since no other tells the difference.
+  std::optional<unsigned> steeredLock;
 };
 
 /// Predicts throughput ceilings for one card; docs/model.md has the equations.
@@ -125,8 +143,21 @@ private:
   llvm::Error addToMix(const Load &load, Mix &mix) const;
   EnginePrediction predictEngine(const Mix &mix) const;
   double getMicroseconds(const Mix &mix) const;
+  double countInstructions(const Demand &demand, double accesses) const;
+  double getWaitCycles(const Mix &mix) const;
+  void addThreadLimits(const Demand &demand, llvm::ArrayRef<Mix> mixes,
+                       Prediction &prediction) const;
+  llvm::Expected<Prediction>
+  predictSteered(const Demand &demand, std::optional<unsigned> steered) const;
+
+  // LockPredictor.cpp
   llvm::Expected<LockPrediction> predictLock(const LockDemand &lock,
-                                             double lockFreeMpps) const;
+                                             bool isSteered,
+                                             const Prediction &lockFree) const;
+  LockPrediction predictFromCurves(const LockDemand &lock, const Mix &section,
+                                   double lockFreeMpps) const;
+  SpinLock getSpinLock(const LockDemand &lock, const Mix &section,
+                       const Prediction &lockFree) const;
 
   struct Hash {
     size_t operator()(const Primitive &primitive) const noexcept;
@@ -137,7 +168,19 @@ private:
       knownCurves;
 };
 
-/// The rates with every curve as slow, and as fast, as its uncertainty allows.
+struct Range {
+  double lowMpps = 0;
+  double highMpps = 0;
+  /// The one measurement that would narrow it most; empty if none would.
+  std::string measurement;
+};
+
+/// Each limit may be off by the errors that have been seen for its kind, and
+/// further by the doubt about the curves that it rests on.
+llvm::Expected<Range> explainRange(const DeviceProfile &profile,
+                                   const Demand &demand);
+
+/// The two ends of that range.
 llvm::Expected<std::pair<double, double>>
 predictRange(const DeviceProfile &profile, const Demand &demand);
 

@@ -31,6 +31,19 @@ llvm::Expected<Demand> parseDemand(llvm::StringRef text, llvm::StringRef path,
                                    const DeviceProfile &profile,
                                    std::vector<std::string> &lockNames);
 
+/// The measured rate of a whole program that its cores' arithmetic limits.
+struct ProgramRow {
+  /// The file and the line.
+  std::string where;
+  std::string program;
+  uint64_t threads = 0;
+  double packetRateMpps = 0;
+  Work work;
+};
+
+llvm::Expected<std::vector<ProgramRow>>
+parseProgramSamples(llvm::StringRef text, llvm::StringRef path);
+
 struct FitRequest {
   /// A profile's JSON. It may lack the curves that the samples will give.
   std::string card;
@@ -40,6 +53,8 @@ struct FitRequest {
   std::optional<uint64_t> threads;
   /// Whether to find the base rate from the samples of one curve.
   bool fitsBaseRate = false;
+  /// If there are any, the costs of the classes of operations are fitted too.
+  std::vector<ProgramRow> programs = {};
 };
 
 /// The card's JSON with a measured curve for each primitive of the samples, in

@@ -38,6 +38,9 @@ void buildLowerToEmitCPipeline(mlir::OpPassManager &passes);
 /// The same lowering, with calls that tell a stand-in SDK of each step.
 void buildLowerForCheckPipeline(mlir::OpPassManager &passes);
 
+/// The same lowering, with calls that tell the simulator of each line's work.
+void buildLowerForSimulationPipeline(mlir::OpPassManager &passes);
+
 /// Vela's dialects, and those that its passes read and write.
 void registerDialects(mlir::DialectRegistry &registry);
 

@@ -113,6 +113,8 @@ struct Branch {
   double instructions = 0;
   /// What one of its packets takes on one of the host's cores.
   double hostMicroseconds = 0;
+  /// As in `model::Demand`.
+  Work work = {};
 };
 
 /// Blocks to be placed in tiers of limited size.
@@ -123,6 +125,7 @@ struct Problem {
   std::vector<Branch> branches{Branch()};
   /// As in `model::Demand`.
   double frameBytes = 0;
+  std::optional<bool> steers = {};
 
   /// Checks that the problem is well formed for `profile`.
   llvm::Error check(const model::DeviceProfile &profile) const;

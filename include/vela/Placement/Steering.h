@@ -18,6 +18,8 @@ struct ThreadGroups {
   /// as a whole sustains `lockFreeMpps`.
   double getLimitMpps(const Lock &lock, const model::LockPrediction &predicted,
                       double lockFreeMpps) const;
+  /// The groups as the predictor takes them.
+  std::vector<model::ThreadGroup> describe(const Lock &lock) const;
   /// The same groups, with the locks dealt out in turn.
   ThreadGroups dealInTurn() const;
 };

@@ -1,6 +1,7 @@
 #ifndef VELA_REPORT_PLAN_H
 #define VELA_REPORT_PLAN_H
 
+#include "vela/Support/Work.h"
 #include "llvm/Support/Error.h"
 #include "llvm/Support/raw_ostream.h"
 
@@ -140,6 +141,8 @@ struct Steering {
   double roundRobinMpps = 0;
   /// The other blocks with locks, which any thread may take.
   std::vector<std::string> unsteered;
+  /// The rate if any thread may get any packet.
+  double unsteeredMpps = 0;
 };
 
 struct Program {
@@ -226,6 +229,24 @@ struct Warning {
   friend bool operator==(const Warning &, const Warning &) = default;
 };
 
+/// How much of the program some captured traffic exercised.
+struct Coverage {
+  /// Both are 0 if the basic blocks were not counted.
+  uint64_t basicBlocks = 0;
+  uint64_t reachedBasicBlocks = 0;
+  uint64_t objects = 0;
+  uint64_t reachedObjects = 0;
+  uint64_t indicesOutOfRange = 0;
+  /// Shares of the packets. Those that are handed over, because they need what
+  /// only the host can do, are among those that are passed to it.
+  double abortedShare = 0;
+  double passedShare = 0;
+  double handedOverShare = 0;
+
+  /// Adds that of a program that gets `share` of the packets.
+  void add(const Coverage &other, double share);
+};
+
 struct Requirement {
   double rateMpps = 0;
   bool isMet = false;
@@ -279,6 +300,17 @@ struct Plan {
   double sweptValue = 0;
   bool locksOnly = false;
   std::optional<Relaxation> relaxation = {};
+  /// The operations of each class, for each packet.
+  Work work = {};
+  /// The one measurement that would narrow the range most; may be empty.
+  std::string bestMeasurement = {};
+  std::optional<Coverage> coverage = {};
+
+  /// The predicted rate without the packets that are handed over to the host.
+  double getHandledMpps() const {
+    return throughputMpps *
+           (coverage ? std::max(1 - coverage->handedOverShare, 0.0) : 1);
+  }
 };
 
 struct StoredBlock {
@@ -305,6 +337,9 @@ struct StoredPlan {
 
 /// "256 locks", "atomic add64" or "no lock".
 std::string describeAtomicity(const Block &block);
+/// Each fills a line of the summary; empty if there is nothing to say.
+std::string describeCoverage(const Coverage &coverage);
+std::string describeHostShare(double passedShare, double handedOverShare);
 std::string describeKey(const Block &block);
 /// A sentence without its full stop.
 std::string describePath(const Path &path);

@@ -21,6 +21,9 @@ struct AccessCount {
   uint64_t stores = 0;
   /// For a write by index: at least so many went to one element.
   uint64_t busiest = 0;
+  /// How often it was skipped, because its index was out of range. `count`
+  /// leaves these out.
+  uint64_t outside = 0;
 };
 
 /// Accesses by id, in rising order of id.

@@ -350,6 +350,9 @@ void runtime::lowerAccesses(RuntimeBuilder &builder,
       return results;
     };
     auto skip = [&]() -> Values {
+      if (count)
+        builder.callPlain("count_outside", 0,
+                          builder.i32(int64_t(numbered.index())));
       return llvm::map_to_vector(access->getResults(), [&](Value result) {
         return builder.constantLike(result, 0);
       });

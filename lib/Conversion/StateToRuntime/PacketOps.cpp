@@ -124,6 +124,7 @@ Value PacketLowering::lower(Operation *op) {
                    ? builder.callPlain("count_event", 0, builder.i32(events++))
                    : Value();
       })
+      .Case([&](packet::WorkOp) { return Value(); })
       .Case([&](packet::CrcOp crc) {
         return builder.callPlain("crc", 32,
                                  {crc.getRemainder(),

@@ -52,6 +52,9 @@ private:
   llvm::SmallVector<mlir::Attribute> steps;
 };
 
+/// Adds the calls and the module's attributes of `report-work`.
+void reportWork(RuntimeBuilder &builder, mlir::func::FuncOp handler);
+
 /// A call that gives 0 if control must go back to the start of its region.
 struct Restart {
   mlir::Value result;

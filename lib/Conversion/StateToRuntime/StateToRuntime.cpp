@@ -149,6 +149,10 @@ LogicalResult ConvertStateToRuntimePass::convert(ModuleOp module) {
       object.op->setAttr(writtenAttrName, builder.getUnitAttr());
   if (count)
     countInstructions(builder, handler);
+  if (reportWork && reportSteps)
+    return module.emitError("report-work and report-steps exclude each other");
+  if (reportWork)
+    runtime::reportWork(builder, handler);
   Steps steps(reportSteps);
   std::vector<Restart> restarts = lowerLocks(builder, handler, steps);
   steps.reportAccessesAndInputs(builder, handler);

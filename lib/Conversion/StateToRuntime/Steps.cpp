@@ -1,6 +1,10 @@
-// Numbers the steps that `vela check` lists when a schedule fails.
+// Numbers the steps that `vela check` lists when a schedule fails, and those
+// that `vela simulate` charges time for.
 
 #include "RuntimeBuilder.h"
+#include "vela/Analysis/InstructionCount.h"
+#include "vela/Analysis/SourceLocation.h"
+#include "vela/Conversion/Passes.h"
 #include "vela/Dialect/Packet/PacketOps.h"
 #include "vela/Dialect/SourceNames.h"
 #include "llvm/ADT/StringExtras.h"
@@ -35,4 +39,40 @@ void Steps::reportAccessesAndInputs(RuntimeBuilder &builder,
     report(builder,
            getName(access.getAccessKind()) + " " + llvm::join(names, ", "));
   }
+}
+
+static bool areOnOneLine(Operation *left, Operation *right) {
+  auto getLine = [](Operation *op) {
+    return StringRef(formatLocation(op->getLoc())).rsplit(':').first.str();
+  };
+  return getLine(left) == getLine(right);
+}
+
+/// A step ends with any op on state, so that the work after an access is not
+/// charged before it.
+void runtime::reportWork(RuntimeBuilder &builder, func::FuncOp handler) {
+  WorkCounter counter(handler);
+  SmallVector<std::pair<Operation *, Work>> steps;
+  Operation *last = nullptr;
+  handler.getBody().walk<WalkOrder::PreOrder>([&](Operation *op) {
+    Work work = counter.count(op);
+    bool isOnState = isa<state::StateDialect>(op->getDialect());
+    if (work.isEmpty() && !isOnState)
+      return;
+    if (!last || last->getBlock() != op->getBlock() || !areOnOneLine(last, op))
+      steps.emplace_back(op, Work());
+    steps.back().second.add(work);
+    last = isOnState ? nullptr : op;
+  });
+  SmallVector<Attribute> locations;
+  SmallVector<Attribute> works;
+  for (auto &[op, work] : steps) {
+    builder.moveTo(op);
+    builder.callPlain("at_step", 0, builder.i32(int64_t(locations.size())));
+    locations.push_back(op->getLoc());
+    works.push_back(builder.getDenseF64ArrayAttr(work.amounts));
+  }
+  Operation *module = handler->getParentOp();
+  module->setAttr(stepsAttrName, builder.getArrayAttr(locations));
+  module->setAttr(stepWorkAttrName, builder.getArrayAttr(works));
 }

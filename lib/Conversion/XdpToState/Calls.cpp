@@ -171,6 +171,20 @@ Lifter::Result Lifter::liftCall(LLVM::CallOp op) {
     packet::EventOp::create(builder, name);
     return Values();
   }
+  // The name goes on with "CLASS.COUNT." for each class.
+  if (name.consume_front("work.")) {
+    NamedAttrList counts;
+    while (!name.empty()) {
+      auto [kind, rest] = name.split('.');
+      auto [digits, others] = rest.split('.');
+      int64_t number = -1;
+      std::ignore = digits.getAsInteger(10, number);
+      counts.set(kind, builder.getI64IntegerAttr(number));
+      name = others;
+    }
+    packet::WorkOp::create(builder, counts.getDictionary(builder.getContext()));
+    return Values();
+  }
   if ((name == "lock" && count == 1) || name == "unlock") {
     noteLock(op);
     return Values();

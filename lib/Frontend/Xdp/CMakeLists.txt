@@ -6,7 +6,7 @@ vela_library(VelaXdpFrontend MLIR BuildFlags.cpp Clang.cpp Context.cpp DebugInfo
   Object/Accesses.cpp Object/Annotations.cpp Object/Arithmetic.cpp Object/BpfObject.cpp
   Object/BtfTypes.cpp Object/FramePointers.cpp
   Object/FunctionLifter.cpp Object/LiftObject.cpp
-  Object/ObjectGlobals.cpp Object/PeelFrames.cpp Object/RecoverPointers.cpp
+  Object/ObjectGlobals.cpp Object/OffloadWork.cpp Object/PeelFrames.cpp Object/RecoverPointers.cpp
   Object/NarrowArithmetic.cpp Object/SpillSlots.cpp
   LINK VelaStateDialect VelaRuntimeHeaders VelaTrace clang-cpp ${BPF_LIBRARY})
 

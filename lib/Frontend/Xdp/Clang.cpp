@@ -120,7 +120,7 @@ static std::vector<std::string> getArguments(const Job &job) {
 
 /// The BPF back end's failures are reported as Clang's diagnostics.
 static std::unique_ptr<llvm::Module>
-compileAndLift(clang::CompilerInstance &compiler, llvm::StringRef path,
+compileAndLift(clang::CompilerInstance &compiler, const Job &job,
                llvm::LLVMContext &llvmContext, DiagnosticCollector &collector) {
   LLVMInitializeBPFTargetInfo();
   LLVMInitializeBPFTarget();
@@ -132,10 +132,10 @@ compileAndLift(clang::CompilerInstance &compiler, llvm::StringRef path,
   clang::EmitObjAction action;
   if (!compiler.ExecuteAction(action))
     return nullptr;
-  auto module = xdp::liftObject({object, path}, llvmContext);
+  auto module = xdp::liftObject({object, job.path}, job.options, llvmContext);
   if (module)
     return std::move(*module);
-  collector.addError(path, llvm::toString(module.takeError()));
+  collector.addError(job.path, llvm::toString(module.takeError()));
   return nullptr;
 }
 
@@ -167,7 +167,7 @@ static std::unique_ptr<llvm::Module> compile(const Job &job,
   compiler.createVirtualFileSystem(invocationOptions.VFS);
   compiler.createDiagnostics(&collector, /*ShouldOwnClient=*/false);
   if (job.asObject)
-    return compileAndLift(compiler, job.path, llvmContext, collector);
+    return compileAndLift(compiler, job, llvmContext, collector);
   clang::EmitLLVMOnlyAction action(&llvmContext);
   if (compiler.ExecuteAction(action))
     return action.takeModule();
@@ -215,7 +215,8 @@ std::unique_ptr<llvm::Module> xdp::runClang(llvm::StringRef path,
   if (!module && collector.hasIncludedKernelTypes &&
       job.missing.useRunningKernel()) {
     DiagnosticCollector second(context);
-    if ((module = compileWithHelp(job, llvmContext, second)))
+    module = compileWithHelp(job, llvmContext, second);
+    if (module)
       collector.collected = std::move(second.collected);
   }
   for (mlir::Diagnostic &diagnostic : collector.collected) {

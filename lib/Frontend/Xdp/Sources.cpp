@@ -27,30 +27,31 @@ bool xdp::hasInlineAssembly(const Function &function) {
   });
 }
 
-static Expected<std::unique_ptr<Module>> readObject(StringRef path,
-                                                    LLVMContext &context) {
+static Expected<std::unique_ptr<Module>>
+readObject(StringRef path, const XdpImportOptions &options,
+           LLVMContext &context) {
   auto buffer = MemoryBuffer::getFile(path, /*IsText=*/false,
                                       /*RequiresNullTerminator=*/false);
   if (!buffer)
     return createStringError("cannot read it: " + buffer.getError().message());
   if ((*buffer)->getBufferSize() > maxObjectBytes)
     return createStringError("an object may have at most 256 MiB");
-  return liftObject(**buffer, context);
+  return liftObject(**buffer, options, context);
 }
 
 static std::unique_ptr<Module>
 readFile(StringRef path, const XdpImportOptions &options, bool liftsAssembly,
          LLVMContext &llvmContext, mlir::MLIRContext *context) {
   if (sys::path::extension(path).equals_insensitive(".o")) {
-    auto module = readObject(path, llvmContext);
+    auto module = readObject(path, options, llvmContext);
     if (module)
       return std::move(*module);
     mlir::emitError(Locator(context, path).getFile(),
                     toString(module.takeError()));
     return nullptr;
   }
-  std::unique_ptr<Module> module =
-      runClang(path, options, /*asObject=*/false, llvmContext, context);
+  std::unique_ptr<Module> module = runClang(
+      path, options, /*asObject=*/options.statesWork, llvmContext, context);
   if (module && liftsAssembly && any_of(*module, hasInlineAssembly))
     return runClang(path, options, /*asObject=*/true, llvmContext, context);
   return module;
@@ -114,9 +115,11 @@ std::vector<bool> vela::findXdpLibraries(ArrayRef<std::string> paths,
   LLVMContext llvmContext;
   std::vector<std::unique_ptr<Module>> modules;
   StringSet<> wanted;
+  XdpImportOptions linked = options;
+  linked.libraries = paths;
   for (const std::string &path : paths)
     if (const auto &module = modules.emplace_back(readFile(
-            path, options, /*liftsAssembly=*/false, llvmContext, &quiet)))
+            path, linked, /*liftsAssembly=*/false, llvmContext, &quiet)))
       for (const Function &function : *module)
         if (function.isDeclaration())
           wanted.insert(function.getName());

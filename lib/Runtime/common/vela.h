@@ -97,7 +97,7 @@ VELA_INLINE uint64_t vela_time(vela_context t) {
   return now;
 }
 
-/* Only the code that `vela check` runs calls this. */
+/* Only the code that `vela check` and `vela simulate` run calls this. */
 VELA_INLINE void vela_at_step(uint32_t step) { VELA_ON_STEP(step); }
 
 VELA_INLINE void vela_start_thread(vela_context t, uint32_t number) {

@@ -130,6 +130,10 @@ VELA_INLINE void vela_count_access(uint32_t object, uint32_t access) {
   ++vela_jit_accesses[access].count;
 }
 
+VELA_INLINE void vela_count_outside(uint32_t access) {
+  ++vela_jit_accesses[access].outside;
+}
+
 static inline void log_element(uint64_t object, int missed, uint64_t id) {
   vela_jit_profile.log[vela_jit_profile.logged] =
       ((object * 2 + (uint64_t)missed) << VELA_JIT_ID_BITS) | id;

@@ -56,6 +56,8 @@ struct vela_jit_access {
   uint64_t count;
   uint64_t hits;
   uint64_t stores;
+  /* How often a lenient array was given an index that it lacks. */
+  uint64_t outside;
   /* For a write: the elements that it may go to most often, and for each a
    * lower bound on how often. */
   uint64_t votes[VELA_JIT_CANDIDATES];

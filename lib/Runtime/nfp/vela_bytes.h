@@ -66,6 +66,13 @@ VELA_OUTLINE uint32_t vela_bytes_load(vela_context t, uint32_t position,
     value = (uint32_t)(pair >> (32 - 8 * (mirrored & 3)));
     return vela_low_bytes(vela_swap32(value), bytes);
   }
+  /* One command will do unless the word lies in two memories. */
+  if (offset >= VELA_MIRROR_AT + VELA_MIRROR_BYTES &&
+      t->device.ctm_bytes - offset - 1 >= 3) {
+    __xread uint32_t data;
+    mem_read8(&data, vela_buffer_address(t, offset), 4);
+    return vela_low_bytes(vela_swap32(data), bytes);
+  }
   while (bytes > 0) {
     value = (value << 8) | vela_buffer_get(t, offset + --bytes);
   }

@@ -20,7 +20,8 @@ static unsigned char has_locked[VELA_IS_STEERED ? VELA_MAX_LOCKS : 1]
                                [VELA_THREADS];
 
 void harness_count_access(const char *tier, int is_atomic) {
-  for (size_t index = 0; harness_current() && index < TIERS; ++index) {
+  for (size_t index = 0;
+       !HARNESS_SIMULATES && harness_current() && index < TIERS; ++index) {
     if (strcmp(tiers[index], tier) == 0) {
       __atomic_fetch_add(&accesses[index][is_atomic], 1, __ATOMIC_RELAXED);
     }

@@ -80,11 +80,13 @@ static void run_commands(struct vela_card *card) {
 
 int main(int argc, char **argv) {
   harness_require(argc >= 2 && chdir(argv[1]) == 0, "usage", "give a folder");
-  harness_open_packets();
+  if (!HARNESS_SIMULATES) {
+    harness_open_packets();
+  }
   if (argc > 2) {
     schedule_start(strtoull(argv[2], NULL, 10));
   }
-  if (argc > 2 && strcmp(argv[2], "races") == 0) {
+  if (!HARNESS_SIMULATES && argc > 2 && strcmp(argv[2], "races") == 0) {
     races_run();
     return EXIT_SUCCESS;
   }
@@ -92,7 +94,11 @@ int main(int argc, char **argv) {
   run_commands(card);
   advance(AFTER_TRAFFIC);
   vela_card_close(card);
-  harness_close_packets();
+  if (HARNESS_SIMULATES) {
+    simulation_write_report();
+  } else {
+    harness_close_packets();
+  }
   harness_write_counts();
   return EXIT_SUCCESS;
 }

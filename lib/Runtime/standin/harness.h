@@ -7,12 +7,17 @@
  * port, the length), then for an outcome the verdict, then the bytes.
  *
  * A second argument is the seed of a schedule, or `races` for `vela check`; see
- * schedule.c and races.c. */
+ * schedule.c and races.c. Built with HARNESS_SIMULATES, it runs in simulated
+ * time instead; see simulation/simulation.h. */
 
 #ifndef VELA_STANDIN_HARNESS_H
 #define VELA_STANDIN_HARNESS_H
 
 #include "vela_constants.h"
+
+#ifndef HARNESS_SIMULATES
+#define HARNESS_SIMULATES 0
+#endif
 
 struct vela_card;
 
@@ -30,6 +35,8 @@ struct harness_packet {
   /* The step of the handler that it has reached, and whether that is noted. */
   unsigned step;
   int owes_step;
+  /* In a simulation, the cycle in which it reached the card. */
+  double arrival;
   struct harness_packet *next;
   unsigned char bytes[VELA_CARD_BUFFER_BYTES];
 };
@@ -63,6 +70,8 @@ void harness_note_verdict(unsigned verdict, unsigned port, unsigned length);
 /* Records the current packet, whose bytes the SDK has filled in if it was sent.
  * Fails unless `destination` is where its verdict leads. */
 void harness_finish(unsigned destination);
+/* Gives the current packet up, as lost before any thread saw it. */
+void harness_lose(void);
 void harness_open_packets(void);
 void harness_close_packets(void);
 /* Lets only so many more frames arrive, and waits until they are finished. */
@@ -149,6 +158,44 @@ void rollback_note_write(void *address, __SIZE_TYPE__ bytes);
 void rollback_mark(void);
 void rollback_restore(void);
 
+/* What the simulator is told. These exist only with HARNESS_SIMULATES. */
+
+enum simulation_operation {
+  SIMULATION_READ,
+  SIMULATION_WRITE,
+  SIMULATION_UPDATE
+};
+
+struct simulation_access {
+  const void *address;
+  unsigned bytes;
+  unsigned tier;
+  int is_atomic;
+  enum simulation_operation operation;
+  /* Whether the thread goes on without a reply. */
+  int is_posted;
+};
+
+/* Gives the calling thread a core. Any other thread's work takes no time. */
+void simulation_start_thread(unsigned number, int is_dispatcher);
+unsigned simulation_find_tier(const char *name);
+/* Returns when the access is to take effect. */
+void simulation_access(struct simulation_access access);
+/* Charges for adding a packet to a dispatcher's queue, or for taking one. */
+void simulation_use_queue(void);
+void simulation_note_step(unsigned step);
+int simulation_is_offered(void);
+/* Waits for the next frame to arrive; 0 when there are no more. */
+int simulation_receive(struct harness_packet *packet);
+void simulation_begin_packet(void);
+void simulation_send_packet(void);
+void simulation_finish(const struct harness_packet *packet);
+/* Either waits a little and returns 0, or counts the current packet as lost. */
+int simulation_loses_at_full_queue(void);
+/* Notes the thread that the card's hash would give the current packet to. */
+void simulation_note_hashed_thread(unsigned thread);
+void simulation_write_report(void);
+
 /* The rest: harness.c. */
 
 /* Ends the program if a rule of the card is broken. */
@@ -168,7 +215,9 @@ void *harness_allocate(__UINT64_TYPE__ bytes);
   do {                                                                         \
     uint32_t at;                                                               \
     harness_note_verdict(verdict, (t)->egress_port, vela_length(t));           \
-    for (at = 0; (verdict) < VELA_PASS && at < vela_length(t); ++at) {         \
+    for (at = 0;                                                               \
+         !HARNESS_SIMULATES && (verdict) < VELA_PASS && at < vela_length(t);   \
+         ++at) {                                                               \
       harness_current()->bytes[at] = (uint8_t)vela_load(t, at, 1);             \
     }                                                                          \
   } while (0)
@@ -179,7 +228,8 @@ void *harness_allocate(__UINT64_TYPE__ bytes);
 #define VELA_CLOCK_NS() harness_read_clock()
 #define VELA_ON_PRIVATE_STATE(address, bytes) rollback_keep(address, bytes)
 #define VELA_ON_WRITE(at, bytes) rollback_note_write(at, bytes)
-#define VELA_ON_STEP(step) races_note_step(step)
+#define VELA_ON_STEP(step)                                                     \
+  (HARNESS_SIMULATES ? simulation_note_step(step) : races_note_step(step))
 #define VELA_ON_INPUT(value) races_note_input("input", value)
 #define VELA_ON_OTHER_INPUT(value) races_note_input("instead", value)
 #define VELA_ON_REGION(is_restart) races_note_region(is_restart)

@@ -12,7 +12,11 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-enum { MOST_IN_FLIGHT = 512, FRAME_HEADER_BYTES = 24, RACE_TICK_NS = 1000 };
+enum {
+  MOST_IN_FLIGHT = HARNESS_SIMULATES ? 1280 : 512,
+  FRAME_HEADER_BYTES = 24,
+  RACE_TICK_NS = 1000
+};
 
 static const uint8_t *unread;
 static const uint8_t *frames_end;
@@ -87,7 +91,49 @@ static void wake_queues_if_over(void) {
   }
 }
 
+static struct harness_packet *add_packet(void) {
+  struct harness_packet *packet =
+      unused ? unused : harness_allocate(sizeof *packet);
+  unused = packet->next;
+  ++in_flight;
+  return packet;
+}
+
+static void remove_current(void) {
+  current->next = unused;
+  unused = current;
+  current = NULL;
+  --in_flight;
+  if (HARNESS_SIMULATES || (in_flight <= MOST_IN_FLIGHT / 2 && !is_rationed)) {
+    harness_wake(&has_room, !HARNESS_SIMULATES || has_ended);
+  }
+  if (in_flight == 0 && is_rationed) {
+    harness_wake(&is_idle, 1);
+  }
+  wake_queues_if_over();
+}
+
+void harness_lose(void) { remove_current(); }
+
+/* A simulation switches threads only where they wait, so it needs no lock. */
+static int receive_in_simulated_time(void) {
+  while (!simulation_is_offered() && in_flight >= MOST_IN_FLIGHT) {
+    schedule_block(&has_room);
+  }
+  current = add_packet();
+  if (!simulation_receive(current)) {
+    has_ended = 1;
+    remove_current();
+    return 0;
+  }
+  simulation_begin_packet();
+  return 1;
+}
+
 int harness_receive(void) {
+  if (HARNESS_SIMULATES) {
+    return receive_in_simulated_time();
+  }
   harness_complete_all();
   pthread_mutex_lock(&lock);
   while (in_flight >= MOST_IN_FLIGHT || (is_rationed && ration == 0)) {
@@ -96,9 +142,7 @@ int harness_receive(void) {
   has_ended = unread == frames_end;
   current = NULL;
   if (!has_ended) {
-    current = unused ? unused : harness_allocate(sizeof *current);
-    unused = current->next;
-    ++in_flight;
+    current = add_packet();
     --ration;
     read_frame(current);
   }
@@ -171,6 +215,9 @@ int harness_take(struct harness_queue *queue) {
   current = queue->first;
   queue->first = current ? current->next : NULL;
   pthread_mutex_unlock(&lock);
+  if (HARNESS_SIMULATES && current) {
+    simulation_begin_packet();
+  }
   return current != NULL;
 }
 
@@ -205,22 +252,16 @@ void harness_finish(unsigned destination) {
   /* Others get one more chance to see the packet's writes incomplete. */
   harness_interrupt();
   harness_complete_all();
+  if (HARNESS_SIMULATES) {
+    simulation_finish(current);
+  }
   schedule_note_progress();
   pthread_mutex_lock(&lock);
   if (races_are_on()) {
     races_note_outcome(current);
-  } else {
+  } else if (!HARNESS_SIMULATES) {
     write_outcome(current);
   }
-  current->next = unused;
-  unused = current;
-  current = NULL;
-  if (--in_flight <= MOST_IN_FLIGHT / 2 && !is_rationed) {
-    harness_wake(&has_room, 1);
-  }
-  if (in_flight == 0 && is_rationed) {
-    harness_wake(&is_idle, 1);
-  }
-  wake_queues_if_over();
+  remove_current();
   pthread_mutex_unlock(&lock);
 }

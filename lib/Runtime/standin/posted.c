@@ -50,7 +50,7 @@ void harness_complete_all(void) {
 
 void harness_post(struct harness_write write) {
   harness_complete(write.address, write.bytes);
-  if (harness_random() % 2 == 0) {
+  if (HARNESS_SIMULATES || harness_random() % 2 == 0) {
     write.apply(&write);
     return;
   }

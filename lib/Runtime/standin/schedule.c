@@ -25,6 +25,7 @@ enum {
   STACK_BYTES = 1 << 22,
   MOST_PREEMPTIONS = 3,
   DEFAULT_WINDOW_STEPS = 96,
+  NANOSECONDS_PER_STEP = 100,
   YIELDS_WHEN_STUCK = 50000
 };
 
@@ -77,19 +78,17 @@ int schedule_is_on(void) { return pct.running != NULL; }
 
 uint64_t schedule_get_steps(void) { return pct.steps; }
 
+uint64_t schedule_get_nanoseconds(void) {
+  return pct.steps * NANOSECONDS_PER_STEP;
+}
+
 void schedule_note_progress(void) {
   if (schedule_is_on()) {
     pct.yields = 0;
   }
 }
 
-/* The generator is SplitMix64. */
-uint32_t schedule_random(void) {
-  uint64_t x = pct.random += 0x9e3779b97f4a7c15ULL;
-  x = (x ^ (x >> 30)) * 0xbf58476d1ce4e5b9ULL;
-  x = (x ^ (x >> 27)) * 0x94d049bb133111ebULL;
-  return (uint32_t)((x ^ (x >> 31)) >> 32);
-}
+uint32_t schedule_random(void) { return schedule_mix(&pct.random); }
 
 static void open_window(void) {
   unsigned count = 1 + schedule_random() % MOST_PREEMPTIONS;
@@ -185,7 +184,7 @@ void schedule_join(void) {
 
 void schedule_exit(void) {
   pct.running->is_done = 1;
-  schedule_wake(pct.running);
+  schedule_wake(pct.running, 1);
   run_highest();
   harness_fail("the schedule", "a thread ran after its end");
 }
@@ -226,7 +225,8 @@ void schedule_block(const void *condition) {
   run_highest();
 }
 
-void schedule_wake(const void *condition) {
+void schedule_wake(const void *condition, int wakes_all) {
+  (void)wakes_all;
   for (struct fiber *fiber = pct.fibers; fiber < pct.fibers + pct.count;
        ++fiber) {
     if (fiber->awaited == condition) {

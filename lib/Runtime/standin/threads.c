@@ -10,8 +10,6 @@
 #include <sched.h>
 #include <time.h>
 
-enum { NANOSECONDS_PER_STEP = 100 };
-
 struct spawned {
   void (*run)(unsigned);
   unsigned argument;
@@ -35,7 +33,7 @@ unsigned harness_random(void) {
 uint64_t harness_nanoseconds(void) {
   struct timespec now;
   if (schedule_is_on()) {
-    return schedule_get_steps() * NANOSECONDS_PER_STEP;
+    return schedule_get_nanoseconds();
   }
   clock_gettime(CLOCK_MONOTONIC, &now);
   return (uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec;
@@ -114,7 +112,7 @@ void harness_wait(void *condition, void *mutex) {
 
 void harness_wake(void *condition, int wakes_all) {
   if (schedule_is_on()) {
-    schedule_wake(condition);
+    schedule_wake(condition, wakes_all);
   } else {
     (wakes_all ? pthread_cond_broadcast : pthread_cond_signal)(condition);
   }

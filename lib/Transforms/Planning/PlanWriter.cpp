@@ -18,8 +18,11 @@ public:
   PlanWriter(const PlanRequest &request, const placement::Problem &problem,
              const placement::Assignment &assignment, report::Plan &plan)
       : request(request), profile(request.profile), problem(problem),
-        assignment(assignment), plan(plan) {}
+        assignment(assignment), plan(plan),
+        demand(problem.getDemand(assignment)) {}
 
+  /// This comes first, since the thread groups decide the predicted rate.
+  llvm::Error addSteering(const Programs::Rates &rates);
   llvm::Error addPrediction();
   /// The programs come in order, after the prediction.
   void addProgram(mlir::Operation *root, const AtomicBlocks &blocks,
@@ -27,7 +30,7 @@ public:
                   llvm::ArrayRef<Programs::Candidate> chosen);
   void addCapacities();
   void addEngineUsers();
-  void addSteering(const Programs::Rates &rates);
+  void addUnsteeredBlocks();
 
 private:
   std::string explain(unsigned block, const report::Block &summary) const;
@@ -39,6 +42,7 @@ private:
   const placement::Problem &problem;
   const placement::Assignment &assignment;
   report::Plan &plan;
+  model::Demand demand;
   size_t nextLock = 0;
 };
 } // namespace
@@ -47,8 +51,7 @@ llvm::Error PlanWriter::addPrediction() {
   std::vector<std::string> lockNames;
   for (auto [block, lock] : problem.getLocks(assignment))
     lockNames.push_back(lock->name);
-  return report::addPrediction(plan, profile, problem.getDemand(assignment),
-                               lockNames);
+  return report::addPrediction(plan, profile, demand, lockNames);
 }
 
 static std::string describeTakes(double rate) {
@@ -183,6 +186,9 @@ void PlanWriter::addProgram(mlir::Operation *root, const AtomicBlocks &blocks,
     if (!llvm::is_contained(plan.warnings, warning))
       plan.warnings.push_back(warning);
   addEvents(root, rates, plan);
+  if (rates.coverage)
+    (plan.coverage ? *plan.coverage : plan.coverage.emplace())
+        .add(*rates.coverage, rates.share);
 
   unsigned first = plan.blocks.size();
   llvm::SmallVector<const model::Tier *> tiers;
@@ -245,9 +251,12 @@ void PlanWriter::addEngineUsers() {
   }
 }
 
-void PlanWriter::addSteering(const Programs::Rates &rates) {
-  model::Prediction prediction = llvm::cantFail(
-      model::Predictor(profile).predict(problem.getDemand(assignment)));
+llvm::Error PlanWriter::addSteering(const Programs::Rates &rates) {
+  model::Predictor predictor(profile);
+  model::Prediction prediction;
+  demand.steers = false;
+  if (llvm::Error error = predictor.predict(demand).moveInto(prediction))
+    return error;
   std::optional<unsigned> chosen =
       findSteeringLock(problem, assignment, prediction);
   const report::Steering *stored = request.stored && request.stored->steering
@@ -268,14 +277,22 @@ void PlanWriter::addSteering(const Programs::Rates &rates) {
     if (own.second->isOwned)
       chosen = index;
   if (!chosen || profile.threads == 1)
-    return;
+    return llvm::Error::success();
   auto [block, lock] = locks[*chosen];
   const model::LockPrediction &predicted = prediction.locks[*chosen];
   placement::ThreadGroups groups =
       isStored(locks[*chosen])
           ? placement::ThreadGroups{stored->threads, stored->groupOfInstance}
           : formThreadGroups(*lock, predicted.criticalThreads, profile.threads);
+  auto steer = [&](const placement::ThreadGroups &own) {
+    model::Demand steered = demand;
+    steered.steers = true;
+    steered.locks[*chosen].groups = own.describe(*lock);
+    return steered;
+  };
   auto getMpps = [&](const placement::ThreadGroups &own) {
+    if (profile.timing && !lock->isOwned)
+      return llvm::cantFail(predictor.predict(steer(own))).throughputMpps;
     return std::min(own.getLimitMpps(*lock, predicted, prediction.threadsMpps),
                     prediction.throughputMpps);
   };
@@ -287,14 +304,24 @@ void PlanWriter::addSteering(const Programs::Rates &rates) {
   steering.rates = groups.getRates(*lock);
   steering.isMeasured = rates[problem.blocks[block].branch].hasMeasuredKeys;
   steering.isNeeded = predicted.limitMpps < prediction.lockFreeMpps;
-  steering.isEnabled = request.steers.value_or(
-      isStored(locks[*chosen]) ? stored->isEnabled : steering.isNeeded);
-  steering.isEnabled |= lock->isOwned;
   steering.rateMpps = getMpps(groups);
   steering.roundRobinMpps = getMpps(groups.dealInTurn());
-  for (auto [other, placed] : llvm::enumerate(plan.blocks))
-    if (other != block && placed.lock && placed.rate > 0)
-      steering.unsteered.push_back(placed.block.name);
+  steering.unsteeredMpps = prediction.throughputMpps;
+  bool helps = steering.isNeeded &&
+               (!profile.timing || steering.rateMpps > steering.unsteeredMpps);
+  steering.isEnabled = request.steers.value_or(
+      isStored(locks[*chosen]) ? stored->isEnabled : helps);
+  steering.isEnabled |= lock->isOwned;
+  if (steering.isEnabled)
+    demand = steer(groups);
+  return llvm::Error::success();
+}
+
+void PlanWriter::addUnsteeredBlocks() {
+  for (auto [index, placed] : llvm::enumerate(plan.blocks))
+    if (plan.steering && index != plan.steering->block && placed.lock &&
+        placed.rate > 0)
+      plan.steering->unsteered.push_back(placed.block.name);
 }
 
 llvm::Expected<report::Plan> vela::writePlan(const Programs &programs,
@@ -306,14 +333,16 @@ llvm::Expected<report::Plan> vela::writePlan(const Programs &programs,
   plan.locksOnly = request.locksOnly;
   PlanWriter writer(request, solution.problems[traffic], solution.assignment,
                     plan);
+  const Programs::Rates &rates = solution.rates[traffic];
+  if (llvm::Error error = writer.addSteering(rates))
+    return error;
   if (llvm::Error error = writer.addPrediction())
     return error;
-  const Programs::Rates &rates = solution.rates[traffic];
   for (auto [index, root] : llvm::enumerate(programs.getRoots()))
     writer.addProgram(root, programs.getBlocks(index), rates[index],
                       solution.chosen);
   writer.addCapacities();
   writer.addEngineUsers();
-  writer.addSteering(rates);
+  writer.addUnsteeredBlocks();
   return plan;
 }

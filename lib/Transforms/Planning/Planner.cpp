@@ -150,7 +150,7 @@ Error Planner::addWorkloads(report::Plan &plan) const {
 }
 
 Error Planner::addRequirement(report::Plan &plan, double requiredMpps) const {
-  plan.requirement = {requiredMpps, plan.throughputMpps >= requiredMpps, {}};
+  plan.requirement = {requiredMpps, plan.getHandledMpps() >= requiredMpps, {}};
   if (plan.requirement->isMet)
     return Error::success();
   auto remedies = findRemedies(solution.problems[shown], solution.assignment,
@@ -158,7 +158,9 @@ Error Planner::addRequirement(report::Plan &plan, double requiredMpps) const {
   if (!remedies)
     return remedies.takeError();
   for (const placement::Remedy &remedy : *remedies)
-    plan.requirement->remedies.push_back({remedy.change, remedy.rateMpps});
+    plan.requirement->remedies.push_back(
+        {remedy.change,
+         remedy.rateMpps * plan.getHandledMpps() / plan.throughputMpps});
   return Error::success();
 }
 

@@ -219,9 +219,13 @@ Problem Programs::buildProblem(const Rates &rates, const PlanRequest &request,
     problem.capacityBytes.push_back(tier.capacityBytes);
   if (request.sramBytes && request.profile.tiers.size() > 1)
     problem.capacityBytes.front() = *request.sramBytes;
+  problem.steers = request.steers;
+  if (!request.steers && request.stored)
+    problem.steers =
+        request.stored->steering && request.stored->steering->isEnabled;
   double sharesOfKnownSize = 0;
   for (auto [program, own] : llvm::enumerate(rates)) {
-    problem.branches.push_back({own.share, own.instructions});
+    problem.branches.push_back({own.share, own.instructions, 0, own.work});
     problem.frameBytes += own.share * own.frameBytes;
     sharesOfKnownSize += own.frameBytes > 0 ? own.share : 0;
     addBlocks(program, own, request, candidates, assumed, problem);

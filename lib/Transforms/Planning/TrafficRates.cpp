@@ -1,7 +1,9 @@
 #include "TrafficRates.h"
 
+#include "Coverage.h"
 #include "WorkloadMigration.h"
 #include "common/vela_constants.h"
+#include "mlir/Interfaces/FunctionInterfaces.h"
 #include "vela/Analysis/InstructionCount.h"
 #include "vela/Analysis/Revisits.h"
 #include "vela/Analysis/SourceLocation.h"
@@ -195,18 +197,55 @@ static llvm::Expected<TrafficRates> getRates(const AtomicBlocks &blocks,
   return rates;
 }
 
-/// Returns false if the profile has no counts for this handler's basic blocks.
-static bool takeBasicBlocks(const StateInventory &inventory,
-                            const trace::Profile &profile,
-                            TrafficRates &rates) {
-  if (inventory.getAccesses().empty())
-    return true;
-  Region &body = *inventory.getAccesses().front()->getParentRegion();
-  if (body.getBlocks().size() != profile.basicBlocks.size())
-    return false;
-  for (auto [block, count] : llvm::zip(body, profile.basicBlocks))
-    rates.basicBlocks[&block] = double(count) / double(profile.packets);
-  return true;
+/// Empty if the profile has no counts for this handler's basic blocks.
+static DenseMap<Block *, double>
+getCountedBlocks(Operation *root, const trace::Profile &profile) {
+  SmallVector<Block *> blocks;
+  root->walk([&](FunctionOpInterface function) {
+    llvm::append_range(blocks,
+                       llvm::make_pointer_range(function.getFunctionBody()));
+  });
+  DenseMap<Block *, double> rates;
+  if (blocks.size() == profile.basicBlocks.size())
+    for (auto [block, count] : llvm::zip(blocks, profile.basicBlocks))
+      rates[block] = double(count) / double(profile.packets);
+  return rates;
+}
+
+static double getSentShare(const trace::Profile *profile) {
+  if (!profile)
+    return 1;
+  uint64_t sent = 0;
+  for (const auto &[path, packets] : profile->paths)
+    sent += path.verdict >= trace::Verdict::Pass ? packets : 0;
+  return double(sent) / double(profile->packets);
+}
+
+/// Without `counted` basic blocks, their rates are guessed from the accesses.
+static void addWork(Operation *root, const trace::Profile *profile,
+                    DenseMap<Block *, double> counted, TrafficRates &rates) {
+  DenseMap<Operation *, double> runs;
+  for (const auto &[access, rate] : rates.accesses)
+    runs[access] = rate.runs;
+  double guessed = estimateInstructionsPerPacket(root, runs);
+  if (rates.instructions == 0)
+    rates.instructions = guessed;
+  // A counted total says how often the guess's loops really ran.
+  double factor = 1;
+  WorkCounter counter(root);
+  if (counted.empty()) {
+    counted = estimateBlockRates(root, runs);
+    factor = guessed > 0 ? rates.instructions / guessed : 1;
+    if (counter.isStated())
+      rates.warnings.push_back(
+          {"", "the paths through the BPF code are guessed; give --trace to "
+               "have them counted"});
+  }
+  root->walk([&](Operation *op) {
+    if (double rate = counted.lookup(op->getBlock()); rate > 0)
+      rates.work.add(counter.count(op), factor * rate);
+  });
+  rates.work[WorkClass::Send] = getSentShare(profile);
 }
 
 llvm::Expected<TrafficRates> TrafficRates::get(Operation *root,
@@ -236,23 +275,26 @@ llvm::Expected<TrafficRates> TrafficRates::get(Operation *root,
           model::Ranking::fromZipf(object.shape.elementCount, *zipfSkew), rate);
   rates->hasMeasuredKeys = profile && !zipfSkew;
   rates->hasCountedEntries = profile != nullptr;
-  if (!profile || migrated || profile->isForLocks != locksOnly ||
-      !takeBasicBlocks(inventory, *profile, *rates))
+  DenseMap<Block *, double> counted;
+  if (profile && !migrated && profile->isForLocks == locksOnly)
+    counted = getCountedBlocks(root, *profile);
+  rates->basicBlocks = counted;
+  if (counted.empty())
     inferBasicBlocks(blocks, *rates);
+  if (profile)
+    rates->coverage =
+        findCoverage(root, inventory, *profile, counted, rates->warnings);
   addLocality(blocks, rates->hasMeasuredKeys ? profile : nullptr, *rates);
   for (Operation *access : findRevisits(inventory))
     rates->accesses[access].isRevisit = true;
-  DenseMap<Operation *, double> runs;
-  for (const auto &[access, rate] : rates->accesses)
-    runs[access] = rate.runs;
-  if (rates->instructions == 0)
-    rates->instructions = estimateInstructionsPerPacket(root, runs);
+  addWork(root, profile, std::move(counted), *rates);
   return rates;
 }
 
 void TrafficRates::scale(double factor) {
   share *= factor;
   instructions *= factor;
+  work = work.scale(factor);
   for (AccessRate &rate : llvm::make_second_range(accesses))
     rate.scale(factor);
   for (double &rate : llvm::make_second_range(basicBlocks))

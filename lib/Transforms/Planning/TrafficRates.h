@@ -64,6 +64,9 @@ struct TrafficRates {
   /// As in `model::Demand`.
   double frameBytes = 0;
   double instructions = 0;
+  Work work;
+  /// Nothing if the traffic was described, not captured.
+  std::optional<report::Coverage> coverage;
   llvm::DenseMap<mlir::Operation *, AccessRate> accesses;
   /// How often each basic block runs.
   llvm::DenseMap<mlir::Block *, double> basicBlocks;

@@ -23,6 +23,12 @@ constexpr llvm::StringLiteral headersAttrName = "packet.headers";
 /// that it is steered by, and that lock's key.
 constexpr llvm::StringLiteral steeringKeyName = "vela_find_group";
 
+/// Whether a `packet.event` with this text gives the packet to the host,
+/// because the card cannot do what comes next.
+inline bool isHandOver(llvm::StringRef eventText) {
+  return eventText.starts_with("go to the host");
+}
+
 /// The contents of a buffer.
 struct BytesResource : mlir::SideEffects::Resource::Base<BytesResource> {
   llvm::StringRef getName() final { return "packet bytes"; }

@@ -4,8 +4,10 @@
 #include "BpfObject.h"
 #include "llvm/IR/DIBuilder.h"
 
+// NOLINTBEGIN(readability-identifier-naming): these are libbpf's names.
 struct btf;
 struct btf_type;
+// NOLINTEND(readability-identifier-naming)
 
 namespace vela::xdp {
 

@@ -4,6 +4,7 @@
 
 #include "../Stages.h"
 #include "LiftObject.h"
+#include "OffloadWork.h"
 #include "vela/Support/Error.h"
 #include "llvm/BinaryFormat/ELF.h"
 
@@ -148,7 +149,21 @@ BasicBlock *FunctionLifter::getBlock(uint64_t target) {
   return block;
 }
 
+void FunctionLifter::stateWork(const Work &work) {
+  std::string name = "work";
+  for (auto [kind, count] : zip(workClassNames, work.amounts))
+    if (count > 0)
+      name += formatv(".{0}.{1}", kind, uint64_t(count));
+  if (!work.isEmpty())
+    callPrimitive(builder, name, builder.getVoidTy(), {},
+                  MemoryEffects::inaccessibleMemOnly());
+}
+
 void FunctionLifter::lift() {
+  std::map<uint64_t, Work> works;
+  if (context.statesWork)
+    works = countOffloadWork(body, start.offset / 8, function.arg_size() == 1);
+  Work pending;
   startFunction();
   builder.CreateBr(getBlock(start.offset / 8));
   for (auto [at, instruction] : body) {
@@ -156,17 +171,21 @@ void FunctionLifter::lift() {
     if (blocks.contains(index))
       builder.SetInsertPoint(getBlock(index));
     setLine();
+    uint64_t next = index + instruction.getSlots();
+    // A jump into the middle of a 64-bit constant also ends its block.
+    bool endsBlock = blocks.contains(next) || blocks.contains(index + 1) ||
+                     !body.contains(next);
+    if (auto own = works.find(index); own != works.end())
+      pending.add(own->second);
+    if (endsBlock || instruction.isJumpClass())
+      stateWork(std::exchange(pending, {}));
     if (Error error = liftInstruction(instruction)) {
       refuse(builder, context.object.describe(getPlace()) + ": " +
                           toString(std::move(error)));
       if (instruction.isBranch() || !instruction.fallsThrough())
         builder.CreateUnreachable();
     }
-    // A jump into the middle of a 64-bit constant also ends its block.
-    uint64_t next = index + instruction.getSlots();
-    if (!builder.GetInsertBlock()->getTerminator() &&
-        (blocks.contains(next) || blocks.contains(index + 1) ||
-         !body.contains(next)))
+    if (endsBlock && !builder.GetInsertBlock()->getTerminator())
       builder.CreateBr(getBlock(next));
   }
 }
@@ -196,9 +215,12 @@ Error FunctionLifter::liftInstruction(BpfInstruction instruction) {
       !instruction.isJumpClass())
     return makeError("the frame pointer is read-only");
   bool isCall = instruction.opcode == (BPF_JMP | BPF_CALL);
+  auto isExpected = [&](uint32_t type) {
+    return (type == ELF::R_BPF_64_32 && isCall) ||
+           (type == ELF::R_BPF_64_64 && instruction.getSlots() == 2);
+  };
   if (const auto *relocation = context.object.findRelocation(getPlace());
-      relocation && !(relocation->type == ELF::R_BPF_64_32 && isCall) &&
-      !(relocation->type == ELF::R_BPF_64_64 && instruction.getSlots() == 2))
+      relocation && !isExpected(relocation->type))
     return makeError("the relocation of type {0} is not supported here",
                      relocation->type);
   if (Error error = relocateContextField(instruction))
@@ -290,6 +312,16 @@ Error FunctionLifter::liftJump(const BpfInstruction &instruction) {
   else
     return refuseEncoding(instruction);
   BasicBlock *taken = getBlock(instruction.getTarget(index));
+  if (context.statesWork) {
+    IRBuilder<>::InsertPointGuard guard(builder);
+    BasicBlock *target = std::exchange(
+        taken, BasicBlock::Create(function.getContext(), "", &function));
+    builder.SetInsertPoint(taken);
+    Work work;
+    work[WorkClass::TakenBranch] = 1;
+    stateWork(work);
+    builder.CreateBr(target);
+  }
   builder.CreateCondBr(isTaken, taken, getBlock(index + 1));
   return Error::success();
 }

@@ -4,6 +4,7 @@
 #include "Annotations.h"
 #include "Instruction.h"
 #include "ObjectGlobals.h"
+#include "vela/Support/Work.h"
 #include "llvm/IR/IRBuilder.h"
 
 namespace vela::xdp {
@@ -15,6 +16,8 @@ struct LiftContext {
   const Annotations &annotations;
   ObjectGlobals &globals;
   llvm::DIBuilder &debugInfo;
+  /// As in `XdpImportOptions`.
+  bool statesWork = false;
 };
 
 /// Gives a function the LLVM IR that does what its BPF code does. Registers are
@@ -63,6 +66,8 @@ private:
   llvm::Error liftJump(const BpfInstruction &instruction);
   llvm::Error liftCall(const BpfInstruction &instruction);
   llvm::Value *spendLoopBudget();
+  /// Builds the call that becomes a `packet.work`.
+  void stateWork(const Work &work);
 
   const LiftContext &context;
   llvm::Function &function;

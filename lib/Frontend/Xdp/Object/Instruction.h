@@ -12,7 +12,7 @@ namespace vela::xdp {
 
 /// The parts of RFC 9669, and of later kernels, that Debian's headers lack.
 enum : uint8_t { bpfSignExtendingLoad = 0x80, bpfMayGoto = 0xe0 };
-enum : int32_t { bpfLoadAcquire = 0x100, bpfStoreRelease = 0x110 };
+enum : uint16_t { bpfLoadAcquire = 0x100, bpfStoreRelease = 0x110 };
 
 constexpr int bpfStackBytes = 512;
 

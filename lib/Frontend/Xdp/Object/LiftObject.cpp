@@ -57,8 +57,9 @@ static Error liftFunctions(const LiftContext &context) {
   }
 }
 
-Expected<std::unique_ptr<Module>> xdp::liftObject(MemoryBufferRef buffer,
-                                                  LLVMContext &context) {
+Expected<std::unique_ptr<Module>>
+xdp::liftObject(MemoryBufferRef buffer, const XdpImportOptions &options,
+                LLVMContext &context) {
   Expected<BpfObject> object = BpfObject::read(buffer);
   if (!object)
     return object.takeError();
@@ -76,9 +77,10 @@ Expected<std::unique_ptr<Module>> xdp::liftObject(MemoryBufferRef buffer,
     return types.takeError();
 
   ObjectGlobals globals(*object, *types, *module, debugInfo);
-  Error error = globals.define();
+  Error error = globals.define(/*isWholeProgram=*/options.libraries.empty());
   if (!error)
-    error = liftFunctions({*object, *types, **annotations, globals, debugInfo});
+    error = liftFunctions({*object, *types, **annotations, globals, debugInfo,
+                           options.statesWork});
   debugInfo.finalize();
   if (error)
     return error;

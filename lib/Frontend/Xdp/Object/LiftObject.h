@@ -3,6 +3,7 @@
 #ifndef VELA_LIB_FRONTEND_XDP_OBJECT_LIFTOBJECT_H
 #define VELA_LIB_FRONTEND_XDP_OBJECT_LIFTOBJECT_H
 
+#include "vela/Frontend/XdpImporter.h"
 #include "llvm/IR/Instructions.h"
 #include "llvm/IR/Module.h"
 #include "llvm/Support/MemoryBufferRef.h"
@@ -11,7 +12,8 @@ namespace vela::xdp {
 
 /// Gives an ELF object for BPF as the kind of module that Clang gives for C.
 llvm::Expected<std::unique_ptr<llvm::Module>>
-liftObject(llvm::MemoryBufferRef buffer, llvm::LLVMContext &context);
+liftObject(llvm::MemoryBufferRef buffer, const XdpImportOptions &options,
+           llvm::LLVMContext &context);
 
 /// Whether any part of `module` came from `liftObject`.
 bool hasLiftedCode(const llvm::Module &module);

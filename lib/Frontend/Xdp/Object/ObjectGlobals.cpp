@@ -244,7 +244,7 @@ ObjectGlobals::getInitializer(Place place, const GlobalVariable &global) {
       /*Packed=*/true);
 }
 
-Error ObjectGlobals::define() {
+Error ObjectGlobals::define(bool isWholeProgram) {
   // Clang's labels are local symbols without a type.
   for (const Symbol &symbol : object.getSymbols())
     if (symbol.place.section != 0 &&
@@ -259,11 +259,18 @@ Error ObjectGlobals::define() {
              section.name != ".text")
       symbolAt.try_emplace(start, nullptr);
   }
+  // Older loaders took the start of .text, if there was no other code.
+  bool takesText =
+      isWholeProgram && none_of(object.getSections(), [](const auto &section) {
+        return section.kind == Kind::Code && section.bytes > 0 &&
+               section.name != ".text";
+      });
   for (auto [place, symbol] : symbolAt) {
     const BpfObject::Section &section = object.getSections()[place.section];
     bool isExported = symbol && symbol->binding != ELF::STB_LOCAL;
     bool isProgram =
         !section.name.starts_with(".text") && (isExported || place.offset == 0);
+    isProgram |= takesText && isExported && place.offset == 0;
     if (section.kind == Kind::Code && place.offset < section.bytes &&
         place.offset % 8 == 0 && (isExported || isProgram))
       declareFunction(place, symbol, isProgram);

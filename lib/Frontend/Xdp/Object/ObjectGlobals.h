@@ -14,7 +14,7 @@ public:
       : object(object), types(types), module(module), debugInfo(debugInfo) {}
 
   /// Declares the programs, and defines every variable and map.
-  llvm::Error define();
+  llvm::Error define(bool isWholeProgram);
 
   /// The function that starts at `place`, which is declared on first use. A
   /// program takes a context, and any other function five registers.

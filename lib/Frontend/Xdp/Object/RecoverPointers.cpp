@@ -17,16 +17,16 @@ using namespace vela;
 /// The pointer that `value` is a cast of, with any constant offset; or null.
 static Value *findCastPointer(Value *value) {
   Value *pointer = nullptr;
-  Constant *base = nullptr;
-  ConstantInt *offset = nullptr;
   if (!value->getType()->isIntegerTy(64))
     return nullptr;
   if (match(value, m_PtrToInt(m_Value(pointer))))
     return pointer;
   auto *sum = dyn_cast<ConstantExpr>(value);
-  if (sum && sum->getOpcode() == Instruction::Add &&
-      (offset = dyn_cast<ConstantInt>(sum->getOperand(1))) &&
-      (base = cast_if_present<Constant>(findCastPointer(sum->getOperand(0)))))
+  if (!sum || sum->getOpcode() != Instruction::Add)
+    return nullptr;
+  auto *offset = dyn_cast<ConstantInt>(sum->getOperand(1));
+  auto *base = cast_if_present<Constant>(findCastPointer(sum->getOperand(0)));
+  if (offset && base)
     return ConstantExpr::getGetElementPtr(Type::getInt8Ty(base->getContext()),
                                           base, offset);
   return nullptr;

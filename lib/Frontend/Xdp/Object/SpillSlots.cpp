@@ -20,8 +20,9 @@ static std::optional<int> findAddedOffset(const BpfBody &body,
   for (unsigned distance = 0; next != body.end() && distance < maxDistance;
        ++next, ++distance) {
     const BpfInstruction &instruction = next->second;
-    if (instruction.opcode == (BPF_ALU64 | BPF_ADD | BPF_K) &&
-        instruction.destination == pointer)
+    if (instruction.getClass() == BPF_ALU64 &&
+        instruction.getOperation() == BPF_ADD &&
+        !instruction.hasRegisterOperand() && instruction.destination == pointer)
       return instruction.immediate;
     if (instruction.isJumpClass() || instruction.destination == pointer ||
         instruction.source == pointer)

@@ -58,7 +58,8 @@ static int post_frame(void) {
                     entry->standin_address, entry->standin_bytes),
       "a receive", "its buffer is too short, or outside its key");
   uint8_t *frame = (uint8_t *)(uintptr_t)entry->standin_address;
-  memset(frame - VELA_ORIGIN, GARBAGE, VELA_ORIGIN + VELA_GROWTH_LIMIT);
+  memset(frame - VELA_ORIGIN, GARBAGE,
+         HARNESS_SIMULATES ? 0 : VELA_ORIGIN + VELA_GROWTH_LIMIT);
   memcpy(frame, packet->bytes, packet->length);
 
   struct flexio_dev_cqe64 *completion =
@@ -81,6 +82,9 @@ static int post_frame(void) {
 void run_handler(unsigned number) {
   thread.handler = find_object("a thread", number, HANDLER);
   harness_require(thread.handler->address != 0, "a thread", "it was never run");
+  if (HARNESS_SIMULATES) {
+    simulation_start_thread(thread.handler->value, 0);
+  }
   setjmp(thread.leave);
   end_activation("leaving the event handler");
   if (thread.completion || post_frame()) {

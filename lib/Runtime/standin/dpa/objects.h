@@ -57,7 +57,7 @@ struct object {
   uint64_t size;
   uint64_t doorbell;
   /* A table's level, a matcher's priority, an action's vport, the tag of a
-   * tag or a rule. */
+   * tag or a rule, the number of a handler's thread. */
   uint32_t value;
   /* How many entries a queue has had. */
   uint32_t produced;

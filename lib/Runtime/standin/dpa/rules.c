@@ -3,6 +3,7 @@
  * packet. */
 
 #include "objects.h"
+#include "vela.h"
 #include "vela_card.h"
 
 #include <infiniband/mlx5dv.h>
@@ -233,8 +234,57 @@ static void parse(const struct harness_packet *packet, uint8_t *headers) {
   }
 }
 
-/* Gives 0 if the packet's queue is full. That is modelled only for tags, whose
- * age it bounds. */
+#define STANDIN_GROUP_OF(group, own_first, threads)                            \
+  if (first == (own_first)) {                                                  \
+    return threads;                                                            \
+  }
+
+/* The size of the group whose first thread this is. */
+static uint32_t count_group(uint32_t first) {
+#if VELA_IS_STEERED
+  VELA_GROUPS(STANDIN_GROUP_OF)
+#endif
+  (void)first;
+  return VELA_THREADS;
+}
+
+/* The first thread of the packet's group, as if the control plane had named
+ * every flow; VELA_NONE if any thread may take it. */
+static uint32_t find_group(const struct harness_packet *packet) {
+#if VELA_IS_STEERED
+  static struct vela_thread steerer;
+  steerer.device.buffer = (uint8_t *)((uintptr_t)packet->bytes - VELA_ORIGIN);
+  return vela_steer(&steerer, packet->length, packet->port);
+#else
+  (void)packet;
+  return VELA_NONE;
+#endif
+}
+
+/* The card picks a thread of the group by a hash of the addresses. A simulation
+ * takes them to share the work evenly, and notes what the hash would do. */
+static struct object *find_idlest_queue(const struct object *table,
+                                        const struct harness_packet *packet,
+                                        uint32_t hash) {
+  uint32_t first = find_group(packet);
+  uint32_t count = count_group(first);
+  first = first == VELA_NONE ? 0 : first;
+  simulation_note_hashed_thread(first + hash % count);
+  uint32_t at = harness_random() % count;
+  struct object *idlest = table->queues[first + at];
+  /* Once all are busy, a few choices balance nearly as well as all. */
+  for (uint32_t tried = 1; tried < count && idlest->waiting > 0 &&
+                           (idlest->waiting < 2 || tried < 8);
+       ++tried) {
+    at = at + 1 == count ? 0 : at + 1;
+    struct object *queue = table->queues[first + at];
+    idlest = queue->waiting < idlest->waiting ? queue : idlest;
+  }
+  return idlest;
+}
+
+/* Gives 0 if the packet's queue is full. Outside a simulation, that is
+ * modelled only for tags, whose age it bounds. */
 static int deliver(struct harness_packet *packet, const uint8_t *headers) {
   harness_hold_control(1);
   const struct object *table =
@@ -243,9 +293,11 @@ static int deliver(struct harness_packet *packet, const uint8_t *headers) {
   uint32_t hash = (get(headers, 44, 4) ^ get(headers, 60, 4) * 3) * 0x9e3779b1U;
   /* A race must not depend on two flows having different hashes. */
   uint64_t entry = races_are_on() ? packet->number : hash >> 16;
-  struct object *queue = table->queues[entry % table->size];
+  struct object *queue = HARNESS_SIMULATES
+                             ? find_idlest_queue(table, packet, hash >> 16)
+                             : table->queues[entry % table->size];
   int has_room =
-      VELA_HARDWARE_KEY_WORDS == 0 ||
+      (VELA_HARDWARE_KEY_WORDS == 0 && !HARNESS_SIMULATES) ||
       __atomic_load_n(&queue->waiting, __ATOMIC_ACQUIRE) < queue->size;
   harness_hold_control(0);
   if (has_room) {
@@ -262,7 +314,12 @@ static void run_wire(unsigned unused) {
     uint8_t headers[MATCH_BYTES] = {0};
     parse(harness_current(), headers);
     while (!deliver(harness_current(), headers)) {
-      harness_yield();
+      if (!HARNESS_SIMULATES) {
+        harness_yield();
+      } else if (simulation_loses_at_full_queue()) {
+        harness_lose();
+        break;
+      }
     }
   }
 }
@@ -273,9 +330,11 @@ struct vela_card *standin_open(void) {
 }
 
 void standin_start(void) {
+  uint32_t later = VELA_THREADS;
   for (struct object *child = get_process()->latest_child; child;
        child = child->sibling) {
     if (child->kind == HANDLER) {
+      child->value = --later;
       harness_spawn(run_handler, child->number, 0);
     }
   }

@@ -60,7 +60,29 @@ void end_activation(const char *function) {
   region = NULL;
 }
 
+static int is_activity(const void *address) {
+  return (uintptr_t)address - (uintptr_t)vela_activity < sizeof vela_activity;
+}
+
+/* The hook does not tell an atomic update from an atomic store. */
+static void simulate_access(const void *address, uint32_t engine,
+                            int is_write) {
+  static unsigned tiers[2];
+  if (tiers[0] == tiers[1]) {
+    tiers[0] = simulation_find_tier("heap");
+    tiers[1] = simulation_find_tier("window");
+  }
+  enum simulation_operation write =
+      engine == VELA_ATOMIC ? SIMULATION_UPDATE : SIMULATION_WRITE;
+  simulation_access((struct simulation_access){
+      address, 4, tiers[engine == VELA_WINDOW], engine == VELA_ATOMIC,
+      is_write ? write : SIMULATION_READ, 0});
+}
+
 void standin_access(const void *address, uint32_t engine, int is_write) {
+  if (HARNESS_SIMULATES && !is_activity(address)) {
+    simulate_access(address, engine, is_write);
+  }
   harness_interrupt();
   /* An atomic update is a release. Any access sees its thread's own stores. */
   if (is_write && engine == VELA_ATOMIC) {
@@ -78,7 +100,7 @@ void standin_access(const void *address, uint32_t engine, int is_write) {
   if (is_write) {
     require_clean("a store to the heap");
   }
-  if ((uintptr_t)address - (uintptr_t)vela_activity >= sizeof vela_activity) {
+  if (!is_activity(address)) {
     harness_count_access("heap", engine == VELA_ATOMIC);
   }
 }

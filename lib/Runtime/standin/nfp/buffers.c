@@ -71,7 +71,8 @@ static void deliver(unsigned int offset, unsigned int length,
   struct harness_packet *current = harness_current();
   harness_require(packet->owns_ctm && packet->owns_mu, "the packet engine",
                   "a freed packet was sent");
-  for (current->length = 0; current->length < length; ++current->length) {
+  for (current->length = 0; !HARNESS_SIMULATES && current->length < length;
+       ++current->length) {
     current->bytes[current->length] = *byte_at(offset + current->length);
   }
   harness_require(!packet->owes_sequence, "the packet engine",
@@ -98,6 +99,9 @@ void standin_add_work(mem_ring_addr_t ring, const void *data, size_t size) {
   harness_require(ring->bytes >= size * MOST_PACKETS, "mem_workq_add_work",
                   "the ring could overflow");
   memcpy(packet->work, data, size);
+  if (HARNESS_SIMULATES) {
+    simulation_use_queue();
+  }
   packet = NULL;
   harness_put(&ring->queue);
 }
@@ -107,6 +111,9 @@ void standin_add_thread(mem_ring_addr_t ring, void *data, size_t size) {
   require_no_packet("mem_workq_add_thread");
   if (!harness_take(&ring->queue)) {
     harness_exit_thread();
+  }
+  if (HARNESS_SIMULATES) {
+    simulation_use_queue();
   }
   packet = harness_current()->attachment;
   memcpy(data, packet->work, size);
@@ -133,7 +140,7 @@ void pkt_nbi_recv(void *meta, size_t size) {
          end > 256U << packet->ctm_size) {
     ++packet->ctm_size;
   }
-  memset(packet->ctm, GARBAGE, LARGEST_CTM_BYTES);
+  memset(packet->ctm, GARBAGE, HARNESS_SIMULATES ? 0 : LARGEST_CTM_BYTES);
   for (unsigned int i = 0; i < current->length; ++i) {
     *byte_at(FRAME_OFFSET + i) = current->bytes[i];
   }

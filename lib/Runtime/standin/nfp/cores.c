@@ -15,7 +15,13 @@
 
 /* The roles are numbered as in main.c. */
 enum { WORKER, DISPATCHER, CONTROLLER };
-enum { FIRST_ISLAND = 32, FIRST_ME_ID = 4, CONTEXTS = 8, DISPATCHERS = 2 };
+enum { FIRST_ISLAND = 32, FIRST_ME_ID = 4, CONTEXTS = 8 };
+#if HARNESS_SIMULATES
+#include "simulation/simulation.h"
+enum { DISPATCHERS = SIMULATION_DISPATCHERS };
+#else
+enum { DISPATCHERS = 2 };
+#endif
 
 struct nfp_rtsym {
   uint32_t *words;
@@ -58,17 +64,29 @@ void standin_sleep(unsigned int cycles) {
 static void run_worker(unsigned thread) {
   me = thread / CONTEXTS;
   context = thread % CONTEXTS;
+  if (HARNESS_SIMULATES) {
+    simulation_start_thread(thread, 0);
+  }
   standin_thread_main();
 }
 
-static void run_other(unsigned own_role) {
-  role = own_role;
+static void run_dispatcher(unsigned number) {
+  role = DISPATCHER;
+  if (HARNESS_SIMULATES) {
+    simulation_start_thread(number, 1);
+  }
+  standin_thread_main();
+}
+
+static void run_controller(unsigned unused) {
+  (void)unused;
+  role = CONTROLLER;
   standin_thread_main();
 }
 
 struct vela_card *standin_open(void) {
   char *number = "0";
-  harness_spawn(run_other, CONTROLLER, 1);
+  harness_spawn(run_controller, 0, 1);
   return vela_card_open(1, &number);
 }
 
@@ -77,7 +95,7 @@ void standin_start(void) {
     harness_spawn(run_worker, thread, 0);
   }
   for (unsigned count = 0; VELA_IS_STEERED && count < DISPATCHERS; ++count) {
-    harness_spawn(run_other, DISPATCHER, 0);
+    harness_spawn(run_dispatcher, count, 0);
   }
 }
 

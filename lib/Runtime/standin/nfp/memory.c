@@ -40,17 +40,22 @@ static struct symbol {
   size_t words;
   const char *tier;
   uint8_t *engines;
+  unsigned simulated_tier;
 } symbols[] = {
-#define DESCRIBE(name, tier, words) {name, words, tier, NULL},
-    VELA_SYMBOLS(DESCRIBE){NULL, 0, NULL, NULL}};
+#define DESCRIBE(name, tier, words) {name, words, tier, NULL, 0},
+    VELA_SYMBOLS(DESCRIBE){NULL, 0, NULL, NULL, 0}};
 
 __attribute__((constructor)) static void watch_symbols(void) {
   for (struct symbol *symbol = symbols; symbol->start; ++symbol) {
     symbol->engines = harness_allocate(symbol->words);
+    if (HARNESS_SIMULATES) {
+      symbol->simulated_tier = simulation_find_tier(symbol->tier);
+    }
   }
 }
 
-static void begin_command(const void *address, size_t size, int is_atomic) {
+static void begin_command(const void *address, size_t size, int is_atomic,
+                          enum simulation_operation operation, int is_posted) {
   harness_interrupt();
   harness_complete(address, size);
   for (const struct symbol *symbol = symbols; symbol->start; ++symbol) {
@@ -60,6 +65,12 @@ static void begin_command(const void *address, size_t size, int is_atomic) {
     }
     harness_require((at + size + 3) / 4 <= symbol->words, "a memory command",
                     "it runs past the end of its symbol");
+    if (HARNESS_SIMULATES) {
+      simulation_access((struct simulation_access){
+          address, (unsigned)size, symbol->simulated_tier, is_atomic, operation,
+          is_posted});
+      return;
+    }
     harness_count_access(symbol->tier, is_atomic);
     for (size_t word = at / 4; 4 * word < at + size; ++word) {
       harness_require(
@@ -77,7 +88,7 @@ static int are_whole_words(const void *address, size_t size) {
 
 void standin_bulk_read(void *data, void *address, size_t size) {
   uint32_t *registers = data;
-  begin_command(address, size, 0);
+  begin_command(address, size, 0, SIMULATION_READ, 0);
   if (are_whole_words(address, size)) {
     for (size_t i = 0; i < size / 4; ++i) {
       registers[i] = __atomic_load_n((uint32_t *)address + i, __ATOMIC_ACQUIRE);
@@ -117,7 +128,7 @@ static void apply_bulk_write(struct harness_write *write) {
 }
 
 void standin_bulk_write(const void *data, void *address, size_t size) {
-  begin_command(address, size, 0);
+  begin_command(address, size, 0, SIMULATION_WRITE, 1);
   post(apply_bulk_write, 0, data, address, size);
 }
 
@@ -167,7 +178,9 @@ void standin_atomic(void *data, void *address, size_t size,
   harness_require(start % (update == STANDIN_ADD64 ? 8 : 4) == 0 &&
                       start % LINE_BYTES + size <= LINE_BYTES,
                   "an atomic command", "it is misaligned or crosses a line");
-  begin_command(address, size, 1);
+  begin_command(address, size, 1,
+                update == STANDIN_KEEP ? SIMULATION_READ : SIMULATION_UPDATE,
+                !fetches);
   if (fetches) {
     update_words(data, address, size, update);
   } else {

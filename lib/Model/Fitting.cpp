@@ -1,4 +1,5 @@
-// The only file that includes Ceres, which is slow to compile.
+// Fits curves and costs to samples. This is the only file that includes Ceres,
+// which is slow to compile.
 
 #include "vela/Model/Curve.h"
 
@@ -6,6 +7,7 @@
 #include "llvm/ADT/STLExtras.h"
 
 #include <ceres/autodiff_cost_function.h>
+#include <ceres/dynamic_autodiff_cost_function.h>
 #include <ceres/loss_function.h>
 #include <ceres/problem.h>
 #include <ceres/solver.h>
@@ -43,7 +45,42 @@ struct RelativeError {
     return true;
   }
 };
+
+/// The unknowns are the logarithms of each cost over its expected value. There
+/// is a residual for each sample, and then one that holds each unknown near 0.
+struct CostErrors {
+  /// How far off a sample, and an expected cost, are typically.
+  static constexpr double sampleError = 0.03;
+  static constexpr double expectationError = 0.25;
+
+  ArrayRef<CostSample> samples;
+  ArrayRef<double> expected;
+
+  template <typename T>
+  bool operator()(const T *const *unknowns, T *residuals) const {
+    using std::exp, std::log;
+    for (const CostSample &sample : samples) {
+      T sum(0);
+      for (auto [index, count] : enumerate(sample.counts))
+        sum += count * expected[index] * exp(unknowns[0][index]);
+      *residuals++ =
+          log(sum / sample.total) * std::sqrt(sample.weight) / sampleError;
+    }
+    for (size_t index = 0; index < expected.size(); ++index)
+      *residuals++ = unknowns[0][index] / expectationError;
+    return true;
+  }
+};
 } // namespace
+
+static void minimize(ceres::Problem &problem) {
+  ceres::Solver::Options options;
+  options.linear_solver_type = ceres::DENSE_QR;
+  options.logging_type = ceres::SILENT;
+  options.function_tolerance = 1e-10;
+  ceres::Solver::Summary summary;
+  ceres::Solve(options, &problem, &summary);
+}
 
 static size_t countIntensities(ArrayRef<Sample> samples) {
   std::set<double> distinct;
@@ -92,12 +129,7 @@ static Curve solve(ArrayRef<Sample> samples, double baseMpps,
   problem.SetParameterLowerBound(unknowns.data(), 1, 0);
   problem.SetParameterUpperBound(unknowns.data(), 1, isPapers ? 1 : allHidden);
 
-  ceres::Solver::Options options;
-  options.linear_solver_type = ceres::DENSE_QR;
-  options.logging_type = ceres::SILENT;
-  options.function_tolerance = 1e-10;
-  ceres::Solver::Summary summary;
-  ceres::Solve(options, &problem, &summary);
+  minimize(problem);
   double a = std::exp(unknowns[0]);
   if (isPapers)
     return {a * baseMpps, a, a * unknowns[1]};
@@ -174,4 +206,19 @@ Expected<double> model::fitBaseRate(ArrayRef<Sample> samples, double mostMpps) {
                baseMpps});
   }
   return best.second;
+}
+
+std::vector<double> model::fitCosts(ArrayRef<CostSample> samples,
+                                    ArrayRef<double> expected) {
+  std::vector<double> unknowns(expected.size());
+  auto *errors = new ceres::DynamicAutoDiffCostFunction<CostErrors>(
+      new CostErrors{samples, expected});
+  errors->AddParameterBlock(int(expected.size()));
+  errors->SetNumResiduals(int(samples.size() + expected.size()));
+  ceres::Problem problem;
+  problem.AddResidualBlock(errors, nullptr, unknowns.data());
+  minimize(problem);
+  for (auto [unknown, cost] : zip(unknowns, expected))
+    unknown = cost * std::exp(unknown);
+  return unknowns;
 }
