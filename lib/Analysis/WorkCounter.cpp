@@ -89,6 +89,12 @@ static Work countArithmetic(Operation *op) {
   auto pieces = double(llvm::divideCeil(widest, 64));
   StringRef name = getShortName(op);
   bool divides = llvm::is_contained({"divui", "divsi", "remui", "remsi"}, name);
+  WorkClass plain = widest > 32 ? WorkClass::Wide : WorkClass::Simple;
+  if (APInt constant;
+      (divides || name == "muli") &&
+      matchPattern(op->getOperand(1), m_ConstantInt(&constant)) &&
+      constant.isPowerOf2())
+    return makeWork({{plain, pieces}});
   // A compiler turns a 32-bit division by a constant into a multiplication.
   if (divides && widest <= 32 && matchPattern(op->getOperand(1), m_Constant()))
     return makeWork({{WorkClass::Multiply, name.starts_with("rem") ? 2 : 1},
@@ -102,8 +108,7 @@ static Work countArithmetic(Operation *op) {
   if (name == "random")
     return makeWork({{WorkClass::Multiply, 2}, {WorkClass::Simple, 7}});
   double each = estimateInstructions(op) / llvm::divideCeil(widest, 32);
-  return makeWork(
-      {{widest > 32 ? WorkClass::Wide : WorkClass::Simple, each * pieces}});
+  return makeWork({{plain, each * pieces}});
 }
 
 Work WorkCounter::count(Operation *op) const {

@@ -83,7 +83,12 @@ LogicalResult driver::fit(const Options &options) {
       failed(check(
           writeFile(options.output, [&](raw_ostream &os) { os << *text; }))))
     return failure();
-  describe(cantFail(model::DeviceProfile::parse(*text)), options);
+  model::DeviceProfile profile = cantFail(model::DeviceProfile::parse(*text));
+  if (options.fitsCosts)
+    report::printCosts(options.output == "-" ? llvm::errs() : llvm::outs(),
+                       profile);
+  else
+    describe(profile, options);
   return success();
 }
 

@@ -49,11 +49,10 @@ void Progress::countPacket() {
                << " packets" << (isOnTerminal ? "" : "\n");
 }
 
-static Error sendTraffic(const Options &options, uint64_t profiledPackets,
+static Error sendTraffic(const Options &options, uint64_t packets,
                          trace::FrameSink sink) {
   trace::GeneratorOptions generated;
-  Progress progress(options.zipfSkews.empty() ? profiledPackets
-                                              : generated.packets);
+  Progress progress(packets);
   auto count = [&](const trace::Frame &frame) {
     progress.countPacket();
     return sink(frame);
@@ -94,13 +93,17 @@ LogicalResult driver::simulate(Compilation &compilation) {
   FailureOr<FileSet> project = compilation.generateC(module, request->profile);
   if (failed(project))
     return failure();
+  uint64_t packets = options.zipfSkews.empty()
+                         ? plan->packets
+                         : trace::GeneratorOptions().packets;
   // With a capture, the plan has warned already if its state is not reached.
-  FailureOr<report::Simulation> result = check(vela::simulate(
-      {request->profile, module, *project, options.goal.offeredMpps,
-       options.schedule.value_or(0), !plan->blocks.empty() && !plan->coverage},
-      [&](trace::FrameSink sink) {
-        return sendTraffic(options, plan->packets, sink);
-      }));
+  FailureOr<report::Simulation> result = check(
+      vela::simulate({request->profile, module, *project,
+                      options.goal.offeredMpps, options.schedule.value_or(0),
+                      !plan->blocks.empty() && !plan->coverage, packets / 2},
+                     [&](trace::FrameSink sink) {
+                       return sendTraffic(options, packets, sink);
+                     }));
   if (failed(result))
     return failure();
   if (page)

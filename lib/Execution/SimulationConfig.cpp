@@ -86,6 +86,7 @@ std::string vela::writeSimulationConfig(const SimulationRequest &request) {
         {"ENGINES", profile.bottlenecks.size()},
         {"THREADS_PER_CORE", timing.threadsPerCore},
         {"RECEIVE_PACKETS", timing.receivePackets},
+        {"WARM_UP_PACKETS", request.warmUpPackets},
         {"DISPATCHERS", dispatcher.threads},
         {"QUEUE_TIER", dispatcher.queueTier}})
     os << "#define SIMULATION_" << name << ' ' << count << '\n';
@@ -95,6 +96,7 @@ std::string vela::writeSimulationConfig(const SimulationRequest &request) {
         {"DISPATCH", dispatcher.cyclesPerPacket},
         {"BACK_OFF", timing.backOffCycles},
         {"CONTENDED_ATOMIC", timing.contendedAtomicCycles},
+        {"HAND_OVER", timing.handOverCycles},
         {"BASE_GAP", timing.clockMhz / profile.basePacketRateMpps},
         {"BYTE_GAP",
          timing.clockMhz * 8e-3 / profile.linkGbps.value_or(HUGE_VAL)},

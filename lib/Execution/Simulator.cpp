@@ -123,7 +123,7 @@ static void addWarnings(const JsonReader &json,
   for (const report::SimulatedLine &line : result.lines)
     packetNs += line.getTotalNs() - line.spinningNs;
   double share = json["busiest_hashed"].getNumber() /
-                 double(result.packets + result.lostPackets);
+                 (json["packets"].getNumber() + json["lost"].getNumber());
   double limitMpps = 1000 / (packetNs * share);
   if (constexpr double noticeable = 1.25;
       noticeable * limitMpps < result.throughputMpps)
@@ -141,23 +141,27 @@ static report::Simulation readResults(const JsonReader &json,
   double clockMhz = profile.timing.value().clockMhz;
   double cycles = json["cycles"].getNumber();
   report::Simulation result;
-  result.packets = json["packets"].getUnsigned();
-  result.lostPackets = json["lost"].getUnsigned();
-  if (result.packets < 2 || cycles == 0)
+  JsonReader whole = json["whole_run"];
+  result.packets = whole["packets"].getUnsigned() + whole["lost"].getUnsigned();
+  double handled = json["packets"].getNumber();
+  double lost = json["lost"].getNumber();
+  if (handled < 2 || cycles == 0)
     return result;
   // The time runs from the first packet's departure to the last one's.
-  result.throughputMpps = double(result.packets - 1) / cycles * clockMhz;
+  result.throughputMpps = (handled - 1) / cycles * clockMhz;
+  result.wholeRunMpps = (whole["packets"].getNumber() - 1) /
+                        whole["cycles"].getNumber() * clockMhz;
   if (request.offeredMpps)
-    result.latency = {*request.offeredMpps,
+    result.latency = {*request.offeredMpps, lost / (handled + lost),
                       json["median"].getNumber() / clockMhz,
                       json["p99"].getNumber() / clockMhz};
   for (auto [name, busy] : zip(profile.bottlenecks, json["engines"].getItems()))
     if (busy.getNumber() > 0)
       result.engineUtilizations.emplace_back(
           name, std::min(busy.getNumber() / cycles, 1.0));
-  result.lines = readLines(json["steps"], request.lowered,
-                           1000 / clockMhz / double(result.packets));
-  if (json["accesses"].getUnsigned() == 0 && request.hasState)
+  result.lines =
+      readLines(json["steps"], request.lowered, 1000 / clockMhz / handled);
+  if (whole["accesses"].getUnsigned() == 0 && request.hasState)
     result.warnings.push_back(
         {"", "no simulated packet reached the program's state"});
   addWarnings(json, request, result);

@@ -59,7 +59,8 @@ SpinLock Predictor::getSpinLock(const LockDemand &lock, const Mix &section,
   // The lock is held only while the first atomic returns and the last one
   // travels, which together make one round trip.
   double holdCycles = std::max(getWaitCycles(section) - latencyCycles, 0.0) +
-                      sum_of(make_second_range(section), -1.0) * accessCycles;
+                      sum_of(make_second_range(section), -1.0) * accessCycles +
+                      timing.handOverCycles;
   SpinLock spinLock{
       std::max(holdCycles, 1.0) / timing.clockMhz,
       (latencyCycles + accessCycles + timing.backOffCycles) / timing.clockMhz,
@@ -123,7 +124,8 @@ Predictor::predictLock(const LockDemand &lock, bool isSteered,
                          : unlimited;
   // Threads pile up only at a lock that cannot keep up with them.
   if (isSteered && !lock.groups.empty())
-    result.limitMpps = getSteeredMpps(spinLock, lock.groups, threads);
+    result.limitMpps = std::min(result.limitMpps,
+                                getSteeredMpps(spinLock, lock.groups, threads));
   else if (!isSteered && result.limitMpps < lockFree.lockFreeMpps)
     result.limitMpps =
         std::min(result.limitMpps,

@@ -136,6 +136,22 @@ double Predictor::getWaitCycles(const Mix &mix) const {
   return cycles;
 }
 
+/// Solves Little's law for the packet rate. A thread also waits for its core,
+/// as in an M/D/1 queue in which it meets only the core's other threads.
+double Predictor::getThreadsMpps(const Prediction &prediction) const {
+  auto threads = double(profile.threads);
+  auto cores = double(profile.timing.value().getCores(profile.threads));
+  double core = prediction.coreMicroseconds;
+  double packet = prediction.packetMicroseconds;
+  // At a rate X the others keep the core busy for X * load of the time, and
+  //   X * (packet + core * X * load / (2 * (1 - X * load))) = threads.
+  double load = core / cores * (1 - cores / threads);
+  double linear = packet + threads * load;
+  double quadratic = load * (packet - core / 2);
+  return 2 * threads /
+         (linear + std::sqrt(linear * linear - 4 * quadratic * threads));
+}
+
 /// Adds what the cores can execute, and what the threads can wait for.
 void Predictor::addThreadLimits(const Demand &demand, ArrayRef<Mix> mixes,
                                 Prediction &prediction) const {
@@ -157,13 +173,16 @@ void Predictor::addThreadLimits(const Demand &demand, ArrayRef<Mix> mixes,
     return;
   const Timing &timing = *profile.timing;
   cycles += timing.fixedWaitCycles + demand.work.getCost(timing.waitCycles);
-  prediction.packetMicroseconds =
-      cycles / timing.clockMhz +
+  for (const LockDemand &lock : demand.locks)
+    if (!lock.isOwned)
+      cycles += std::max(lock.rate, lock.hottestRate) * timing.handOverCycles;
+  prediction.coreMicroseconds =
       coreMicroseconds * double(timing.getCores(profile.threads));
+  prediction.packetMicroseconds =
+      cycles / timing.clockMhz + prediction.coreMicroseconds;
   if (prediction.packetMicroseconds > 0)
     prediction.limits.push_back(
-        {Limit::Kind::Threads, 0,
-         double(profile.threads) / prediction.packetMicroseconds});
+        {Limit::Kind::Threads, 0, getThreadsMpps(prediction)});
   if (prediction.steeredLock && timing.dispatcher)
     prediction.limits.push_back(
         {Limit::Kind::Dispatcher, 0,

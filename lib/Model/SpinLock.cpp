@@ -26,10 +26,15 @@ double SpinLock::getSaturatedMpps(double threads, double share,
   };
   if (threads <= 1 || keepsUp(0))
     return getThreadsMpps(0);
-  constexpr int bitsOfPrecision = 30;
+  // There may be several solutions. The queue grows from nothing, and so stops
+  // at the first.
+  constexpr int steps = 32, bitsOfPrecision = 24;
+  double step = threads / steps;
   double waiters = 0;
+  while (!keepsUp(waiters + step))
+    waiters += step;
   for (int bit = 1; bit <= bitsOfPrecision; ++bit)
-    if (double more = waiters + std::ldexp(threads, -bit); !keepsUp(more))
+    if (double more = waiters + std::ldexp(step, -bit); !keepsUp(more))
       waiters = more;
   return 1 / (hottestShare * getTurnTime(waiters));
 }

@@ -53,7 +53,8 @@ Timing model::readTiming(const JsonReader &json, const DeviceProfile &profile) {
   constexpr uint64_t mostThreads = 1 << 10, mostPackets = 1 << 20;
   json.allowOnly({"clock_mhz", "threads_per_core", "fixed_wait_cycles",
                   "wait_cycles", "back_off_cycles", "contended_atomic_cycles",
-                  "receive_packets", "dispatcher", "source"});
+                  "hand_over_cycles", "receive_packets", "dispatcher",
+                  "source"});
   if (!profile.compute || profile.isSerial())
     json.fail("this needs a 'compute' that shares no engine");
   Timing timing;
@@ -63,6 +64,7 @@ Timing model::readTiming(const JsonReader &json, const DeviceProfile &profile) {
   timing.waitCycles = readClasses(json["wait_cycles"], 0);
   timing.backOffCycles = readCycles(json["back_off_cycles"]);
   timing.contendedAtomicCycles = readCycles(json["contended_atomic_cycles"]);
+  timing.handOverCycles = readCycles(json["hand_over_cycles"]);
   timing.receivePackets = readCount(json["receive_packets"], mostPackets);
   if (JsonReader own = json["dispatcher"]) {
     own.allowOnly({"threads", "cycles", "queue_tier", "source"});

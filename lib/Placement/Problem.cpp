@@ -99,6 +99,7 @@ model::Demand Problem::getDemand(const Assignment &assignment,
     model::LockDemand &family = demand.locks.emplace_back(
         lock->section, getKept(blocks[block].branch) * lock->hottestRate,
         lock->isOwned, !lock->instanceRates.empty());
+    family.rate = getKept(blocks[block].branch) * lock->rate;
     for (const Lock::Guest &guest : lock->guests)
       model::addScaled(family.section, getLoads(assignment, guest.block),
                        guest.share);

@@ -101,3 +101,14 @@ void report::drawCurves(raw_ostream &os, const DeviceProfile &profile) {
   }
   os << "</svg>\n";
 }
+
+void report::printCosts(raw_ostream &os, const model::DeviceProfile &profile) {
+  const model::Compute &compute = profile.compute.value();
+  std::vector<Row> rows{
+      {"Class", "Instructions"},
+      {"each packet", formatNumber(compute.fixedInstructions)}};
+  for (auto [name, cost] : zip(workClassNames, compute.costs.value().amounts))
+    if (cost > 0)
+      rows.push_back({name.str(), formatNumber(cost)});
+  printTable(os, "lr", rows, 0);
+}

@@ -16,26 +16,24 @@ static std::vector<Warning> getWarnings(const Simulation &simulation,
   return warnings;
 }
 
-static double getLostShare(const Simulation &simulation) {
-  return double(simulation.lostPackets) /
-         double(simulation.packets + simulation.lostPackets);
-}
-
 static void printSummary(raw_ostream &os, const Simulation &simulation,
                          const Plan &plan) {
   const std::optional<SimulatedLatency> &latency = simulation.latency;
   std::vector<Row> rows{
       {"Program:", plan.program + " on " + plan.target},
       {"Traffic:",
-       formatCount(simulation.packets + simulation.lostPackets, "packet") +
+       formatCount(simulation.packets, "packet") +
            (latency ? ", offered at " + formatMpps(latency->offeredMpps)
                     : ", as fast as the card takes them")},
-      {"Simulated rate:", formatMpps(simulation.throughputMpps)},
+      {"Simulated rate:",
+       formatv("{0} when warm, and {1} from the cold start on",
+               formatMpps(simulation.throughputMpps),
+               formatMpps(simulation.wholeRunMpps))},
       {"Predicted rate:",
        formatv("{0}, bound by {1}", formatMpps(plan.throughputMpps),
                plan.limits.front().name)}};
   if (latency)
-    append_values(rows, Row{"Lost:", formatPercent(getLostShare(simulation))},
+    append_values(rows, Row{"Lost:", formatPercent(latency->lostShare)},
                   Row{"Median latency:",
                       formatNumber(latency->medianMicroseconds) + " us"},
                   Row{"99th percentile:",
@@ -103,12 +101,13 @@ void report::printJson(raw_ostream &os, const Simulation &simulation,
     json.attribute("program", toJsonString(plan.program));
     json.attribute("target", plan.target);
     json.attribute("threads", plan.threads);
-    json.attribute("packets", simulation.packets + simulation.lostPackets);
+    json.attribute("packets", simulation.packets);
     writeRounded(json, "throughput_mpps", simulation.throughputMpps);
+    writeRounded(json, "whole_run_mpps", simulation.wholeRunMpps);
     writeRounded(json, "predicted_mpps", plan.throughputMpps);
     if (const std::optional<SimulatedLatency> &latency = simulation.latency) {
       writeRounded(json, "offered_load_mpps", latency->offeredMpps);
-      writeRounded(json, "dropped", getLostShare(simulation));
+      writeRounded(json, "dropped", latency->lostShare);
       writeRounded(json, "median_latency_us", latency->medianMicroseconds);
       writeRounded(json, "p99_latency_us", latency->p99Microseconds);
     }

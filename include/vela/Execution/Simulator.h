@@ -20,6 +20,8 @@ struct SimulationRequest {
   uint64_t seed = 0;
   /// Whether to warn if no packet accesses any state.
   bool hasState = false;
+  /// So many packets at the start fill tables and caches, and are not counted.
+  uint64_t warmUpPackets = 0;
 };
 
 /// Says why the card cannot be simulated, if it cannot.

@@ -149,6 +149,8 @@ struct Timing {
   /// The least time between two atomic updates of one line, if threads wait
   /// for their results.
   double contendedAtomicCycles = 0;
+  /// What it costs a thread to get a lock, beyond the atomic that takes it.
+  double handOverCycles = 0;
   /// How many packets the card holds before it drops one.
   uint64_t receivePackets = 0;
   std::optional<Dispatcher> dispatcher = {};

@@ -44,6 +44,8 @@ struct LockDemand {
   /// If these are given, packets are steered by this family or not at all.
   /// Otherwise its busiest lock is taken to get a group of its own.
   std::vector<ThreadGroup> groups = {};
+  /// How often any lock of the family is taken; at least `hottestRate`.
+  double rate = 0;
 };
 
 /// What an average packet asks of the card.
@@ -107,6 +109,8 @@ struct Prediction {
   double threadsMpps = 0;
   /// With `timing`: what a packet takes of its thread if nothing queues.
   double packetMicroseconds = 0;
+  /// The part of that on its core.
+  double coreMicroseconds = 0;
   /// The most binding first. Engines that barely slow the card come after the
   /// base rate, since that is what holds them back.
   std::vector<Limit> limits;
@@ -145,6 +149,7 @@ private:
   double getMicroseconds(const Mix &mix) const;
   double countInstructions(const Demand &demand, double accesses) const;
   double getWaitCycles(const Mix &mix) const;
+  double getThreadsMpps(const Prediction &prediction) const;
   void addThreadLimits(const Demand &demand, llvm::ArrayRef<Mix> mixes,
                        Prediction &prediction) const;
   llvm::Expected<Prediction>

@@ -6,7 +6,7 @@ namespace vela::model {
 /// A spin lock and the threads that compete for it. Times are in microseconds.
 struct SpinLock {
   /// How many waiters keep a lock busy without slowing it down.
-  static constexpr double usefulWaiters = 2;
+  static constexpr double usefulWaiters = 3;
 
   /// From one thread's taking the lock to its release taking effect.
   double holdTime = 0;

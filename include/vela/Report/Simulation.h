@@ -21,15 +21,17 @@ struct SimulatedLine {
 
 struct SimulatedLatency {
   double offeredMpps = 0;
+  /// The share of packets that found the card full.
+  double lostShare = 0;
   double medianMicroseconds = 0;
   double p99Microseconds = 0;
 };
 
-/// What a run of the generated C in simulated time came to.
+/// What a run of the generated C in simulated time came to. All figures but the
+/// first two leave out the warm-up.
 struct Simulation {
-  /// Those that the card handled, and those that found it full.
   uint64_t packets = 0;
-  uint64_t lostPackets = 0;
+  double wholeRunMpps = 0;
   double throughputMpps = 0;
   /// Only at an offered load; otherwise packets come as fast as they can.
   std::optional<SimulatedLatency> latency;

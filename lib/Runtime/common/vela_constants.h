@@ -90,8 +90,9 @@ enum vela_mutex_feature {
 /* The capacity's lock has a bit for each of this many tables. */
 enum { VELA_CROWDED_BITS = 15 };
 
-/* After this many restarts a reader takes the lock. */
-enum { VELA_MAX_RESTARTS = 8 };
+/* After this many restarts a reader takes the lock. That makes others restart,
+ * so a low limit lets one burst of writes turn all readers into lockers. */
+enum { VELA_MAX_RESTARTS = 64 };
 
 /* The words of a ring's header; see vela_ring_buffer.h. */
 enum vela_ring_header {

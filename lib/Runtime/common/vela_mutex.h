@@ -30,7 +30,11 @@
 
 /* Gives the word as it was. */
 VELA_INLINE uint32_t vela_set_low_bit(vela_memory word) {
-  return (uint32_t)vela_memory_fetch_update(word, 4, VELA_OR, 1);
+  uint32_t old = (uint32_t)vela_memory_fetch_update(word, 4, VELA_OR, 1);
+  if ((old & 1) == 0) {
+    VELA_ON_TAKING();
+  }
+  return old;
 }
 
 VELA_INLINE void vela_clear_low_bit(vela_memory word) {

@@ -19,8 +19,12 @@
 
 #include "vela_mutex.h"
 
-/* A lock that a reader has waited for this often is taken instead. */
-enum { VELA_MAX_WAITS = 256 };
+/* A lock that a reader has waited for this often is taken instead. That must
+ * outlast a queue of all threads at the lock. Otherwise the readers join the
+ * queue, and it never ends. */
+enum { VELA_MAX_WAITS = 1 << 14 };
+/* See vela_try_to_write. */
+enum { VELA_COURTESY_READS = 6 };
 
 typedef VELA_LOCAL struct vela_region_state *vela_region;
 
@@ -236,6 +240,7 @@ VELA_INLINE uint32_t vela_observe(vela_context t, VELA_MUTEX_PARAMETERS,
     uint32_t version = vela_memory_read32(locks + (key & mask), VELA_ATOMIC);
     if ((version & 1) == 0) {
       region->version[slot] = version;
+      region->has_waited = waits > 0;
       region->observed |= 1U << slot;
       return 1;
     }
@@ -247,15 +252,27 @@ VELA_INLINE uint32_t vela_observe(vela_context t, VELA_MUTEX_PARAMETERS,
 }
 
 /* With a shared clock, a writer that has been overtaken does not queue for the
- * lock. It reads again, and will mostly find its write made. */
+ * lock. It reads again, and will mostly find its write made.
+ *
+ * After one writer, others are waiting to find just that. The next writer gives
+ * them the time of a few reads, or it would make them all restart. */
 VELA_INLINE uint32_t vela_try_to_write(vela_context t, VELA_MUTEX_PARAMETERS,
                                        uint32_t slot) {
   vela_region region = &t->regions[mutex];
   uint32_t instance = region->instance[slot];
   uint32_t version;
+  uint32_t reads;
   if (!region->is_open || region->held != 0 ||
       ((region->observed >> slot) & 1) == 0) {
     return 1;
+  }
+  for (reads = 0; (region->has_waited || region->restarts > 0) &&
+                  reads < VELA_COURTESY_READS;
+       ++reads) {
+    if (!vela_saw_version(region, instance,
+                          vela_memory_read32(locks + instance, VELA_ATOMIC))) {
+      return vela_restart(t, region, locks, mask);
+    }
   }
   version = vela_set_low_bit(locks + instance);
   if (!vela_saw_version(region, instance, version)) {

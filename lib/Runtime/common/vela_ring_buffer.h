@@ -12,6 +12,11 @@
 #include "vela_arithmetic.h"
 #include "vela_elements.h"
 
+/* A simulation has no host, and takes each record to be read at once. */
+#ifndef VELA_RINGS_ARE_DRAINED
+#define VELA_RINGS_ARE_DRAINED 0
+#endif
+
 #define VELA_RECORD_START(head)                                                \
   (4 * VELA_RING_HEADER_WORDS + ((head) & (ring_bytes - 1)))
 
@@ -32,7 +37,8 @@ VELA_INLINE uint32_t vela_reserve(vela_context t, VELA_ELEMENTS_PARAMETERS,
   for (;;) {
     uint32_t used = vela_memory_read32(in_use, VELA_ATOMIC);
     if (used < ring_bytes && bytes < ring_bytes - used) {
-      used = (uint32_t)vela_memory_fetch_update(in_use, 4, VELA_ADD, bytes);
+      used = (uint32_t)vela_memory_fetch_update(
+          in_use, 4, VELA_ADD, VELA_RINGS_ARE_DRAINED ? 0 : bytes);
       if (used + bytes < ring_bytes) {
         return VELA_RECORD_START((uint32_t)vela_memory_fetch_update(
             elements + VELA_RING_HEAD, 4, VELA_ADD, bytes));
@@ -60,8 +66,10 @@ VELA_INLINE uint32_t vela_reserve_alone(vela_context t,
   if (bytes >= ring_bytes - used) {
     return VELA_NONE;
   }
-  vela_memory_write64(elements + VELA_RING_HEAD, engine,
-                      vela_join(is_drained ? 0 : used + bytes, head + bytes));
+  vela_memory_write64(
+      elements + VELA_RING_HEAD, engine,
+      vela_join((is_drained | VELA_RINGS_ARE_DRAINED) ? 0 : used + bytes,
+                head + bytes));
   return VELA_RECORD_START(head);
 }
 

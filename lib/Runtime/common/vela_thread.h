@@ -36,6 +36,8 @@ struct vela_region_state {
   uint64_t reading;
   uint32_t is_open;
   uint32_t restarts;
+  /* Whether its last observation had to wait for a writer. */
+  uint32_t has_waited;
   uint32_t fault;
   /* These have a bit for each slot. */
   uint32_t chosen;
@@ -109,6 +111,10 @@ typedef VELA_LOCAL struct vela_thread *vela_context;
 #endif
 #ifndef VELA_ON_VERDICT
 #define VELA_ON_VERDICT(t, verdict)
+#endif
+/* The thread has just got a lock of any kind. */
+#ifndef VELA_ON_TAKING
+#define VELA_ON_TAKING() (void)0
 #endif
 #ifndef VELA_ON_FAULT
 #define VELA_ON_FAULT(t)

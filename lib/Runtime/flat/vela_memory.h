@@ -226,6 +226,7 @@ VELA_INLINE void vela_memory_acquire(vela_memory lock) {
          vela_memory_fetch_update(lock, 4, VELA_EXCHANGE, 1) != 0) {
     vela_memory_back_off();
   }
+  VELA_ON_TAKING();
 }
 
 VELA_INLINE void vela_memory_release(vela_memory lock) {

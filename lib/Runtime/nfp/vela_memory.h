@@ -200,6 +200,7 @@ VELA_INLINE void vela_memory_acquire(vela_memory lock) {
   while (vela_memory_fetch_update(lock, 4, VELA_OR, 1) != 0) {
     vela_memory_back_off();
   }
+  VELA_ON_TAKING();
 }
 
 VELA_INLINE void vela_memory_release(vela_memory lock) {

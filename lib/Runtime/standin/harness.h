@@ -184,6 +184,7 @@ void simulation_access(struct simulation_access access);
 /* Charges for adding a packet to a dispatcher's queue, or for taking one. */
 void simulation_use_queue(void);
 void simulation_note_step(unsigned step);
+void simulation_note_taking(void);
 int simulation_is_offered(void);
 /* Waits for the next frame to arrive; 0 when there are no more. */
 int simulation_receive(struct harness_packet *packet);
@@ -235,6 +236,10 @@ void *harness_allocate(__UINT64_TYPE__ bytes);
 #define VELA_ON_REGION(is_restart) races_note_region(is_restart)
 #define VELA_ON_EVICTION(key, victim, words)                                   \
   races_note_eviction(key, victim, words)
+#if HARNESS_SIMULATES
+#define VELA_ON_TAKING() simulation_note_taking()
+#define VELA_RINGS_ARE_DRAINED 1
+#endif
 /* The control plane sleeps while it polls the card. */
 #define usleep harness_usleep
 #define VELA_WHILE_SPINNING() harness_yield()

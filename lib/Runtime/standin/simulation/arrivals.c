@@ -52,6 +52,9 @@ static int read_next_frame(struct harness_packet *packet) {
   if (arrivals.has_ended) {
     return 0;
   }
+  if (header.number == SIMULATION_WARM_UP_PACKETS && header.number > 0) {
+    report_end_of_warm_up();
+  }
   packet->number = header.number;
   packet->time_ns = header.time_ns;
   packet->port = header.port;

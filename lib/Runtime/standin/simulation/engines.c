@@ -74,13 +74,20 @@ void simulation_note_step(unsigned step) {
   charge(step, simulation_steps[step]);
 }
 
+void simulation_note_taking(void) {
+  struct timeline *own = events_get_timeline();
+  if (own->core && harness_current()) {
+    own->ready += SIMULATION_HAND_OVER;
+    report_time(own->step, AWAITING_MEMORY, SIMULATION_HAND_OVER);
+  }
+}
+
 void simulation_begin_packet(void) {
   const struct timeline *own = events_get_timeline();
   if (own->is_dispatcher) {
     charge(STEP_DISPATCH, (struct simulation_work){SIMULATION_DISPATCH, 0});
   } else if (own->core) {
     charge(STEP_RECEIVE, simulation_receiving);
-    events_advance(0);
   }
 }
 
@@ -124,7 +131,9 @@ void simulation_access(struct simulation_access access) {
     recent_lines[slot].free =
         done + (access.is_posted ? 0 : SIMULATION_CONTENDED_ATOMIC);
   }
-  own->last_access = access.is_posted ? 0 : done + cost.wait / 2 - own->ready;
+  /* A thread runs ahead of a posted command by at most that one's latency. */
+  own->last_access = get_later(
+      done + (access.is_posted ? -cost.wait : cost.wait / 2) - own->ready, 0);
   own->ready += own->last_access;
   report_time(own->step, AWAITING_MEMORY, own->last_access);
   report_access();

@@ -17,6 +17,7 @@ enum {
   STACK_BYTES = 1 << 20,
   WHEEL_SLOTS = 1 << 12,
   WAIT_LISTS = 1 << 13,
+  SLICE_CYCLES = 64,
   /* How long a thread without a packet pauses when it polls. */
   POLL_CYCLES = 2000
 };
@@ -107,12 +108,19 @@ static struct fiber *take_event(void) {
 static void take_core(struct fiber *fiber) {
   struct timeline *own = &fiber->timeline;
   double start = *own->core > own->ready ? *own->core : own->ready;
-  report_time(own->step, AWAITING_CORE, start - own->ready);
-  *own->core = start + own->pending.cycles;
-  own->ready = *own->core + own->pending.wait;
-  own->pending = (struct simulation_work){0, 0};
-  fiber->needs_core = 0;
-  add_event(fiber, (uint64_t)(own->ready + fiber->delay));
+  /* Work that includes waits leaves the core at each of them. */
+  fiber->needs_core =
+      own->pending.wait > 0 && own->pending.cycles > SLICE_CYCLES;
+  double share = fiber->needs_core ? SLICE_CYCLES / own->pending.cycles : 1;
+  if (own->pending.cycles > 0) {
+    report_time(own->step, AWAITING_CORE, start - own->ready);
+    own->ready = *own->core = start + share * own->pending.cycles;
+  }
+  own->ready += share * own->pending.wait;
+  own->pending.cycles *= 1 - share;
+  own->pending.wait *= 1 - share;
+  add_event(fiber,
+            (uint64_t)(own->ready + (fiber->needs_core ? 0 : fiber->delay)));
 }
 
 static void switch_fiber(struct fiber *next) {

@@ -7,6 +7,7 @@
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
+#include <string.h>
 
 /* Latencies are kept to within 0.6%, in a histogram of a fixed size. */
 enum { BINS_PER_OCTAVE = 64, BINS = 48 * BINS_PER_OCTAVE };
@@ -16,12 +17,19 @@ static struct {
   double engines[SIMULATION_ENGINES];
   uint64_t latencies[BINS];
   uint64_t hashed[VELA_THREADS];
-  uint64_t accesses;
   uint64_t packets;
   uint64_t lost;
   double first_departure;
   double last_departure;
 } totals;
+
+/* These include the warm-up. */
+static struct {
+  uint64_t accesses;
+  uint64_t packets;
+  uint64_t lost;
+  double first_departure;
+} whole_run;
 
 void report_time(unsigned step, enum use use, double cycles) {
   totals.times[step][use] += cycles;
@@ -31,13 +39,21 @@ void report_engine(unsigned engine, double cycles) {
   totals.engines[engine] += cycles;
 }
 
-void report_access(void) { ++totals.accesses; }
+void report_access(void) { ++whole_run.accesses; }
 
-void report_loss(void) { ++totals.lost; }
+void report_loss(void) {
+  ++totals.lost;
+  ++whole_run.lost;
+}
+
+void report_end_of_warm_up(void) { memset(&totals, 0, sizeof totals); }
 
 void simulation_note_hashed_thread(unsigned thread) { ++totals.hashed[thread]; }
 
 void report_packet(double arrival, double departure) {
+  if (whole_run.packets++ == 0) {
+    whole_run.first_departure = departure;
+  }
   if (totals.packets++ == 0) {
     totals.first_departure = departure;
   }
@@ -71,10 +87,15 @@ void simulation_write_report(void) {
     busiest = totals.hashed[thread] > busiest ? totals.hashed[thread] : busiest;
   }
   fprintf(file,
-          "{\"packets\": %" PRIu64 ", \"lost\": %" PRIu64
-          ", \"accesses\": %" PRIu64 ", \"busiest_hashed\": %" PRIu64
+          "{\"whole_run\": {\"packets\": %" PRIu64 ", \"lost\": %" PRIu64
+          ", \"accesses\": %" PRIu64 ", \"cycles\": %.1f}, ",
+          whole_run.packets, whole_run.lost, whole_run.accesses,
+          totals.last_departure - whole_run.first_departure);
+  fprintf(file,
+          "\"packets\": %" PRIu64 ", \"lost\": %" PRIu64
+          ", \"busiest_hashed\": %" PRIu64
           ", \"cycles\": %.1f, \"median\": %.1f, \"p99\": %.1f, \"engines\": ",
-          totals.packets, totals.lost, totals.accesses, busiest,
+          totals.packets, totals.lost, busiest,
           totals.last_departure - totals.first_departure, find_percentile(0.5),
           find_percentile(0.99));
   write_list(file, totals.engines, SIMULATION_ENGINES);

@@ -80,5 +80,7 @@ void report_engine(unsigned engine, double cycles);
 void report_access(void);
 void report_packet(double arrival, double departure);
 void report_loss(void);
+/* Forgets all that has been counted, but for the rate of the whole run. */
+void report_end_of_warm_up(void);
 
 #endif
