@@ -1,8 +1,8 @@
 """Measures this machine, fits a profile, and compares its predictions with measured rates.
 
 None of the compared programs takes part in the fit. A shared machine changes its speed from
-second to second, so the microbenchmarks and the programs take turns, and each figure is the
-mean of its turns. A median would flip between the machine's fast and slow states.
+second to second, so the microbenchmarks and the programs take turns, and each figure is that of
+its turns' mean time for a packet. A median would flip between the machine's fast and slow states.
 """
 
 import random
@@ -95,7 +95,7 @@ def measure(cases: list[Case], folder: Path, turns: int) -> None:
                 run(case.get_build(folder) / "nf", case.get_capture(folder), threads, 200)))
     for threads, own in samples.items():
         (folder / f"{threads}.csv").write_text("\n".join(
-            [header, *(f"{primitive},{statistics.mean(rates)}" for primitive, rates in own.items())]))
+            [header, *(f"{primitive},{statistics.harmonic_mean(rates)}" for primitive, rates in own.items())]))
         run(VELA, "fit", folder / f"{threads}.csv", "--threads", threads,
             "--target", ROOT / "profiles/sources/host.json", "-o", folder / f"{threads}.json")
 
@@ -103,7 +103,7 @@ def measure(cases: list[Case], folder: Path, turns: int) -> None:
 def compare(case: Case, threads: int, folder: Path) -> Comparison:
     plan = vela_json("plan", case.program, "--plan", case.get_build(folder) / "plan.json",
                      "--target", folder / f"{threads}.json", "--trace", case.get_capture(folder))
-    return Comparison.of_plan(case.get_build(folder).name, plan, statistics.mean(case.rates[threads]))
+    return Comparison.of_plan(case.get_build(folder).name, plan, statistics.harmonic_mean(case.rates[threads]))
 
 
 def check_host(folder: Path, seed: int, turns: int) -> list[Row]:
@@ -112,7 +112,7 @@ def check_host(folder: Path, seed: int, turns: int) -> list[Row]:
         generate_traffic(case.get_capture(folder), "--packets", PACKETS, "--flows", case.flows, "--zipf", case.skew)
     in_parallel(lambda case: build(case, folder), cases)
     measure(cases, folder, turns)
-    noises = [abs(statistics.mean(rates[::2]) / statistics.mean(rates[1::2]) - 1)
+    noises = [abs(statistics.harmonic_mean(rates[::2]) / statistics.harmonic_mean(rates[1::2]) - 1)
               for case in cases for rates in case.rates.values()]
     print(f"Host: the odd and the even turns disagree by {statistics.mean(noises):.1%}")
     return [Row(Kind.VALIDATION, name, [compare(case, threads, folder) for case in cases], "15%")

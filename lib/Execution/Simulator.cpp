@@ -55,7 +55,11 @@ static Error runOnFrames(ArrayRef<std::string> command,
                  : -1;
   if (pipe < 0)
     return createFileError(path, errnoAsErrorCode());
-  scope_exit closer([pipe] { close(pipe); });
+  // Removing the folder would pass over a pipe.
+  scope_exit closer([&] {
+    close(pipe);
+    unlink(path.c_str());
+  });
   auto child = ChildProcess::start(command, "the simulation", folder + "/log");
   if (!child)
     return child.takeError();

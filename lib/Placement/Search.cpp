@@ -85,6 +85,23 @@ static void addLimits(const model::Prediction &prediction,
   append_range(score, headroom);
 }
 
+/// Work outside a lock keeps threads from piling up at it, so a bound must
+/// leave out what that costs, and what steering costs to prevent it.
+static model::Prediction predictAtBest(const model::Predictor &predictor,
+                                       model::Demand demand) {
+  demand.steers = false;
+  model::Prediction prediction = cantFail(predictor.predict(demand));
+  prediction.throughputMpps = prediction.lockFreeMpps;
+  for (model::Limit &limit : prediction.limits)
+    if (limit.kind == model::Limit::Kind::Lock) {
+      limit.rateMpps = prediction.locks[limit.index].maxRateMpps /
+                       demand.locks[limit.index].hottestRate;
+      prediction.throughputMpps =
+          std::min(prediction.throughputMpps, limit.rateMpps);
+    }
+  return prediction;
+}
+
 Search::Prepared Search::prepare(Problem problem) const {
   Prepared prepared{problem, std::move(problem)};
   for (Block &block : prepared.condensed.blocks)
@@ -116,8 +133,11 @@ Search::Score Search::evaluate(ArrayRef<Prepared> all,
   Score ceilings;
   Score limits;
   for (const auto &[problem, condensed] : all) {
-    auto prediction =
-        cantFail(predictor.predict(condensed.getDemand(assignment)));
+    model::Demand demand = condensed.getDemand(assignment);
+    model::Prediction prediction =
+        all.data() == relaxed.data()
+            ? predictAtBest(predictor, std::move(demand))
+            : cantFail(predictor.predict(demand));
     ceilings.push_back(prediction.throughputMpps);
     addLimits(prediction, limits);
     if (goal.offeredMpps)
@@ -161,7 +181,8 @@ Problem Search::relax(Problem problem) const {
   return problem;
 }
 
-/// More operations never raise a prediction, so leaving some out gives a bound.
+/// More operations never raise `predictAtBest`, so leaving some out gives a
+/// bound.
 Search::Score Search::bound(const Assignment &assignment,
                             ArrayRef<unsigned> decided) {
   if (relaxed.empty())

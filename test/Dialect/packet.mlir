@@ -65,3 +65,20 @@ func.func @carries_twice() {
   %1 = packet.scratch carried : !packet.scratch<4>
   return
 }
+
+// -----
+
+// CHECK-LABEL: @states_work
+// CHECK-NEXT: packet.work {packet_read = 1 : i64, simple = 5 : i64}
+func.func @states_work() {
+  packet.work {simple = 5, packet_read = 1}
+  return
+}
+
+// -----
+
+func.func @unknown_work() {
+  // expected-error @below {{needs a class of operations and a count, but has "magic" = 1}}
+  packet.work {magic = 1}
+  return
+}

@@ -49,11 +49,14 @@ private:
 };
 } // namespace
 
-TEST_CASE("adding an operation never raises a prediction") {
+TEST_CASE("adding an operation never raises a prediction, unless it keeps "
+          "threads from piling up at a lock") {
   RandomDemands demands(GENERATE("agilio-cx", "bluefield3", "host"));
   INFO(demands.profile.name);
   for (unsigned trial = 0; trial < trials; ++trial) {
     Demand demand = demands.makeDemand();
+    demand.locks[0].canBeSteered = true;
+    demand.steers = true;
     Prediction before = demands.predict(demand);
     demand.loads.push_back(demands.makeLoad());
     Prediction after = demands.predict(demand);
@@ -100,11 +103,23 @@ TEST_CASE("a prediction lies in its range, and a group of N_critical threads "
     const LockPrediction &lock = prediction.locks[0];
     REQUIRE(lock.getGroupRateMpps(lock.criticalThreads) ==
             Approx(lock.maxRateMpps));
-    REQUIRE(lock.getGroupRateMpps(lock.criticalThreads / 2) ==
-            Approx(lock.maxRateMpps / 2));
-    REQUIRE(lock.getGroupRateMpps(lock.criticalThreads + 10) <
+    REQUIRE(lock.getGroupRateMpps(1) < lock.maxRateMpps);
+    REQUIRE(lock.getGroupRateMpps(lock.criticalThreads + 1000) <
             lock.maxRateMpps);
   }
+}
+
+TEST_CASE("waiters slow a lock down once their attempts queue") {
+  SpinLock lock{.holdTime = 1,
+                .attemptTime = 0.4,
+                .attemptServiceTime = 0.01,
+                .packetTime = 4};
+  CHECK(lock.getTurnTime(3) == Approx(1.1));
+  CHECK(lock.getTurnTime(39) == Approx(1.01));
+  CHECK(lock.getTurnTime(199) == Approx(1 + 1.59 + 0.002));
+  // Two threads never meet. Of 200, all but 4 / 2.58 are waiting.
+  CHECK(lock.getSaturatedMpps(2, 1, 1) == Approx(0.5));
+  CHECK(lock.getSaturatedMpps(200, 1, 1) == Approx(1 / 2.5865).epsilon(1e-3));
 }
 
 TEST_CASE("a uniform array is its own equivalent, and a few hot elements are a "

@@ -67,9 +67,10 @@ Load ObjectCosts::onHeader(Op operation, double count) const {
           count};
 }
 
-void ObjectCosts::addLoad(Load load, const AccessRate &rate) {
+void ObjectCosts::addLoad(Load load, const AccessRate &rate,
+                          const model::ArraySizes &sizes) {
   if (!memory.isCached || !rate.isRevisit)
-    return addWithLocality(loads, load, memory, traffic.equivalentArrays);
+    return addWithLocality(loads, load, memory, sizes);
   load.primitive.arrayBytes = 0;
   loads.push_back(load);
 }
@@ -88,8 +89,9 @@ void ObjectCosts::addSearch(const AccessRate &rate) {
   double others = std::max(chainLength - 1 / double(layout.buckets), 0.0);
   double nodes =
       rate.hits * (1 + others / 2) + (searches - rate.hits) * chainLength;
-  addLoad(onKeys(Op::Read, 1, searches), rate);
-  addLoad(onKeys(Op::Read, getNodeWords(), nodes), rate);
+  addLoad(onKeys(Op::Read, 1, searches), rate, traffic.equivalentKeyArrays);
+  addLoad(onKeys(Op::Read, getNodeWords(), nodes), rate,
+          traffic.equivalentKeyArrays);
 }
 
 std::vector<Load> ObjectCosts::getNewNode() const {
@@ -181,7 +183,7 @@ void ObjectCosts::add(StateAccessOpInterface access, const AccessRate &rate) {
     return;
   }
   for (const Load &load : getElementLoads(access, rate.runs))
-    addLoad(load, rate);
+    addLoad(load, rate, traffic.equivalentArrays);
 }
 
 std::vector<Load> ObjectCosts::getReservation(Role role, double count) const {

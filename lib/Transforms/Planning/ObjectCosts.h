@@ -60,7 +60,8 @@ private:
   uint64_t getNodeWords() const {
     return 1 + layout.storedKeyWords + shape.evicts;
   }
-  void addLoad(Load load, const AccessRate &rate);
+  void addLoad(Load load, const AccessRate &rate,
+               const model::ArraySizes &sizes);
   void addSearch(const AccessRate &rate);
   std::vector<Load> getNewNode() const;
   std::vector<Load> getReservation(Role role, double count) const;

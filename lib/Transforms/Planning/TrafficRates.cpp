@@ -141,6 +141,7 @@ static model::Popularity getPopularity(const model::Ranking &ranking,
 static void addLocality(const AtomicBlocks &blocks,
                         const trace::Profile *profile, TrafficRates &rates) {
   std::vector<model::Popularity> all;
+  std::vector<model::ArraySizes *> results;
   for (auto [index, object] :
        llvm::enumerate(blocks.getInventory().getObjects())) {
     all.push_back(
@@ -148,14 +149,27 @@ static void addLocality(const AtomicBlocks &blocks,
                                 profile->getVisitRate(uint64_t(index)))
                 : getPopularity(rates.objects[index].popularity,
                                 rates.blocks[blocks.getBlockOf(index)].visits));
-    // An entry of a table has a bucket and a node as well.
-    all.back().placesPerElement = object.shape.isTable() ? 3 : 1;
+    StorageLayout layout(object.shape, 4, 0);
+    all.back().totalBytes = double(layout.getBytes());
+    results.push_back(&rates.objects[index].equivalentArrays);
+    if (!object.shape.isTable())
+      continue;
+    // A table hands out its nodes and elements in order, so they lie together.
+    auto slots =
+        double(profile ? std::max<uint64_t>(rates.objects[index].entries, 1)
+                       : layout.slots);
     all.back().totalBytes =
-        double(StorageLayout(object.shape, 4, 0).getBytes());
+        std::max(4 * slots * double(layout.elementStride), 4.0);
+    model::Popularity keys = all.back();
+    keys.placesPerElement = 2;
+    keys.totalBytes = 4 * (double(layout.buckets * layout.bucketStride) +
+                           slots * double(layout.nodeStride));
+    all.push_back(std::move(keys));
+    results.push_back(&rates.objects[index].equivalentKeyArrays);
   }
-  for (auto [rate, sizes] :
-       llvm::zip(rates.objects, findEquivalentArrays(all, rates.frameBytes)))
-    rate.equivalentArrays = sizes;
+  for (auto [result, sizes] :
+       llvm::zip(results, findEquivalentArrays(all, rates.frameBytes)))
+    *result = sizes;
 }
 
 static llvm::Expected<TrafficRates> getRates(const AtomicBlocks &blocks,

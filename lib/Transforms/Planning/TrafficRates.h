@@ -32,7 +32,9 @@ struct ObjectRate {
   model::Ranking popularity = {};
   /// The share of its accesses by the low bits of the index or the key's hash.
   std::vector<double> lockShares = {};
+  /// For its elements, and for the buckets and nodes of a table.
   model::ArraySizes equivalentArrays = {};
+  model::ArraySizes equivalentKeyArrays = {};
 };
 
 struct BlockRate {
