@@ -28,7 +28,9 @@ Lines = dict[str, list[float]]
 
 
 def plan(*arguments: object, target: str = "agilio-cx") -> Plan:
-    result: Plan = json.loads(run(VELA, "plan", *arguments, "--target", target, "--sync", "locks", "--json"))
+    """The paper locks every block. A stored plan brings its own methods."""
+    sync = [] if "--plan" in arguments or "--sync" in arguments else ["--sync", "locks"]
+    result: Plan = json.loads(run(VELA, "plan", *arguments, "--target", target, *sync, "--json"))
     return result
 
 

@@ -24,6 +24,18 @@ done
 
 build/bin/vela compile examples/p4/natlb.json --target bluefield3 --zipf 1 -o "$generated/hardware" >/dev/null
 
+# The simulator's header is written only for the compiler that builds a simulation.
+cat >"$generated/keep-header" <<'END'
+for argument; do
+  header=${argument#-I}/simulation_config.h
+  if [[ -f $header ]]; then cp "$header" "$(dirname "$0")/bluefield3"; fi
+done
+exec clang-22 "$@"
+END
+build/bin/vela-traffic --packets 10000 -o "$generated/traffic.pcap"
+VELA_CC="bash $generated/keep-header" build/bin/vela simulate examples/natlb/natlb.c --target bluefield3 \
+  --trace "$generated/traffic.pcap" --offered-load 1 >/dev/null
+
 tidy_c() {
   local files=$1
   shift
@@ -41,6 +53,8 @@ tidy_c "$runtime/dpa/hardware.c $runtime/dpa/main.c" "${card[@]}" -I "$generated
 card+=(-I "$generated/bluefield3" -I "$runtime/flat")
 tidy_c "$runtime/dpa/*.c $runtime/control/*.c $runtime/standin/dpa/*.c :(glob)$runtime/standin/*.c" \
   "${card[@]}" -I "$runtime/dpa" -I "$runtime/standin/dpa" -I "$runtime/standin/dpa/verbs"
+tidy_c "$runtime/standin/simulation/*.c" "${card[@]}" -D_GNU_SOURCE= -DHARNESS_SIMULATES=1 -I "$runtime/dpa" \
+  -I "$runtime/standin/dpa"
 tidy_c "$runtime/host/*.c $runtime/nic/*.c $runtime/standin/host/*.c test/*/host/*.c" "${card[@]}" \
   -D_GNU_SOURCE= -DVELA_STATE_BYTES=64 -I "$runtime/host"
 tidy_c "bench/native/*.c" -I "$runtime/common" -I "$runtime/flat" -I "$runtime/host" -I "$generated/bluefield3" \

@@ -85,8 +85,9 @@ static void addLimits(const model::Prediction &prediction,
   append_range(score, headroom);
 }
 
-/// Work outside a lock keeps threads from piling up at it, so a bound must
-/// leave out what that costs, and what steering costs to prevent it.
+/// Takes each lock to reach its ceiling, as it does if packets are steered.
+/// Work outside a lock keeps threads from piling up at it, so a search that
+/// counted the pile-up would prefer slow layouts.
 static model::Prediction predictAtBest(const model::Predictor &predictor,
                                        model::Demand demand) {
   demand.steers = false;
@@ -133,11 +134,8 @@ Search::Score Search::evaluate(ArrayRef<Prepared> all,
   Score ceilings;
   Score limits;
   for (const auto &[problem, condensed] : all) {
-    model::Demand demand = condensed.getDemand(assignment);
     model::Prediction prediction =
-        all.data() == relaxed.data()
-            ? predictAtBest(predictor, std::move(demand))
-            : cantFail(predictor.predict(demand));
+        predictAtBest(predictor, condensed.getDemand(assignment));
     ceilings.push_back(prediction.throughputMpps);
     addLimits(prediction, limits);
     if (goal.offeredMpps)

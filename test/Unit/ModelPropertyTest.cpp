@@ -78,16 +78,15 @@ TEST_CASE("a nearly idle engine is never the bottleneck") {
   }
 }
 
-TEST_CASE("a longer critical section never raises N_critical") {
+TEST_CASE("a longer critical section never raises a lock's ceiling") {
   RandomDemands demands(GENERATE("agilio-cx", "bluefield3", "host"));
   INFO(demands.profile.name);
   for (unsigned trial = 0; trial < trials; ++trial) {
     Demand demand = demands.makeDemand();
-    double before = demands.predict(demand).locks[0].criticalThreads;
+    double before = demands.predict(demand).locks[0].maxRateMpps;
     demand.loads.push_back(demands.makeLoad());
     demand.locks[0].section.push_back(demand.loads.back());
-    REQUIRE(demands.predict(demand).locks[0].criticalThreads <=
-            before * rounding);
+    REQUIRE(demands.predict(demand).locks[0].maxRateMpps <= before * rounding);
   }
 }
 

@@ -80,8 +80,10 @@ TEST_CASE("operations that share an engine compose; those that do not run side "
         Approx(rate({reads(imem, 12)})));
 }
 
-TEST_CASE("a lock's ceiling is one over the time of its section") {
+TEST_CASE(
+    "without timing, a lock's ceiling is one over the time of its section") {
   DeviceProfile profile = require(DeviceProfile::load("bluefield3"));
+  profile.timing.reset();
   auto predict = [&](double operations) {
     return require(Predictor(profile).predict(
         {{reads(0, 20)}, {{{reads(0, operations)}, 0.5}}}));

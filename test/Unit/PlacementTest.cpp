@@ -76,7 +76,7 @@ TEST_CASE("on small problems best is within 1% of exhaustive search, and never "
   }
 }
 
-TEST_CASE("more SRAM never lowers the prediction of best") {
+TEST_CASE("more SRAM never lowers the ceiling of best") {
   uint64_t maxElements = GENERATE(16, 100000);
   for (uint64_t seed = 0; seed < 100; ++seed) {
     Problem problem = makeRandomProblem(seed, maxElements);

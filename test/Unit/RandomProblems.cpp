@@ -65,8 +65,13 @@ Problem testing::makeRandomProblem(uint64_t seed, uint64_t maxElements) {
 double testing::predictMpps(const Problem &problem,
                             const Assignment &assignment,
                             const DeviceProfile &profile) {
-  return cantFail(Predictor(profile).predict(problem.getDemand(assignment)))
-      .throughputMpps;
+  Demand demand = problem.getDemand(assignment);
+  demand.steers = false;
+  Prediction prediction = cantFail(Predictor(profile).predict(demand));
+  double mpps = prediction.lockFreeMpps;
+  for (auto [lock, predicted] : llvm::zip(demand.locks, prediction.locks))
+    mpps = std::min(mpps, predicted.maxRateMpps / lock.hottestRate);
+  return mpps;
 }
 
 /// Gives false once it is back at the first choice.

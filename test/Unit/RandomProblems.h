@@ -14,6 +14,7 @@ void addCache(placement::Block &block, model::Ranking popularity);
 /// of up to `maxElements` each. SRAM holds only some of them.
 placement::Problem makeRandomProblem(uint64_t seed, uint64_t maxElements);
 
+/// The rate that the search maximises, with every lock at its ceiling.
 double predictMpps(const placement::Problem &problem,
                    const placement::Assignment &assignment,
                    const model::DeviceProfile &profile);

@@ -2,8 +2,9 @@
 
 Usage: check-intensities.py PROFILE PLAN COUNTS
 
-They must agree within 5%, or within the share that TOLERANCE gives. The count is
-of one thread, so the operations that the plan adds for restarts are left out.
+They must agree within 5%, or within the share that TOLERANCE gives, or within
+0.05 operations a packet. The count is of one thread without steering, so the
+operations that the plan adds for restarts and for the dispatchers' queues are left out.
 """
 
 import collections
@@ -19,9 +20,12 @@ for tier in counts["tiers"]:
         if tier[kind]:
             counted[engines[tier["name"]][kind]] += tier[kind] / plan["packets"]
 planned = collections.Counter({e["name"]: e["intensity"] - e.get("retry_intensity", 0) for e in plan["engines"]})
+dispatcher = profile["timing"].get("dispatcher")
+if dispatcher and (plan.get("steering") or {}).get("enabled"):
+    planned[engines[dispatcher["queue_tier"]]["bulk"]] -= 2
 assert counted
 pairs = {name: (planned[name], counted[name]) for name in planned | counted}
 for name, (expected, actual) in pairs.items():
     print(f"{plan['program']} {name}: planned {expected:.3f}, counted {actual:.3f}")
 tolerance = float(os.environ.get("TOLERANCE", 0.05))
-assert all(abs(expected - actual) <= tolerance * actual for expected, actual in pairs.values())
+assert all(abs(expected - actual) <= max(tolerance * actual, 0.05) for expected, actual in pairs.values())

@@ -50,6 +50,7 @@ static int read_next_frame(struct harness_packet *packet) {
                   "harness", "the frames end early");
   arrivals.has_ended = header.length == UINT32_MAX;
   if (arrivals.has_ended) {
+    report_end_of_frames();
     return 0;
   }
   if (header.number == SIMULATION_WARM_UP_PACKETS && header.number > 0) {

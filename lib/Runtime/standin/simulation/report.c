@@ -12,7 +12,9 @@
 /* Latencies are kept to within 0.6%, in a histogram of a fixed size. */
 enum { BINS_PER_OCTAVE = 64, BINS = 48 * BINS_PER_OCTAVE };
 
-static struct {
+enum { ENOUGH_PACKETS = 1000 };
+
+static struct totals {
   double times[ALL_STEPS][USES];
   double engines[SIMULATION_ENGINES];
   uint64_t latencies[BINS];
@@ -21,7 +23,7 @@ static struct {
   uint64_t lost;
   double first_departure;
   double last_departure;
-} totals;
+} totals, at_last_frame;
 
 /* These include the warm-up. */
 static struct {
@@ -29,6 +31,7 @@ static struct {
   uint64_t packets;
   uint64_t lost;
   double first_departure;
+  double last_departure;
 } whole_run;
 
 void report_time(unsigned step, enum use use, double cycles) {
@@ -48,6 +51,8 @@ void report_loss(void) {
 
 void report_end_of_warm_up(void) { memset(&totals, 0, sizeof totals); }
 
+void report_end_of_frames(void) { at_last_frame = totals; }
+
 void simulation_note_hashed_thread(unsigned thread) { ++totals.hashed[thread]; }
 
 void report_packet(double arrival, double departure) {
@@ -57,7 +62,8 @@ void report_packet(double arrival, double departure) {
   if (totals.packets++ == 0) {
     totals.first_departure = departure;
   }
-  totals.last_departure = fmax(totals.last_departure, departure);
+  whole_run.last_departure = totals.last_departure =
+      fmax(totals.last_departure, departure);
   double bin = log2(fmax(departure - arrival, 1)) * BINS_PER_OCTAVE;
   ++totals.latencies[(size_t)fmin(bin, BINS - 1)];
 }
@@ -82,6 +88,11 @@ static void write_list(FILE *file, const double *numbers, size_t count) {
 void simulation_write_report(void) {
   FILE *file = fopen("simulation", "w");
   harness_require(file != NULL, "harness", "cannot write the results");
+  /* The packets that leave last are those that queued longest, and are no fair
+   * sample. They count only if there are too few others. */
+  if (at_last_frame.packets >= ENOUGH_PACKETS) {
+    totals = at_last_frame;
+  }
   uint64_t busiest = 0;
   for (size_t thread = 0; thread < VELA_THREADS; ++thread) {
     busiest = totals.hashed[thread] > busiest ? totals.hashed[thread] : busiest;
@@ -90,7 +101,7 @@ void simulation_write_report(void) {
           "{\"whole_run\": {\"packets\": %" PRIu64 ", \"lost\": %" PRIu64
           ", \"accesses\": %" PRIu64 ", \"cycles\": %.1f}, ",
           whole_run.packets, whole_run.lost, whole_run.accesses,
-          totals.last_departure - whole_run.first_departure);
+          whole_run.last_departure - whole_run.first_departure);
   fprintf(file,
           "\"packets\": %" PRIu64 ", \"lost\": %" PRIu64
           ", \"busiest_hashed\": %" PRIu64

@@ -82,5 +82,6 @@ void report_packet(double arrival, double departure);
 void report_loss(void);
 /* Forgets all that has been counted, but for the rate of the whole run. */
 void report_end_of_warm_up(void);
+void report_end_of_frames(void);
 
 #endif
