@@ -44,7 +44,7 @@ class Row:
     def get_cells(self) -> list[str]:
         errors = [own.error for own in self.comparisons]
         inside = [own.range[0] <= own.reference <= own.range[1] for own in self.comparisons if own.range]
-        return [self.name, str(len(errors)), f"{statistics.mean(map(abs, errors)):.1%}",
+        return [self.name, str(len(errors)), f"{statistics.mean(abs(error) for error in errors):.1%}",
                 f"{max(errors, key=abs):+.0%}", str(sum(inside)) if inside else "", self.target]
 
 

@@ -57,7 +57,8 @@ def fit(counted: list[tuple[Sample, Json]], profile: Path) -> Path:
 def check_programs(measurements: Path, objects: Path, scratch: Path) -> list[Row]:
     """Leaves the profile that is fitted to all programs in the scratch folder."""
     samples = read_samples(measurements, objects, scratch)
-    counted = list(zip(samples, in_parallel(lambda sample: sample.plan(UNFITTED)["work"], samples)))
+    plans = in_parallel(lambda sample: sample.plan(UNFITTED), samples)
+    counted = [(sample, plan["work"]) for sample, plan in zip(samples, plans)]
     rows = []
     for program in sorted({sample.program for sample in samples}):
         profile = fit([pair for pair in counted if pair[0].program != program], scratch / "others.json")
