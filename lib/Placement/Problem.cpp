@@ -91,6 +91,7 @@ model::Demand Problem::getDemand(const Assignment &assignment,
   for (unsigned block = 0; block < assignment.size(); ++block) {
     double fraction = getKept(blocks[block].branch);
     model::addScaled(demand.loads, getLoads(assignment, block), fraction);
+    demand.work.add(getOption(assignment, block).retryWork, fraction);
     const auto &lookup = getOption(assignment, block).lookup;
     if (lookup && fraction * lookup->count > 0)
       demand.lookups.emplace_back(*lookup).count *= fraction;

@@ -71,12 +71,14 @@ struct Option {
   std::optional<model::Lookup> lookup = {};
   uint64_t hardwareEntries = 0;
   /// The caller's own notes, which no solver reads: a number, and the part of
-  /// the loads that comes from restarts.
+  /// the loads that comes from restarts and polling.
   uint32_t tag = 0;
   std::vector<model::Load> retries = {};
   /// What it keeps in the fastest tier although `tier` is another, such as its
   /// locks. A cache is not part of this.
   uint64_t pinnedBytes = 0;
+  /// The work that restarts add to that of the block's branch.
+  Work retryWork = {};
 
   bool isPlain() const { return !cache && !lookup; }
 };

@@ -52,9 +52,8 @@ private:
   std::vector<Load> getTaking(double takes) const;
   double getBusiestWrites(const Family &family) const;
   placement::Lock getLock(const Family &family) const;
-  /// Adds the locks that restarting readers take, and returns how often a
-  /// reader starts again.
-  double addRestarts(const Family &family, placement::Lock &lock) const;
+  void addRetries(const Family &family, placement::Lock &lock,
+                  placement::Option &option) const;
 
   const Synchronization &way;
   const AtomicBlocks &blocks;
@@ -66,6 +65,7 @@ private:
   std::vector<Family> families;
   double visits = 0;
   double validations = 0;
+  Work openWork;
   /// What a visit that takes no lock does, on average.
   std::vector<Load> reading;
 };
@@ -109,6 +109,7 @@ void RegionCosts::addSection(const CriticalSection &section) {
   RegionRates region(way, section, locking.slots > 0, rates);
   visits += region.visits;
   validations += region.validations;
+  openWork.add(region.openWork);
   DenseMap<std::pair<unsigned, unsigned>, double> mostTakes;
   for (auto [index, slot] : llvm::enumerate(region.slots)) {
     Family &family = getFamily(section, index);
@@ -187,40 +188,58 @@ placement::Lock RegionCosts::getLock(const Family &family) const {
   return lock;
 }
 
-/// A reader fails if a writer starts while it reads. Writers are taken to
-/// arrive at random, at the card's base rate but no faster than the lock
-/// allows.
-double RegionCosts::addRestarts(const Family &family,
-                                placement::Lock &lock) const {
+/// A reader polls the lock while a writer holds it, and fails if a writer
+/// starts while it reads. Writers are taken to arrive at random, at the card's
+/// base rate but no faster than the lock allows.
+void RegionCosts::addRetries(const Family &family, placement::Lock &lock,
+                             placement::Option &option) const {
   const RegionRates::Slot &sum = family.sum;
   auto prediction =
       model::Predictor(profile).predict({{}, {{lock.section, 1}}});
   if (!prediction || sum.takes <= 0 || sum.observations <= 0) {
     llvm::consumeError(prediction.takeError());
-    return 0;
+    return;
   }
+  const model::LockPrediction &ceiling = prediction->locks.front();
+  auto getBusy = [&](double writes) {
+    return std::min(1.0,
+                    writes * profile.basePacketRateMpps / ceiling.maxRateMpps);
+  };
   double readerOverWriter =
       model::countOperations(reading) / model::countOperations(lock.section);
   auto getFailure = [&](double writes) {
-    double busy = std::min(1.0, writes * profile.basePacketRateMpps /
-                                    prediction->locks.front().maxRateMpps);
-    return 1 - std::exp(-busy * readerOverWriter);
+    return 1 - std::exp(-getBusy(writes) * readerOverWriter);
   };
   std::vector<double> shares =
       getLockShares(rates.objects[family.object], lock.instances);
-  double restarts = 0;
+  double restarts = 0, waits = 0;
   for (double share : shares) {
-    double failure = getFailure((sum.takes - sum.adds) * share +
-                                sum.adds / double(lock.instances));
-    restarts += share * std::min<double>(failure / (1 - failure + 1e-12),
-                                         VELA_MAX_RESTARTS);
+    double writes =
+        (sum.takes - sum.adds) * share + sum.adds / double(lock.instances);
+    double failure = getFailure(writes);
+    double ownRestarts =
+        std::min<double>(failure / (1 - failure + 1e-12), VELA_MAX_RESTARTS);
+    restarts += share * ownRestarts;
+    waits += share * getBusy(writes) * (1 + ownRestarts);
   }
+  model::addScaled(option.retries, reading, restarts * sum.observations);
+  if (visits > 0)
+    option.retryWork.add(openWork, restarts * sum.observations / visits);
+  // A wait lasts half of the writer's hold, on average.
+  if (const auto &spin = ceiling.spinLock)
+    option.retries.push_back(onWords(model::Operation::Read,
+                                     waits * sum.observations * spin->holdTime /
+                                         (2 * spin->attemptTime)));
+
   double hottest = std::ranges::max(shares);
-  lock.hottestRate +=
-      std::max(sum.observations - sum.takes + sum.touches, 0.0) * hottest *
+  double givingUp =
       std::pow(getFailure(lock.hottestRate + sum.touches * hottest),
                int(VELA_MAX_RESTARTS));
-  return restarts * sum.observations;
+  constexpr double negligibleShare = 1e-6;
+  if (givingUp > negligibleShare)
+    lock.hottestRate +=
+        std::max(sum.observations - sum.takes + sum.touches, 0.0) * hottest *
+        givingUp;
 }
 
 void RegionCosts::addTo(placement::Option &option) const {
@@ -233,7 +252,7 @@ void RegionCosts::addTo(placement::Option &option) const {
     llvm::append_values(
         option.loads, onWords(model::Operation::Update, 2 * sum.shares),
         onWords(model::Operation::Read, sum.shares + sum.observations));
-    model::addScaled(option.retries, reading, addRestarts(family, lock));
+    addRetries(family, lock, option);
   }
   llvm::append_range(option.loads, option.retries);
   std::ranges::stable_sort(

@@ -176,6 +176,8 @@ void Propagation::pass(Operation *op, double rate, Flow &flow) {
   for (const RegionStep *step : own)
     if (step->kind != Kind::Release)
       pass(*step, rate, flow);
+  if (isRestartable && traffic.workCounter)
+    rates.openWork.add(traffic.workCounter->count(op), rate * flow.open);
   if (isa<StateAccessOpInterface>(op))
     for (auto [index, slot] : llvm::enumerate(rates.slots))
       slot.holding[op] = flow.holding[index] + flow.kept[index];

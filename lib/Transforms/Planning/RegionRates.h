@@ -32,6 +32,8 @@ struct RegionRates {
   /// Of the packets that reach a guarded access.
   double visits = 0;
   double validations = 0;
+  /// The work before the region commits, which a restart does again.
+  Work openWork;
   std::vector<Slot> slots;
   /// Of the packets that take a lock alone, and of those that share one, by the
   /// access that makes them.

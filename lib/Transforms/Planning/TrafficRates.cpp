@@ -246,7 +246,7 @@ static void addWork(Operation *root, const trace::Profile *profile,
     rates.instructions = guessed;
   // A counted total says how often the guess's loops really ran.
   double factor = 1;
-  WorkCounter counter(root);
+  const WorkCounter &counter = rates.workCounter.emplace(root);
   if (counted.empty()) {
     counted = estimateBlockRates(root, runs);
     factor = guessed > 0 ? rates.instructions / guessed : 1;

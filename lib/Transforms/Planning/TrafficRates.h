@@ -2,6 +2,7 @@
 #define VELA_LIB_TRANSFORMS_PLANNING_TRAFFICRATES_H
 
 #include "vela/Analysis/AtomicBlocks.h"
+#include "vela/Analysis/InstructionCount.h"
 #include "vela/Model/Locality.h"
 #include "vela/Model/Ranking.h"
 #include "vela/Report/Plan.h"
@@ -67,6 +68,8 @@ struct TrafficRates {
   double frameBytes = 0;
   double instructions = 0;
   Work work;
+  /// Gives the work of each op. Rates that were only guessed have none.
+  std::optional<WorkCounter> workCounter;
   /// Nothing if the traffic was described, not captured.
   std::optional<report::Coverage> coverage;
   llvm::DenseMap<mlir::Operation *, AccessRate> accesses;
