@@ -346,8 +346,9 @@ Expected<std::string> DeviceProfile::locate(StringRef target) {
     FileSet shipped;
     if (Error error = readFolder(getDataPath("profiles"), shipped))
       return error;
-    auto names = map_range(
-        shipped, [](auto &file) { return sys::path::stem(file.first); });
+    auto names = to_vector(map_range(
+        shipped, [](auto &file) { return sys::path::stem(file.first); }));
+    sort(names);
     if (!shipped.contains(path + ".json") && !sys::fs::is_regular_file(path))
       return makeError(
           "unknown target '{0}'; give {1} or the path of a profile{2}", target,

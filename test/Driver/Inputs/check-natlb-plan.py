@@ -30,7 +30,9 @@ def assert_close(left, right):
     assert math.isclose(left, right, rel_tol=1e-4), (left, right)
 
 
-assert_close(plan["lock_free_mpps"], min(engine["limit_mpps"] for engine in plan["engines"]))
-assert_close(locked["lock_max_mpps"], plan["lock_free_mpps"] * locked["n_critical"] / plan["threads"])
+lock_names = {lock["name"] for lock in plan["locks"]}
+assert_close(plan["lock_free_mpps"], min(own["limit_mpps"] for own in plan["limits"] if own["name"] not in lock_names))
+assert all(plan["lock_free_mpps"] <= engine["limit_mpps"] for engine in plan["engines"])
+assert_close(locked["lock_max_mpps"], max(group["lock_mpps"] for group in locked["thread_groups"]))
 assert_close(plan["throughput_mpps"], locked["lock_max_mpps"] / locked["hottest_lock_rate"])
 assert plan["sram_bytes"] == sum(b["bytes"] for b in plan["blocks"] if b["placement"] == "sram")

@@ -16,7 +16,8 @@ assert groups[0]["rate"] == locked["hottest_lock_rate"] and len(groups[0]["insta
 assert steering["round_robin_mpps"] <= steering["steered_mpps"] == plan["throughput_mpps"]
 
 baselines = {baseline["name"]: baseline for baseline in plan["baselines"]}
-too_hot = [g["rate"] for g in groups if len(g["instances"]) == 1 and 30 * g["rate"] > locked["lock_max_mpps"]]
+load = plan["offered_load_mpps"]
+too_hot = [g["rate"] for g in groups if len(g["instances"]) == 1 and load * g["rate"] > locked["lock_max_mpps"]]
 assert plan["locks_on_host"] == len(too_hot) > 0
 assert math.isclose(plan["offloading_ratio"], 1 - sum(too_hot), rel_tol=1e-4)
 assert math.isclose(plan["host_cores"], sum(too_hot) * baselines["host-only"]["host_cores"], rel_tol=1e-4)
