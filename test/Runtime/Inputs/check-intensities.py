@@ -3,8 +3,9 @@
 Usage: check-intensities.py PROFILE PLAN COUNTS
 
 They must agree within 5%, or within the share that TOLERANCE gives, or within
-0.05 operations a packet. The count is of one thread without steering, so the
-operations that the plan adds for restarts and for the dispatchers' queues are left out.
+0.05 operations a packet. FILLING adds to that the operations of a cache's first
+filling, which the plan leaves out. The count is of one thread without steering, so
+the operations that the plan adds for restarts and for the dispatchers' queues are left out.
 """
 
 import collections
@@ -28,4 +29,7 @@ pairs = {name: (planned[name], counted[name]) for name in planned | counted}
 for name, (expected, actual) in pairs.items():
     print(f"{plan['program']} {name}: planned {expected:.3f}, counted {actual:.3f}")
 tolerance = float(os.environ.get("TOLERANCE", 0.05))
-assert all(abs(expected - actual) <= max(tolerance * actual, 0.05) for expected, actual in pairs.values())
+filling = float(os.environ.get("FILLING", 0)) / plan["packets"]
+for expected, actual in pairs.values():
+    margin = max(tolerance * actual, 0.05)
+    assert -margin <= actual - expected <= margin + filling
