@@ -166,6 +166,10 @@ placement::Lock RegionCosts::getLock(const Family &family) const {
                          ? family.mostTakes - sum.touches
                          : (sum.takes - sum.touches - sum.adds) * hottestShare +
                                sum.adds / double(lock.instances);
+  // Slots whose keys turn out to be equal take their lock only once.
+  if (auto keys = rates.objects[family.object].keysPerPacket;
+      keys && lock.instances > 1)
+    lock.hottestRate = std::min(lock.hottestRate, *keys * hottestShare);
   lock.hottestRate = std::max(lock.hottestRate, getBusiestWrites(family));
   lock.section = getTaking(1);
   if (sum.takes <= 0)

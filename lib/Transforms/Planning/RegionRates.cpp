@@ -12,12 +12,14 @@ using Kind = RegionStep::Kind;
 namespace {
 /// The shares of the packets at some point that are in each condition.
 struct Flow {
-  explicit Flow(size_t slots) : observing(slots), holding(slots), kept(slots) {}
+  explicit Flow(size_t slots)
+      : chosen(slots), observing(slots), holding(slots), kept(slots) {}
 
   void add(const Flow &other, double weight) {
     unseen += weight * other.unseen;
     open += weight * other.open;
     openLocked += weight * other.openLocked;
+    chosen += weight * other.chosen;
     observing += weight * other.observing;
     holding += weight * other.holding;
     kept += weight * other.kept;
@@ -28,7 +30,9 @@ struct Flow {
   double unseen = 0;
   double open = 0;
   double openLocked = 0;
-  /// For each slot: they observe it; hold it while open; hold it afterwards.
+  /// For each slot: they have its key; observe it; hold it while open; hold it
+  /// afterwards.
+  std::valarray<double> chosen;
   std::valarray<double> observing;
   std::valarray<double> holding;
   std::valarray<double> kept;
@@ -114,14 +118,18 @@ void Propagation::take(const RegionStep &step, double rate, Flow &flow) {
     bool isShared = (shared >> index & 1) != 0;
     if (!isShared && (step.slots >> index & 1) == 0)
       continue;
-    lacking[index] = std::max(flow.open - flow.holding[index], 0.0);
+    // A step names the slots of all paths to it, and skips those without a key.
+    double wanting = rates.slots.size() > 1
+                         ? std::min(flow.open, flow.chosen[index])
+                         : flow.open;
+    lacking[index] = std::max(wanting - flow.holding[index], 0.0);
     rates.validations -= rate * std::exchange(flow.observing[index], 0);
     (isShared ? slot.shares : slot.takes) += rate * lacking[index];
     if (step.kind == Kind::Touch &&
         (section.slotsOfAccess.at(step.anchor) >> index & 1) != 0 &&
         (stamped >> index & 1) != 0)
       slot.touches += rate * lacking[index];
-    flow.holding[index] = isShared ? flow.holding[index] : flow.open;
+    flow.holding[index] = isShared ? flow.holding[index] : wanting;
   }
   // Of the locks that are taken together, half come after any one but the last.
   for (auto [index, slot] : llvm::enumerate(rates.slots)) {
@@ -143,6 +151,8 @@ void Propagation::take(const RegionStep &step, double rate, Flow &flow) {
 
 void Propagation::pass(const RegionStep &step, double rate, Flow &flow) {
   size_t slot = llvm::countr_zero(step.slots);
+  if (step.kind == Kind::Observe || step.kind == Kind::Choose)
+    flow.chosen[slot] = flow.open;
   if (step.kind == Kind::Observe) {
     double more =
         std::max(flow.open - flow.observing[slot] - flow.holding[slot], 0.0);

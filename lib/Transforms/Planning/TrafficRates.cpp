@@ -194,6 +194,8 @@ static llvm::Expected<TrafficRates> getRates(const AtomicBlocks &blocks,
        llvm::enumerate(inventory.getObjects(), profile.objects)) {
     rates.objects.push_back(getObjectRate(
         object, counts, packets * profile.getVisitRate(uint64_t(index))));
+    if (uint64_t keys = countAll(counts.elements) + countAll(counts.misses))
+      rates.objects.back().keysPerPacket = double(keys) / packets;
     warnIfNeverHit(object, counts, rates.warnings);
     for (auto [op, count] : llvm::zip(object.accesses, counts.accesses))
       rates.accesses[op] = {
@@ -315,6 +317,9 @@ void TrafficRates::scale(double factor) {
     rate *= factor;
   for (BlockRate &rate : blocks)
     rate.visits *= factor;
+  for (ObjectRate &rate : objects)
+    if (rate.keysPerPacket)
+      *rate.keysPerPacket *= factor;
   for (double &rate : llvm::make_second_range(events))
     rate *= factor;
 }

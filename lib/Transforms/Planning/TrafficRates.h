@@ -36,6 +36,8 @@ struct ObjectRate {
   /// For its elements, and for the buckets and nodes of a table.
   model::ArraySizes equivalentArrays = {};
   model::ArraySizes equivalentKeyArrays = {};
+  /// How many indices or keys a packet uses, if they were counted.
+  std::optional<double> keysPerPacket = {};
 };
 
 struct BlockRate {
