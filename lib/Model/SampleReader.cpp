@@ -93,6 +93,9 @@ Expected<std::vector<PrimitiveRow>> model::parseSamples(StringRef text,
 static Error readProgramRow(const CsvRow &row, ProgramRow &result) {
   constexpr double mostThreads = 1 << 16;
   result.program = row.cells.lookup("program");
+  if (StringRef(result.program).equals_insensitive("total"))
+    return makeError("this looks like a row of totals; remove it, or rename "
+                     "the program");
   double threads = 0;
   if (Error error = row.getNumber("threads").moveInto(threads))
     return error;

@@ -3,6 +3,7 @@
 #include "vela/Support/Error.h"
 #include "vela/Support/Lines.h"
 #include "llvm/ADT/StringExtras.h"
+#include "llvm/Support/Regex.h"
 
 #include <cmath>
 
@@ -62,6 +63,25 @@ static Error checkHeader(const Cells &header, ArrayRef<StringRef> required,
   return Error::success();
 }
 
+/// Beside decimal commas, a point before three digits may separate thousands.
+static Error checkDecimalMarks(ArrayRef<CsvRow> rows, const Cells &header) {
+  Regex withComma("^[0-9]+,[0-9]+$");
+  Regex ambiguous(R"(^[1-9][0-9]{0,2}\.[0-9]{3}$)");
+  if (none_of(rows, [&](const CsvRow &row) {
+        return any_of(header, [&](StringRef name) {
+          return withComma.match(row.cells.lookup(name));
+        });
+      }))
+    return Error::success();
+  for (const CsvRow &row : rows)
+    for (StringRef name : header)
+      if (std::string cell = row.cells.lookup(name); ambiguous.match(cell))
+        return makeError("{0}: {1} is '{2}', but other numbers have a decimal "
+                         "comma; write it without a thousands separator",
+                         row.line, name, cell);
+  return Error::success();
+}
+
 Expected<std::vector<CsvRow>> vela::parseCsv(StringRef text,
                                              ArrayRef<StringRef> required,
                                              ArrayRef<StringRef> optional) {
@@ -97,5 +117,7 @@ Expected<std::vector<CsvRow>> vela::parseCsv(StringRef text,
   if (rows.empty())
     return makeError("1: expected a header with {0}, and rows under it",
                      join(required, ", "));
+  if (Error error = checkDecimalMarks(rows, header))
+    return error;
   return rows;
 }
