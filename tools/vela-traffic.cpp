@@ -25,48 +25,61 @@ static void readList(const cl::list<std::string> &flag,
     items.push_back(check(Item::parse(text)));
 }
 
+/// `networks` has a place for IPv4 and one for IPv6.
+static void readNetworks(const cl::list<std::string> &flag, auto &networks) {
+  for (const std::string &text : flag) {
+    trace::Network network = check(trace::Network::parse(text));
+    networks[network.isIpv6] = network;
+  }
+}
+
+static void writeCapture(const trace::GeneratorOptions &options,
+                         StringRef path) {
+  check(options.check());
+  std::unique_ptr<OutputFile> file = check(OutputFile::create(path));
+  trace::CaptureWriter writer(file->getStream());
+  trace::generateTraffic(
+      options, [&](const trace::Frame &frame) { writer.write(frame); });
+  check(file->commit());
+}
+
 int main(int argc, char **argv) {
   InitLLVM init(argc, argv);
   trace::GeneratorOptions options;
   cl::OptionCategory category("Options");
-  cl::opt<uint64_t, true> packets("packets", cl::desc("How many packets"),
-                                  cl::location(options.packets),
-                                  cl::cat(category));
-  cl::opt<unsigned, true> flows(
-      "flows", cl::desc("How many clients, each with one flow"),
-      cl::location(options.flows), cl::cat(category));
-  cl::opt<unsigned, true> servers(
-      "servers", cl::desc("How many destination addresses"),
-      cl::location(options.servers), cl::cat(category));
-  cl::opt<double, true> zipf("zipf",
-                             cl::desc("The skew of the flows' popularity"),
-                             cl::location(options.zipfSkew), cl::cat(category));
-  cl::opt<uint64_t, true> seed("seed",
-                               cl::desc("The same seed gives the same capture"),
-                               cl::location(options.seed), cl::cat(category));
-  cl::opt<double, true> memcached(
-      "memcached", cl::desc("The share of packets that are memcached requests"),
-      cl::location(options.memcachedShare), cl::cat(category));
-  cl::opt<unsigned, true> keys("keys", cl::desc("How many keys those ask for"),
-                               cl::location(options.keys), cl::cat(category));
-  cl::opt<unsigned, true> frameBytes(
-      "frame-bytes", cl::desc("Pad shorter frames to this length"),
-      cl::location(options.frameBytes), cl::cat(category));
-  cl::opt<uint64_t, true> shiftAfter(
-      "shift-after", cl::desc("Change what is popular after so many packets"),
-      cl::location(options.shiftAfter), cl::cat(category));
-  cl::opt<bool, true> handshakes(
-      "handshakes", cl::desc("Open each TCP flow with a handshake"),
-      cl::location(options.hasHandshakes), cl::cat(category));
-  cl::opt<double, true> replies(
-      "replies",
-      cl::desc("The share of a flow's packets that its server sends"),
-      cl::location(options.replyShare), cl::cat(category));
-  cl::opt<double, true> udp("udp", cl::desc("The share of flows that are UDP"),
-                            cl::location(options.udpShare), cl::cat(category));
-  cl::opt<double, true> ipv6(
-      "ipv6", cl::desc("The share of flows that are IPv6"),
-      cl::location(options.ipv6Share), cl::cat(category));
+  auto makeFlag = [&]<typename Value>(StringRef name, StringRef description,
+                                      Value &value) {
+    return cl::opt<Value, true>(name, cl::desc(description),
+                                cl::location(value), cl::cat(category));
+  };
+  auto packets = makeFlag("packets", "How many packets", options.packets);
+  auto flows =
+      makeFlag("flows", "How many clients, each with one flow", options.flows);
+  auto servers =
+      makeFlag("servers", "How many destination addresses", options.servers);
+  auto zipf =
+      makeFlag("zipf", "The skew of the flows' popularity", options.zipfSkew);
+  auto seed =
+      makeFlag("seed", "The same seed gives the same capture", options.seed);
+  auto memcached =
+      makeFlag("memcached", "The share of packets that are memcached requests",
+               options.memcachedShare);
+  auto keys = makeFlag("keys", "How many keys those ask for", options.keys);
+  auto frameBytes = makeFlag("frame-bytes", "Pad shorter frames to this length",
+                             options.frameBytes);
+  auto shiftAfter =
+      makeFlag("shift-after", "Change what is popular after so many packets",
+               options.shiftAfter);
+  auto handshakes =
+      makeFlag("handshakes", "Open each TCP flow with a handshake",
+               options.hasHandshakes);
+  auto replies =
+      makeFlag("replies", "The share of a flow's packets that its server sends",
+               options.replyShare);
+  auto udp =
+      makeFlag("udp", "The share of flows that are UDP", options.udpShare);
+  auto ipv6 =
+      makeFlag("ipv6", "The share of flows that are IPv6", options.ipv6Share);
   auto makeList = [&](StringRef name, StringRef description, StringRef form) {
     return cl::list<std::string>(name, cl::CommaSeparated,
                                  cl::desc(description), cl::value_desc(form),
@@ -95,17 +108,7 @@ int main(int argc, char **argv) {
   readList(sizes, options.sizes);
   readList(clientPorts, options.clientPorts);
   readList(serverPorts, options.serverPorts);
-  for (auto [flag, networks] :
-       {std::pair(std::addressof(clientNetworks), &options.clientNetworks),
-        std::pair(std::addressof(serverNetworks), &options.serverNetworks)})
-    for (const std::string &text : *flag) {
-      trace::Network network = check(trace::Network::parse(text));
-      (*networks)[network.isIpv6] = network;
-    }
-  check(options.check());
-  std::unique_ptr<OutputFile> file = check(OutputFile::create(output));
-  trace::CaptureWriter writer(file->getStream());
-  trace::generateTraffic(
-      options, [&](const trace::Frame &frame) { writer.write(frame); });
-  check(file->commit());
+  readNetworks(clientNetworks, options.clientNetworks);
+  readNetworks(serverNetworks, options.serverNetworks);
+  writeCapture(options, output);
 }

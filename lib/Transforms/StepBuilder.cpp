@@ -48,7 +48,7 @@ void StepBuilder::notifyOperationInserted(Operation *op,
     for (CriticalSection &section : locking.sections) {
       bool isFirst = section.entry == anchor && !isBehind;
       if (!section.ops.contains(anchor) ||
-          (isFirst && !(isStep && index <= own)))
+          (isFirst && (!isStep || index > own)))
         continue;
       section.ops.insert(op);
       if (isFirst)
