@@ -63,7 +63,8 @@ static Error checkHeader(const Cells &header, ArrayRef<StringRef> required,
   return Error::success();
 }
 
-/// Beside decimal commas, a point before three digits may separate thousands.
+/// Refuses a number such as 3.232 in a file that has decimal commas, since its
+/// point may be a thousands separator.
 static Error checkDecimalMarks(ArrayRef<CsvRow> rows, const Cells &header) {
   Regex withComma("^[0-9]+,[0-9]+$");
   Regex ambiguous(R"(^[1-9][0-9]{0,2}\.[0-9]{3}$)");

@@ -198,7 +198,7 @@ struct Engine {
   std::vector<std::string> blocks;
   /// Its limit at other intensities of the same mix.
   Points roofline = {};
-  /// The part of the intensity that comes from regions that restart.
+  /// The part of the intensity that comes from readers that restart or poll.
   double retryIntensity = 0;
 };
 

@@ -52,6 +52,8 @@ private:
   std::vector<Load> getTaking(double takes) const;
   double getBusiestWrites(const Family &family) const;
   placement::Lock getLock(const Family &family) const;
+  /// Charges `option` for the readers that poll or restart, and `lock` for
+  /// those that give up and take it.
   void addRetries(const Family &family, placement::Lock &lock,
                   placement::Option &option) const;
 
@@ -166,7 +168,8 @@ placement::Lock RegionCosts::getLock(const Family &family) const {
                          ? family.mostTakes - sum.touches
                          : (sum.takes - sum.touches - sum.adds) * hottestShare +
                                sum.adds / double(lock.instances);
-  // Slots whose keys turn out to be equal take their lock only once.
+  // Two slots may hold the same key, and then the packet takes that lock once.
+  // A lock is therefore taken no more often than its keys are used.
   if (auto keys = rates.objects[family.object].keysPerPacket;
       keys && lock.instances > 1)
     lock.hottestRate = std::min(lock.hottestRate, *keys * hottestShare);

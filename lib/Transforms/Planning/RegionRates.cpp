@@ -30,8 +30,8 @@ struct Flow {
   double unseen = 0;
   double open = 0;
   double openLocked = 0;
-  /// For each slot: they have its key; observe it; hold it while open; hold it
-  /// afterwards.
+  /// For each slot, the share of packets that have chosen its key, that observe
+  /// its lock, that hold the lock before the commit, and that keep it after.
   std::valarray<double> chosen;
   std::valarray<double> observing;
   std::valarray<double> holding;
@@ -118,7 +118,8 @@ void Propagation::take(const RegionStep &step, double rate, Flow &flow) {
     bool isShared = (shared >> index & 1) != 0;
     if (!isShared && (step.slots >> index & 1) == 0)
       continue;
-    // A step names the slots of all paths to it, and skips those without a key.
+    // A step lists the slots of every path that reaches it, but a packet locks
+    // only those whose keys it has chosen.
     double wanting = rates.slots.size() > 1
                          ? std::min(flow.open, flow.chosen[index])
                          : flow.open;

@@ -52,7 +52,7 @@ static double getAddsPerElement(const trace::ObjectCounts &counts) {
 
 static ObjectRate getObjectRate(const StateObject &object,
                                 const trace::ObjectCounts &counts,
-                                double visits) {
+                                double packets, double visitRate) {
   auto total = double(countAll(counts.elements) + countAll(counts.misses));
   ObjectRate rate{counts.entries};
   if (total == 0) {
@@ -60,11 +60,13 @@ static ObjectRate getObjectRate(const StateObject &object,
         object, model::Ranking::fromZipf(object.shape.elementCount, 0), rate);
     return rate;
   }
+  rate.keysPerPacket = total / packets;
   rate.lockShares.resize(VELA_MAX_LOCKS);
   for (const trace::Histogram *histogram : {&counts.elements, &counts.misses})
     for (auto [id, count] : *histogram)
       rate.lockShares[id % VELA_MAX_LOCKS] += double(count) / total;
   // Several searches by one packet are no evidence that a key will come again.
+  double visits = packets * visitRate;
   double eachVisit =
       object.shape.isTable() && visits > 0 ? std::max(total / visits, 1.0) : 1;
   // The access that adds an entry finds none, and is paid for as such.
@@ -193,9 +195,7 @@ static llvm::Expected<TrafficRates> getRates(const AtomicBlocks &blocks,
   for (auto [index, object, counts] :
        llvm::enumerate(inventory.getObjects(), profile.objects)) {
     rates.objects.push_back(getObjectRate(
-        object, counts, packets * profile.getVisitRate(uint64_t(index))));
-    if (uint64_t keys = countAll(counts.elements) + countAll(counts.misses))
-      rates.objects.back().keysPerPacket = double(keys) / packets;
+        object, counts, packets, profile.getVisitRate(uint64_t(index))));
     warnIfNeverHit(object, counts, rates.warnings);
     for (auto [op, count] : llvm::zip(object.accesses, counts.accesses))
       rates.accesses[op] = {

@@ -70,7 +70,8 @@ struct TrafficRates {
   double frameBytes = 0;
   double instructions = 0;
   Work work;
-  /// Gives the work of each op. Rates that were only guessed have none.
+  /// Gives the work of each op. It is absent from the empty rates with which a
+  /// program is analysed without traffic.
   std::optional<WorkCounter> workCounter;
   /// Nothing if the traffic was described, not captured.
   std::optional<report::Coverage> coverage;
